@@ -1,0 +1,252 @@
+//! The Kuwahara filters.
+//!
+//! A picture is cut into bands, which run in parallel, and each band into tiles that fit the
+//! cache. A filter is a function from one [`Tile`] to another.
+
+#[cfg(test)]
+mod reference;
+mod sector;
+mod settings;
+#[cfg(test)]
+mod tests;
+mod tile;
+mod window;
+
+use std::ops::RangeInclusive;
+
+use fearless_simd::{Level, dispatch};
+use rayon::prelude::*;
+
+use crate::error::{Error, Result, one_of};
+use crate::image::{Depth, Image, ImageMut, Model, Picture, PictureMut, Plane, Sample, alpha};
+pub use settings::{Guide, Kind};
+use tile::Tile;
+pub(crate) use window::Word;
+
+/// A Kuwahara filter with its settings.
+///
+/// ```
+/// use kuwahara::{Channels, Filter, Image, ImageMut, Kind};
+///
+/// // A noisy step from dark to light.
+/// let noisy: [u8; 8] = [10, 12, 10, 12, 200, 202, 200, 202];
+/// let mut clean = [0; 8];
+/// Filter::new(Kind::Classic).with_radius(1)?.apply(
+///     &Image::new(&noisy, 8, 1, Channels::Grey)?,
+///     &mut ImageMut::new(&mut clean, 8, 1, Channels::Grey)?,
+/// )?;
+/// assert_eq!(clean, [11, 11, 11, 11, 201, 201, 201, 201]);
+/// # Ok::<(), kuwahara::Error>(())
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Filter {
+    pub(crate) kind: Kind,
+    pub(crate) radius: (usize, usize),
+    pub(crate) guide: Guide,
+    pub(crate) sharpness: f32,
+    pub(crate) eccentricity: f32,
+    pub(crate) uniformity: f32,
+}
+
+impl Filter {
+    pub(crate) const SHARPNESS: RangeInclusive<f32> = 0.0..=32.0;
+    pub(crate) const ECCENTRICITY: RangeInclusive<f32> = 0.0..=4.0;
+    pub(crate) const UNIFORMITY: RangeInclusive<f32> = 0.0..=16.0;
+
+    /// The filter with a radius of 4 and its usual settings.
+    pub fn new(kind: Kind) -> Self {
+        Self {
+            kind,
+            radius: (4, 4),
+            guide: if kind == Kind::Range { Guide::Rgb } else { Guide::Luma },
+            sharpness: 8.0,
+            eccentricity: if kind == Kind::Anisotropic { 1.0 } else { 0.0 },
+            uniformity: 2.0,
+        }
+    }
+
+    /// Sets the radius, in pixels.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] unless it is from 1 to [`Kind::max_radius`].
+    pub fn with_radius(self, radius: u32) -> Result<Self> {
+        self.with_radii(radius, radius)
+    }
+
+    /// Sets the radius across and the radius down.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] if one is out of range, or if they differ and the filter is not `classic`,
+    /// `range` or `mlv`.
+    pub fn with_radii(mut self, x: u32, y: u32) -> Result<Self> {
+        let (kind, most) = (self.kind, self.kind.max_radius());
+        if let Some(wrong) = [x, y].into_iter().find(|r| !(1..=most).contains(r)) {
+            return Err(Error::Usage(format!(
+                "the radius of {kind} must be from 1 to {most}, not {wrong}"
+            )));
+        }
+        if x != y {
+            self.require("a rectangular radius", Kind::takes_rectangle)?;
+        }
+        self.radius = (x as usize, y as usize);
+        Ok(self)
+    }
+
+    /// Sets whose spread chooses the window. The default is luma, and RGB for `range`.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] for the filters that blend sectors.
+    pub fn with_guide(mut self, guide: Guide) -> Result<Self> {
+        self.require("guide", |kind| !kind.blends_sectors())?;
+        self.guide = guide;
+        Ok(self)
+    }
+
+    /// Sets how strongly the calmest sector wins: from 0 (a blur) to 32, by default 8.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] if it is out of range, or the filter does not blend sectors.
+    pub fn with_sharpness(mut self, sharpness: f32) -> Result<Self> {
+        self.require("sharpness", Kind::blends_sectors)?;
+        self.sharpness = within("sharpness", sharpness, Self::SHARPNESS)?;
+        Ok(self)
+    }
+
+    /// Sets how far the ellipse stretches along an edge: from 0 (a disc) to 4, by default 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] if it is out of range, or the filter is not `anisotropic`.
+    pub fn with_eccentricity(mut self, eccentricity: f32) -> Result<Self> {
+        self.require("eccentricity", |kind| kind == Kind::Anisotropic)?;
+        self.eccentricity = within("eccentricity", eccentricity, Self::ECCENTRICITY)?;
+        Ok(self)
+    }
+
+    /// Sets over how many pixels edge directions are smoothed: from 0 to 16, by default 2.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] if it is out of range, or the filter is not `anisotropic`.
+    pub fn with_uniformity(mut self, uniformity: f32) -> Result<Self> {
+        self.require("uniformity", |kind| kind == Kind::Anisotropic)?;
+        self.uniformity = within("uniformity", uniformity, Self::UNIFORMITY)?;
+        Ok(self)
+    }
+
+    /// Filters `input` into `output`, on the current rayon pool. Alpha is copied, and transparent
+    /// pixels lend no colour to their neighbours.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Buffer`] if the two differ in size or channels.
+    pub fn apply<T: Sample>(&self, input: &Image<T>, output: &mut ImageMut<T>) -> Result<()> {
+        let level = crate::simd::level()?;
+        Ok(input.redraw(output, |before, after| {
+            self.run(level, &before.view(), &mut after.view_mut());
+        })?)
+    }
+
+    fn require(&self, setting: &str, applies: fn(Kind) -> bool) -> Result<()> {
+        if applies(self.kind) {
+            return Ok(());
+        }
+        let takers = Kind::ALL.iter().filter(|&&kind| applies(kind));
+        Err(Error::Usage(format!(
+            "{setting} does not apply to the {} filter, only to {}",
+            self.kind,
+            one_of(takers.map(|kind| kind.name()))
+        )))
+    }
+
+    /// Whether YUV video must be converted for this filter.
+    pub(crate) fn needs_rgb(&self) -> bool {
+        self.guide != Guide::Luma
+    }
+
+    /// How far from a pixel, across and down, its result can look.
+    pub(crate) fn reach(&self) -> (usize, usize) {
+        let (x, y) = self.radius;
+        match self.kind {
+            Kind::Mlv | Kind::Bakker => (2 * x, 2 * y),
+            Kind::Generalized | Kind::Anisotropic => (sector::reach(self), sector::reach(self)),
+            _ => (x, y),
+        }
+    }
+
+    /// Filters between two pictures of one layout.
+    pub(crate) fn run<T: Depth>(&self, level: Level, input: &Picture<T>, out: &mut PictureMut<T>) {
+        let filled = alpha::hide_transparent(input);
+        let view = filled.as_ref().map(|filled| filled.view());
+        let input = view.as_ref().unwrap_or(input);
+        if self.guide == Guide::Channel {
+            for plane in 0..input.layout.colours() {
+                self.run_tiles(level, &input.single(plane), None, &mut out.single(plane));
+            }
+        } else {
+            self.run_tiles(level, input, None, out);
+        }
+        if let Some(alpha) = input.alpha() {
+            out.fill_plane(input.layout.colours(), alpha);
+        }
+    }
+
+    /// Filters the colour planes. The sector filters shrink their radius at each pixel by the
+    /// factor in `brush`, which is at most 1 and whose rows are a whole number of vectors.
+    pub(crate) fn run_tiles<T: Depth>(
+        &self,
+        level: Level,
+        input: &Picture<T>,
+        brush: Option<Plane<f32>>,
+        out: &mut PictureMut<T>,
+    ) {
+        let reach = self.reach();
+        let (columns, rows) = self.tile_size(input.layout.width);
+        let guide = match input.layout.model {
+            Model::Rgb if !self.kind.blends_sectors() => Some(self.guide),
+            _ => None,
+        };
+        out.bands(rows).into_par_iter().for_each_init(
+            || (Tile::default(), Tile::default()),
+            |(before, after), (top, mut band)| {
+                for left in (0..input.layout.width).step_by(columns) {
+                    let size = (columns.min(input.layout.width - left), band.layout.height);
+                    dispatch!(level, simd => {
+                        before.load(simd, input, (left, top), size, reach, guide);
+                        after.reshape(size, (0, 0), input.layout.colours());
+                        match self.kind.blends_sectors() {
+                            true => sector::filter(simd, self, &input.layout, before, brush, after),
+                            false => window::filter(simd, self, before, after),
+                        }
+                        after.store(simd, &mut band, left);
+                    });
+                }
+            },
+        );
+    }
+
+    /// Tiles are as small as the cache asks, but large beside their margin.
+    fn tile_size(&self, width: usize) -> (usize, usize) {
+        let reach = self.reach();
+        let columns = match self.kind {
+            Kind::Classic | Kind::Range | Kind::Mlv | Kind::Bakker => 1024,
+            _ => 256,
+        };
+        let count = width.div_ceil(columns.max(4 * reach.0));
+        let columns = width.div_ceil(count).next_multiple_of(crate::simd::LANES);
+        (columns, (6 * reach.1).clamp(64, 400))
+    }
+}
+
+/// `value`, if it is in `range`.
+pub(crate) fn within(name: &str, value: f32, range: RangeInclusive<f32>) -> Result<f32> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let (least, most) = range.into_inner();
+    Err(Error::Usage(format!("{name} must be from {least} to {most}, not {value}")))
+}

@@ -1,0 +1,190 @@
+//! The sectors' weighted sums and their blend, for one vector of neighbouring pixels.
+//!
+//! Every lane has its own ellipse but all visit the same offsets, so loads are contiguous. An
+//! offset and its opposite have the same weights on opposite sectors: they are visited together,
+//! and accumulated as a sum and a difference, which halves the work.
+
+use std::f32::consts::FRAC_1_SQRT_2;
+
+use fearless_simd::prelude::*;
+use fearless_simd_macros::simd;
+
+use crate::filter::Tile;
+use crate::image::{Depth, Layout, colour, rows};
+use crate::simd::LANES;
+use crate::simd::math::{exp2, load, log2, splat};
+
+/// The cosine and squared sine of 3π/16, the angle at which a sector's weight ends on the rim.
+const RIM: (f32, f32) = (0.831_469_6, 0.308_658_3);
+
+/// Sectors calmer than a deviation of 0.02 count as equally calm.
+const LEAST_VARIANCE: f32 = 0.02 * 0.02 / 3.0;
+
+/// Keeps rounding from pushing an offset that lies on the rim out of the ellipse.
+const RIM_SLACK: f32 = 1.000_01;
+
+/// A tile as floats.
+pub(super) struct Surroundings {
+    /// Red, green, blue, and the sum of their squares.
+    pub planes: [Vec<f32>; 4],
+    pub stride: usize,
+    margin: f32,
+}
+
+/// The map from an offset to the unit disc, for each lane.
+pub(super) struct Ellipse<S: Simd> {
+    u: [S::f32s; 2],
+    v: [S::f32s; 2],
+    /// How far sectors overlap at the centre.
+    overlap: S::f32s,
+    /// How quickly a sector's weight falls to its sides.
+    narrowing: S::f32s,
+}
+
+impl<S: Simd> Ellipse<S> {
+    #[inline(always)]
+    pub fn new(radius: S::f32s, [x, y]: [S::f32s; 2], stretch: S::f32s) -> Self {
+        let unit = radius.recip();
+        let (long, short) = (unit / stretch, unit * stretch);
+        Self {
+            u: [x * long, y * long],
+            v: [-y * short, x * short],
+            overlap: unit * 2.0,
+            narrowing: unit.mul_add(2.0, RIM.0) * (1.0 / RIM.1),
+        }
+    }
+
+    /// For four pairs of opposite sectors, the sum and the difference of their weights.
+    #[inline(always)]
+    fn weights(&self, simd: S, u: S::f32s, v: S::f32s) -> [[S::f32s; 2]; 4] {
+        let zero = splat(simd, 0.0);
+        let (p, q) = ((v + u) * FRAC_1_SQRT_2, (v - u) * FRAC_1_SQRT_2);
+        let (mut pairs, mut total) = ([[zero; 2]; 4], zero);
+        for (pair, (ahead, aside)) in pairs.iter_mut().zip([(u, v), (p, q), (v, u), (q, p)]) {
+            let base = (aside * aside).mul_add(-self.narrowing, self.overlap);
+            let (front, back) = ((base + ahead).max(zero), (base - ahead).max(zero));
+            let back = back * back;
+            *pair = [front.mul_add(front, back), front.mul_sub(front, back)];
+            total += pair[0];
+        }
+        let distance = u.mul_add(u, v * v);
+        // Squared, this is within 0.02 of exp(-π × distance).
+        let root = distance.mul_add(0.61, -1.4).mul_add(distance, 1.0);
+        let scale = distance.simd_le(RIM_SLACK).select(root * root / total, zero);
+        for pair in &mut pairs {
+            *pair = [pair[0] * scale, pair[1] * scale];
+        }
+        pairs
+    }
+}
+
+impl Surroundings {
+    pub fn new<S: Simd, T: Depth>(simd: S, layout: &Layout, tile: &Tile<T>) -> Self {
+        let mut planes = [(); 4].map(|()| vec![0.0; tile.rows() * tile.stride + 2 * LANES]);
+        let samples = [0, 1, 2].map(|plane| &tile.planes[plane % tile.colours][..]);
+        for (plane, factors) in planes.iter_mut().zip(colour::to_rgb(layout)) {
+            rows::mix_samples(simd, plane, samples, factors);
+        }
+        let [red, green, blue, squares] = &mut planes;
+        add_squares(simd, squares, red, green, blue);
+        Self { planes, stride: tile.stride, margin: tile.margin.0 as f32 }
+    }
+
+    /// The blended colours of the pixels from index `at` on.
+    #[inline(always)]
+    pub fn blend<S: Simd>(
+        &self,
+        simd: S,
+        at: usize,
+        ellipse: &Ellipse<S>,
+        sharpness: f32,
+    ) -> [S::f32s; 3] {
+        let zero = splat(simd, 0.0);
+        let length = self.planes[0].len();
+        let [red, green, blue, squares] = &self.planes;
+        let planes = [&red[..], &green[..length], &blue[..length], &squares[..length]];
+
+        // The centre gives an eighth to each sector.
+        let mut totals = [splat(simd, 0.125); 4];
+        let mut sums = [[[zero; 2]; 4]; 4];
+        for (sums, plane) in sums.iter_mut().zip(planes) {
+            *sums = [[load(simd, plane, at) * 0.25, zero]; 4];
+        }
+
+        // Row dy meets an ellipse where a dx² + 2b dx dy + c dy² = 1.
+        let ([ux, uy], [vx, vy]) = (ellipse.u, ellipse.v);
+        let (a, b) = (ux.mul_add(ux, vx * vx), ux.mul_add(uy, vx * vy));
+        let area = ux.mul_sub(vy, uy * vx);
+        let (determinant, per_a) = (area * area, a.recip());
+        let tallest = (a * RIM_SLACK / determinant).reduce_max().sqrt();
+        for dy in 0..=tallest.min(self.margin) as usize {
+            let down = dy as f32;
+            let room = determinant.mul_add(-down * down, a * RIM_SLACK);
+            let (middle, half) = (b * per_a * -down, room.max(0.0).sqrt() * per_a);
+            let (meets, far) = (room.simd_ge(0.0), splat(simd, self.margin));
+            let first = meets.select(middle - half, far).reduce_min();
+            let last = meets.select(middle + half, -far).reduce_max();
+            let first = first.max(if dy == 0 { 1.0 } else { -self.margin }).ceil() as isize;
+            let (u_start, v_start) = (uy * down, vy * down);
+            for dx in first..last.min(self.margin).floor() as isize + 1 {
+                let (u, v) = (ux.mul_add(dx as f32, u_start), vx.mul_add(dx as f32, v_start));
+                let weights = ellipse.weights(simd, u, v);
+                let offset = (dy * self.stride).wrapping_add_signed(dx);
+                for (total, weights) in totals.iter_mut().zip(&weights) {
+                    *total += weights[0];
+                }
+                for (sums, plane) in sums.iter_mut().zip(planes) {
+                    let ahead = load(simd, plane, at.wrapping_add(offset));
+                    let behind = load(simd, plane, at.wrapping_sub(offset));
+                    let (both, gap) = (ahead + behind, ahead - behind);
+                    for (sum, weights) in sums.iter_mut().zip(&weights) {
+                        *sum = [weights[0].mul_add(both, sum[0]), weights[1].mul_add(gap, sum[1])];
+                    }
+                }
+            }
+        }
+        favour_calm(simd, &sums, &totals, sharpness)
+    }
+}
+
+/// Blends the sectors' means, each by its deviation to the power of minus `sharpness`.
+#[inline(always)]
+fn favour_calm<S: Simd>(
+    simd: S,
+    sums: &[[[S::f32s; 2]; 4]; 4],
+    totals: &[S::f32s; 4],
+    sharpness: f32,
+) -> [S::f32s; 3] {
+    let zero = splat(simd, 0.0);
+    let (mut means, mut unrest) = ([[zero; 4]; 8], [zero; 8]);
+    let mut calmest = splat(simd, f32::MAX);
+    for (sector, (means, unrest)) in means.iter_mut().zip(&mut unrest).enumerate() {
+        let (pair, side) = (sector / 2, if sector % 2 == 0 { 1.0 } else { -1.0 });
+        let scale = (totals[pair] * 2.0).recip();
+        for (mean, sums) in means.iter_mut().zip(sums) {
+            *mean = sums[pair][1].mul_add(side, sums[pair][0]) * scale;
+        }
+        let [r, g, b, squares] = *means;
+        let variance = squares - r.mul_add(r, g.mul_add(g, b * b));
+        *unrest = log2(simd, variance.max(LEAST_VARIANCE));
+        calmest = calmest.min(*unrest);
+    }
+    // Trust is relative to the calmest sector, so it cannot all underflow.
+    let (mut colour, mut total) = ([zero; 3], zero);
+    for (means, &unrest) in means.iter().zip(&unrest) {
+        let trust = exp2(simd, (calmest - unrest) * (0.5 * sharpness));
+        total += trust;
+        for (channel, mean) in colour.iter_mut().zip(means) {
+            *channel = mean.mul_add(trust, *channel);
+        }
+    }
+    let scale = total.recip();
+    [colour[0] * scale, colour[1] * scale, colour[2] * scale]
+}
+
+#[simd]
+fn add_squares<S: Simd>(_: S, out: &mut [f32], red: &[f32], green: &[f32], blue: &[f32]) {
+    for (((out, r), g), b) in out.iter_mut().zip(red).zip(green).zip(blue) {
+        *out = r * r + g * g + b * b;
+    }
+}

@@ -1,0 +1,163 @@
+//! A piece of a picture, with a mirrored margin and with chroma at luma's size, so that no kernel
+//! meets a border or a subsampled plane.
+
+use std::ops::Range;
+
+use fearless_simd::Simd;
+use fearless_simd_macros::simd;
+
+use super::Guide;
+use crate::image::{Depth, Picture, PictureMut, mirror, rows};
+use crate::simd::LANES;
+
+#[derive(Default)]
+pub(super) struct Tile<T> {
+    /// Width and height without the margin.
+    pub size: (usize, usize),
+    pub margin: (usize, usize),
+    /// Where the tile proper starts in its picture.
+    pub origin: (usize, usize),
+    /// A whole number of vectors, and a spare one for kernels that round their lengths up.
+    pub stride: usize,
+    /// The first planes are colours. One more follows if the guide is derived from them.
+    pub colours: usize,
+    pub guides: Range<usize>,
+    pub planes: Vec<Vec<T>>,
+}
+
+impl<T: Depth> Tile<T> {
+    /// The number of rows, with the margin.
+    pub fn rows(&self) -> usize {
+        self.size.1 + 2 * self.margin.1
+    }
+
+    /// The width, rounded up to whole vectors.
+    pub fn span(&self) -> usize {
+        self.size.0.next_multiple_of(LANES)
+    }
+
+    pub fn row(&self, plane: usize, y: usize) -> &[T] {
+        &self.planes[plane][y * self.stride..][..self.stride]
+    }
+
+    /// Three colour rows; grey is given three times.
+    pub fn colour_rows(&self, y: usize) -> [&[T]; 3] {
+        [0, 1, 2].map(|plane| self.row(plane % self.colours, y))
+    }
+
+    pub fn row_mut(&mut self, plane: usize, y: usize) -> &mut [T] {
+        let span = self.span();
+        &mut self.planes[plane][y * self.stride..][..span]
+    }
+
+    pub fn reshape(&mut self, size: (usize, usize), margin: (usize, usize), colours: usize) {
+        (self.size, self.margin, self.colours) = (size, margin, colours);
+        self.stride = self.span() + (2 * margin.0).next_multiple_of(LANES) + LANES;
+        self.keep_planes(colours);
+    }
+
+    fn keep_planes(&mut self, count: usize) {
+        let length = self.rows() * self.stride;
+        self.planes.resize(self.planes.len().max(count), Vec::new());
+        for plane in &mut self.planes[..count] {
+            plane.resize(length, T::default());
+        }
+    }
+
+    /// Copies a piece of `picture`. `guide` is given for RGB; otherwise the first plane guides.
+    pub fn load<S: Simd>(
+        &mut self,
+        simd: S,
+        picture: &Picture<T>,
+        origin: (usize, usize),
+        size: (usize, usize),
+        margin: (usize, usize),
+        guide: Option<Guide>,
+    ) {
+        let layout = picture.layout;
+        self.reshape(size, margin, layout.colours());
+        self.origin = origin;
+        let left = origin.0 as isize - margin.0 as isize;
+        let top = origin.1 as isize - margin.1 as isize;
+        let width = size.0 + 2 * margin.0;
+        for (index, plane) in self.planes[..self.colours].iter_mut().enumerate() {
+            let shift = layout.shift(index);
+            for (y, row) in (top..).zip(plane.chunks_exact_mut(self.stride)) {
+                let from = picture.planes[index].row(mirror(y, layout.height) >> shift.1);
+                load_row(simd, &mut row[..width], from, left, layout.width, shift.0);
+            }
+        }
+        self.guides = match guide {
+            None => 0..1,
+            Some(Guide::Rgb) => 0..3,
+            Some(guide) => {
+                self.keep_planes(4);
+                if let [red, green, blue, derived] = &mut self.planes[..] {
+                    derive_guide(simd, derived, red, green, blue, guide);
+                }
+                3..4
+            }
+        };
+    }
+
+    /// Writes a tile with no margin into a band of its height. Subsampled chroma takes the mean of
+    /// the pixels that it covers.
+    pub fn store<S: Simd>(&self, simd: S, band: &mut PictureMut<T>, left: usize) {
+        let (width, height) = self.size;
+        for plane in 0..self.colours {
+            let shift = band.layout.shift(plane);
+            for y in 0..height.div_ceil(1 << shift.1) {
+                let out = &mut band.planes[plane].row(y)[left >> shift.0..];
+                let upper = &self.row(plane, y << shift.1)[..width];
+                let lower = self.row(plane, ((y << shift.1) + shift.1 as usize).min(height - 1));
+                match shift {
+                    (0, 0) => out[..width].copy_from_slice(upper),
+                    _ => rows::shrink(simd, out, upper, &lower[..width], shift.0 == 1),
+                }
+            }
+        }
+    }
+}
+
+/// Fills `out` from column `left` on, where columns count at luma's size.
+fn load_row<S: Simd, T: Depth>(
+    simd: S,
+    out: &mut [T],
+    from: &[T],
+    left: isize,
+    width: usize,
+    shift: u32,
+) {
+    let first = (left.max(0) as usize).next_multiple_of(1 << shift);
+    let start = (first as isize - left) as usize;
+    let end = out.len().min((width as isize - left) as usize).max(start);
+    let inside = &from[first >> shift..];
+    match shift {
+        0 => out[start..end].copy_from_slice(&inside[..end - start]),
+        _ => rows::double(simd, &mut out[start..end], inside),
+    }
+    for x in (0..start).chain(end..out.len()) {
+        out[x] = from[mirror(left + x as isize, width) >> shift];
+    }
+}
+
+#[simd]
+fn derive_guide<S: Simd, T: Depth>(
+    _: S,
+    out: &mut [T],
+    red: &[T],
+    green: &[T],
+    blue: &[T],
+    guide: Guide,
+) {
+    let pixels = out.iter_mut().zip(red).zip(green).zip(blue);
+    if guide == Guide::Value {
+        for (((out, &r), &g), &b) in pixels {
+            *out = r.max(g).max(b);
+        }
+    } else {
+        for (((out, &r), &g), &b) in pixels {
+            *out = T::truncate((77 * r.into() + 150 * g.into() + 29 * b.into() + 128) >> 8);
+        }
+    }
+}

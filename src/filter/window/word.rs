@@ -1,0 +1,94 @@
+//! The two integer widths that hold spreads and packed colours.
+
+use fearless_simd::SimdIntElement;
+
+use crate::image::rows::ROUNDER;
+
+/// `u32` or `u64`. Arithmetic wraps: running sums may overflow, while the differences that are
+/// taken from them fit and so come out exact.
+pub(crate) trait Word: SimdIntElement + From<u32> + Into<u64> {
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn times(self, other: Self) -> Self;
+    fn low(self) -> u32;
+    fn to_f64(self) -> f64;
+
+    /// `sum / area` to the nearest integer, halves up, given `1 / area`.
+    ///
+    /// A quarter added to the sum keeps the quotient at least `0.25 / area` from a tie. That is
+    /// far more than the float's error for any window whose spread fits this word.
+    fn mean(sum: u32, reciprocal: f64) -> u32;
+}
+
+macro_rules! arithmetic {
+    () => {
+        #[inline(always)]
+        fn plus(self, other: Self) -> Self {
+            self.wrapping_add(other)
+        }
+        #[inline(always)]
+        fn minus(self, other: Self) -> Self {
+            self.wrapping_sub(other)
+        }
+        #[inline(always)]
+        fn times(self, other: Self) -> Self {
+            self.wrapping_mul(other)
+        }
+        #[inline(always)]
+        fn low(self) -> u32 {
+            self as u32
+        }
+        #[inline(always)]
+        fn to_f64(self) -> f64 {
+            self as f64
+        }
+    };
+}
+
+impl Word for u32 {
+    arithmetic!();
+
+    #[inline(always)]
+    fn mean(sum: u32, reciprocal: f64) -> u32 {
+        ((sum as i32 as f32 + 0.25) * reciprocal as f32 + ROUNDER).to_bits() & 0xff
+    }
+}
+
+impl Word for u64 {
+    arithmetic!();
+
+    #[inline(always)]
+    fn mean(sum: u32, reciprocal: f64) -> u32 {
+        nearest((f64::from(sum) + 0.25) * reciprocal)
+    }
+}
+
+/// The nearest integer to a value in the range of a sample.
+#[inline(always)]
+pub(super) fn nearest(value: f64) -> u32 {
+    (value + (1u64 << 52) as f64).to_bits() as u32 & 0xffff
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn means_round_exactly_on_both_sides_of_every_tie() {
+        fn check<K: Word>(area: u32, level: u32) {
+            for sum in (0..3).map(|step| level * area + (area - 1) / 2 + step) {
+                let exact = (2 * u64::from(sum) + u64::from(area)) / (2 * u64::from(area));
+                let mean = K::mean(sum, 1.0 / f64::from(area));
+                assert_eq!(u64::from(mean), exact, "{sum} / {area}");
+            }
+        }
+        for area in 4..=514 {
+            (0..255).for_each(|level| check::<u32>(area, level));
+        }
+        for area in 4..=201 * 201 {
+            for level in [0, 254, 32767, 65534] {
+                check::<u64>(area, level);
+            }
+        }
+    }
+}

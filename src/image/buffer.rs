@@ -1,0 +1,191 @@
+//! Callers' interleaved pixel buffers.
+
+use super::{Layout, Model, PictureBuf, Sample};
+use crate::error::BufferError;
+
+/// The channels of each pixel, in the order in which they lie in memory. Alpha is straight, not
+/// premultiplied.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Channels {
+    /// Grey.
+    Grey,
+    /// Grey, alpha.
+    GreyAlpha,
+    /// Red, green, blue.
+    Rgb,
+    /// Red, green, blue, alpha.
+    Rgba,
+}
+
+impl Channels {
+    /// The number of samples in a pixel.
+    pub fn count(self) -> usize {
+        match self {
+            Self::Grey => 1,
+            Self::GreyAlpha => 2,
+            Self::Rgb => 3,
+            Self::Rgba => 4,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Shape {
+    width: usize,
+    height: usize,
+    channels: Channels,
+    stride: usize,
+}
+
+impl Shape {
+    fn new(
+        length: usize,
+        (width, height): (usize, usize),
+        channels: Channels,
+        stride: Option<usize>,
+    ) -> Result<Self, BufferError> {
+        let row = width.saturating_mul(channels.count());
+        let stride = stride.unwrap_or(row);
+        if width == 0 || height == 0 {
+            return Err(BufferError::Empty);
+        }
+        if stride < row {
+            return Err(BufferError::StrideTooShort { stride, row });
+        }
+        let needed = stride.saturating_mul(height - 1).saturating_add(row);
+        if length < needed {
+            return Err(BufferError::TooShort { length, needed });
+        }
+        Ok(Self { width, height, channels, stride })
+    }
+
+    fn layout(&self, depth: u32) -> Layout {
+        let count = self.channels.count();
+        Layout {
+            width: self.width,
+            height: self.height,
+            model: if count < 3 { Model::Grey } else { Model::Rgb },
+            depth,
+            alpha: count.is_multiple_of(2),
+        }
+    }
+}
+
+/// A picture to read: rows of interleaved samples, top row first.
+#[derive(Debug, Clone, Copy)]
+pub struct Image<'a, T> {
+    samples: &'a [T],
+    shape: Shape,
+}
+
+impl<'a, T: Sample> Image<'a, T> {
+    /// Describes a buffer whose rows follow each other with no padding.
+    ///
+    /// # Errors
+    ///
+    /// If the size is zero or the buffer is too short.
+    pub fn new(
+        samples: &'a [T],
+        width: usize,
+        height: usize,
+        channels: Channels,
+    ) -> Result<Self, BufferError> {
+        let shape = Shape::new(samples.len(), (width, height), channels, None)?;
+        Ok(Self { samples, shape })
+    }
+
+    /// Describes a buffer whose rows start `stride` samples apart.
+    ///
+    /// # Errors
+    ///
+    /// If the size is zero, or the stride or the buffer is too short.
+    pub fn with_stride(
+        samples: &'a [T],
+        width: usize,
+        height: usize,
+        channels: Channels,
+        stride: usize,
+    ) -> Result<Self, BufferError> {
+        let shape = Shape::new(samples.len(), (width, height), channels, Some(stride))?;
+        Ok(Self { samples, shape })
+    }
+
+    /// Splits this picture into planes, lets `draw` fill planes of the same layout, and
+    /// interleaves those into `out`.
+    pub(crate) fn redraw(
+        &self,
+        out: &mut ImageMut<T>,
+        draw: impl FnOnce(&PictureBuf<T>, &mut PictureBuf<T>),
+    ) -> Result<(), BufferError> {
+        let size = |shape: Shape| (shape.width, shape.height);
+        let (input, output) = (size(self.shape), size(out.shape));
+        if input != output {
+            return Err(BufferError::SizeMismatch { input, output });
+        }
+        if self.shape.channels != out.shape.channels {
+            return Err(BufferError::ChannelMismatch);
+        }
+        let layout = self.shape.layout(T::BITS);
+        let (width, count) = (layout.width, layout.planes());
+        let (mut before, mut after) = (PictureBuf::new(layout), PictureBuf::new(layout));
+        for (channel, plane) in before.planes.iter_mut().enumerate() {
+            let rows = self.samples.chunks(self.shape.stride);
+            for (to, from) in plane.chunks_mut(width).zip(rows) {
+                for (to, pixel) in to.iter_mut().zip(from.chunks_exact(count)) {
+                    *to = pixel[channel];
+                }
+            }
+        }
+        draw(&before, &mut after);
+        for (channel, plane) in after.planes.iter().enumerate() {
+            let rows = out.samples.chunks_mut(out.shape.stride);
+            for (from, to) in plane.chunks(width).zip(rows) {
+                for (from, pixel) in from.iter().zip(to.chunks_exact_mut(count)) {
+                    pixel[channel] = *from;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A picture to write, laid out like an [`Image`]. Padding between rows is left untouched.
+#[derive(Debug)]
+pub struct ImageMut<'a, T> {
+    samples: &'a mut [T],
+    shape: Shape,
+}
+
+impl<'a, T: Sample> ImageMut<'a, T> {
+    /// Describes a buffer whose rows follow each other with no padding.
+    ///
+    /// # Errors
+    ///
+    /// If the size is zero or the buffer is too short.
+    pub fn new(
+        samples: &'a mut [T],
+        width: usize,
+        height: usize,
+        channels: Channels,
+    ) -> Result<Self, BufferError> {
+        let shape = Shape::new(samples.len(), (width, height), channels, None)?;
+        Ok(Self { samples, shape })
+    }
+
+    /// Describes a buffer whose rows start `stride` samples apart.
+    ///
+    /// # Errors
+    ///
+    /// If the size is zero, or the stride or the buffer is too short.
+    pub fn with_stride(
+        samples: &'a mut [T],
+        width: usize,
+        height: usize,
+        channels: Channels,
+        stride: usize,
+    ) -> Result<Self, BufferError> {
+        let shape = Shape::new(samples.len(), (width, height), channels, Some(stride))?;
+        Ok(Self { samples, shape })
+    }
+}

@@ -1,0 +1,54 @@
+//! Pictures in memory: callers' interleaved buffers, and the planes that the kernels work on.
+
+pub(crate) mod alpha;
+mod buffer;
+pub(crate) mod colour;
+mod picture;
+pub(crate) mod rows;
+
+pub use buffer::{Channels, Image, ImageMut};
+pub(crate) use picture::{Layout, Model, Picture, PictureBuf, PictureMut, Plane, PlaneMut};
+
+/// One channel of one pixel: `u8` or `u16`.
+#[expect(private_bounds, reason = "sealed, so that it can gain methods")]
+pub trait Sample: Copy + Depth {}
+
+impl Sample for u8 {}
+impl Sample for u16 {}
+
+/// What the kernels need of a sample.
+pub(crate) trait Depth: bytemuck::Pod + Default + Ord + Into<u32> + Send + Sync {
+    const BITS: u32;
+    /// An integer that holds three samples.
+    type Packed: crate::filter::Word;
+    /// The low bits of `value`.
+    fn truncate(value: u32) -> Self;
+}
+
+impl Depth for u8 {
+    const BITS: u32 = 8;
+    type Packed = u32;
+    #[inline(always)]
+    fn truncate(value: u32) -> Self {
+        value as u8
+    }
+}
+
+impl Depth for u16 {
+    const BITS: u32 = 16;
+    type Packed = u64;
+    #[inline(always)]
+    fn truncate(value: u32) -> Self {
+        value as u16
+    }
+}
+
+/// The index that `at` stands for in a row mirrored at both ends, without repeating an end.
+pub(crate) fn mirror(at: isize, length: usize) -> usize {
+    if (0..length as isize).contains(&at) {
+        return at as usize;
+    }
+    let period = (2 * length as isize - 2).max(1);
+    let at = at.rem_euclid(period);
+    at.min(period - at) as usize
+}
