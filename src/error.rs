@@ -1,6 +1,7 @@
 //! What can go wrong, sorted by what the caller can do about it.
 
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
 
 /// The result of anything in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -81,5 +82,20 @@ pub(crate) fn one_of<T: AsRef<str>>(names: impl IntoIterator<Item = T>) -> Strin
     match names.split_last() {
         Some((last, rest)) if !rest.is_empty() => format!("{} or {last}", rest.join(", ")),
         _ => names.concat(),
+    }
+}
+
+impl Error {
+    pub(crate) fn reading(path: &Path, cause: &dyn Display) -> Self {
+        Self::Io(format!("cannot read {}: {cause}", path.display()))
+    }
+
+    pub(crate) fn writing(path: &Path, cause: &dyn Display) -> Self {
+        Self::Io(format!("cannot write {}: {cause}", path.display()))
+    }
+
+    /// For a thread that panicked, and has said why.
+    pub(crate) fn bug(stage: &str) -> Self {
+        Self::Failed(format!("{stage} failed because of a bug in kuwahara"))
     }
 }

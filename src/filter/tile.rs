@@ -40,11 +40,6 @@ impl<T: Depth> Tile<T> {
         &self.planes[plane][y * self.stride..][..self.stride]
     }
 
-    /// Three colour rows; grey is given three times.
-    pub fn colour_rows(&self, y: usize) -> [&[T]; 3] {
-        [0, 1, 2].map(|plane| self.row(plane % self.colours, y))
-    }
-
     pub fn row_mut(&mut self, plane: usize, y: usize) -> &mut [T] {
         let span = self.span();
         &mut self.planes[plane][y * self.stride..][..span]

@@ -1,6 +1,6 @@
 //! Transparency. The kernels know nothing of it: hidden colour is replaced before they run.
 
-use super::rows::{to_float, to_sample};
+use super::rows::to_sample;
 use super::{Depth, Picture, PictureBuf, PictureMut, colour};
 
 /// A copy in which each transparent pixel has the colour of the nearest visible one, so that it
@@ -58,8 +58,8 @@ pub(crate) fn flatten<T: Depth>(picture: &Picture<T>, ground: [f32; 3], out: &mu
         for y in 0..layout.height {
             let pixels = picture.planes[index].row(y).iter().zip(alpha.row(y));
             for (out, (&colour, &alpha)) in out.planes[index].row(y).iter_mut().zip(pixels) {
-                let cover = to_float(alpha) / peak;
-                *out = to_sample(ground + (to_float(colour) - ground) * cover, peak);
+                let cover = alpha.to_float() / peak;
+                *out = to_sample(ground + (colour.to_float() - ground) * cover, peak);
             }
         }
     }

@@ -17,12 +17,26 @@ impl Sample for u8 {}
 impl Sample for u16 {}
 
 /// What the kernels need of a sample.
-pub(crate) trait Depth: bytemuck::Pod + Default + Ord + Into<u32> + Send + Sync {
+pub(crate) trait Depth:
+    bytemuck::Pod + Default + Ord + Into<u32> + ToFloat + Send + Sync
+{
     const BITS: u32;
     /// An integer that holds three samples.
     type Packed: crate::filter::Word;
     /// The low bits of `value`.
     fn truncate(value: u32) -> Self;
+}
+
+/// A sample or a float, for code that weighs either.
+pub(crate) trait ToFloat: Copy {
+    fn to_float(self) -> f32;
+}
+
+impl<T: Copy + Into<f32>> ToFloat for T {
+    #[inline(always)]
+    fn to_float(self) -> f32 {
+        self.into()
+    }
 }
 
 impl Depth for u8 {

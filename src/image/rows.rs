@@ -3,17 +3,12 @@
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
-use super::Depth;
-use super::colour::apply;
+use super::colour::{apply, from_rgb};
+use super::{Depth, PictureMut};
 
 /// Adding this leaves a float's nearest integer in its low bits. Unlike `as`, which must saturate,
 /// it vectorises.
 pub(crate) const ROUNDER: f32 = (1 << 23) as f32;
-
-#[inline(always)]
-pub(crate) fn to_float<T: Depth>(sample: T) -> f32 {
-    sample.into() as i32 as f32
-}
 
 #[inline(always)]
 pub(crate) fn to_sample<T: Depth>(value: f32, peak: f32) -> T {
@@ -31,7 +26,7 @@ pub(crate) fn mix_samples<S: Simd, T: Depth>(
     factors: [f32; 4],
 ) {
     for (((out, &a), &b), &c) in out.iter_mut().zip(a).zip(b).zip(c) {
-        *out = apply(factors, [to_float(a), to_float(b), to_float(c)]);
+        *out = apply(factors, [a.to_float(), b.to_float(), c.to_float()]);
     }
 }
 
@@ -77,5 +72,68 @@ pub(crate) fn shrink<S: Simd, T: Depth>(_: S, out: &mut [T], a: &[T], b: &[T], h
     }
     for ((out, a), b) in out.iter_mut().zip(a).zip(b) {
         *out = T::truncate((a[0].into() + a[1].into() + b[0].into() + b[1].into() + 2) >> 2);
+    }
+}
+
+/// Two rows of red, green and blue in 0..1, on their way into a picture of any layout.
+pub(crate) struct RgbRows {
+    rows: [[Vec<f32>; 3]; 2],
+    chroma: Vec<f32>,
+}
+
+impl RgbRows {
+    /// `length` is even, and at least the picture's width.
+    pub fn new(length: usize) -> Self {
+        let rows = [(); 2].map(|()| [(); 3].map(|()| vec![0.0; length]));
+        Self { rows, chroma: vec![0.0; length] }
+    }
+
+    pub fn row(&mut self, y: usize) -> &mut [Vec<f32>; 3] {
+        &mut self.rows[y % 2]
+    }
+
+    /// Writes row `y`, and the row of subsampled chroma that it completes.
+    pub fn write<S: Simd, T: Depth>(&mut self, simd: S, out: &mut PictureMut<T>, y: usize) {
+        let (layout, peak) = (out.layout, out.layout.peak() as f32);
+        let row = |y: usize| self.rows[y % 2].each_ref().map(Vec::as_slice);
+        for (plane, factors) in from_rgb(&layout).into_iter().enumerate().take(layout.colours()) {
+            let shift = layout.shift(plane);
+            let out = out.planes[plane].row(y >> shift.1);
+            if shift == (0, 0) {
+                mix_floats(simd, out, row(y), factors, peak);
+            } else if shift.1 == 0 || y % 2 == 1 || y + 1 == layout.height {
+                mix_two(simd, &mut self.chroma, row(y >> shift.1 << shift.1), row(y), factors);
+                round_means(simd, out, &self.chroma, shift.0 == 1, peak);
+            }
+        }
+    }
+}
+
+#[simd]
+fn mix_two<S: Simd>(
+    _: S,
+    out: &mut [f32],
+    upper: [&[f32]; 3],
+    lower: [&[f32]; 3],
+    factors: [f32; 4],
+) {
+    let length = out.len();
+    let [a, b, c] = [&upper[0][..length], &upper[1][..length], &upper[2][..length]];
+    let [d, e, f] = [&lower[0][..length], &lower[1][..length], &lower[2][..length]];
+    for x in 0..length {
+        out[x] = apply(factors, [0.5 * (a[x] + d[x]), 0.5 * (b[x] + e[x]), 0.5 * (c[x] + f[x])]);
+    }
+}
+
+#[simd]
+fn round_means<S: Simd, T: Depth>(_: S, out: &mut [T], values: &[f32], halve: bool, peak: f32) {
+    if halve {
+        for (out, [a, b]) in out.iter_mut().zip(values.as_chunks::<2>().0) {
+            *out = to_sample(0.5 * (a + b), peak);
+        }
+    } else {
+        for (out, &value) in out.iter_mut().zip(values) {
+            *out = to_sample(value, peak);
+        }
     }
 }

@@ -1,0 +1,262 @@
+//! The `batch` command: its progress, its summary and its report.
+
+use std::collections::HashMap;
+use std::io::{Read, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use kuwahara::{Batch, BatchFile, Controls, Error, Event, Outcome, Result};
+use serde::Serialize;
+use serde_json::json;
+
+use super::args::{BatchArgs, RunFlags};
+use super::reporter::{Reporter, clock, counted};
+use super::worker;
+
+/// What one job is allowed: a 1080p conversion, with room to spare.
+const MEMORY_FOR_A_JOB: u64 = 1 << 30;
+
+/// What became of a file, as the report and the `file` event give it.
+#[derive(Serialize, Default)]
+struct Entry {
+    input: String,
+    output: String,
+    status: &'static str,
+    frames: Option<u64>,
+    elapsed: Option<f64>,
+    error: Option<String>,
+    code: Option<u8>,
+    warnings: Vec<String>,
+}
+
+#[derive(Default)]
+struct Tally {
+    /// For each file under way: its frames, its fraction and its warnings.
+    running: HashMap<PathBuf, (u64, f64, Vec<String>)>,
+    /// Kept only for a report, and for failures.
+    entries: HashMap<PathBuf, Entry>,
+    frames: u64,
+    painted: u64,
+    up_to_date: u64,
+    failed: u64,
+}
+
+pub fn run(
+    args: &BatchArgs,
+    flags: &RunFlags,
+    controls: &Controls,
+    reporter: &Reporter,
+) -> Result<ExitCode> {
+    let (started, settings) = (Instant::now(), args.settings.build()?);
+    let inputs =
+        [args.inputs.clone(), args.from.as_deref().map(read_list).transpose()?.unwrap_or_default()]
+            .concat();
+    let batch = Batch::new(&inputs, args.base.as_deref(), &args.out_dir, &settings)?;
+    let total = batch.files().len();
+    if total == 0 {
+        return Err(Error::Input("there are no videos or pictures among the inputs".into()));
+    }
+    std::fs::create_dir_all(&args.out_dir).map_err(|error| unwritable(&args.out_dir, &error))?;
+    let report_file =
+        args.report.as_deref().map(|path| reserve(path, controls.overwrite)).transpose()?;
+    let jobs = jobs(args.jobs, controls);
+    reporter.emit(&json!({"event": "start", "files": total, "jobs": jobs}), None);
+
+    let tally = Mutex::new(Tally::default());
+    let lock = || tally.lock().unwrap_or_else(PoisonError::into_inner);
+    let paint = |file: &BatchFile, to: &Path, share: &Controls| {
+        worker::delegate((&file.input, to), &settings, share, flags.verbose, |event| {
+            lock().hear(file, event, total, reporter)
+        })
+    };
+    batch.run(jobs, controls, paint, |file, outcome| {
+        lock().close(file, outcome, args.report.is_some(), total, reporter)
+    });
+
+    let mut tally = lock();
+    let Tally { painted, up_to_date, failed, .. } = *tally;
+    let not_done = total as u64 - painted - up_to_date - failed;
+    let entry = |file: &BatchFile| {
+        tally
+            .entries
+            .remove(&file.output)
+            .or((args.report.is_some()).then(|| Entry::new(file, "not_done")))
+    };
+    let entries: Vec<Entry> = batch.files().iter().filter_map(entry).collect();
+    let failures: Vec<&str> =
+        entries.iter().filter(|entry| entry.error.is_some()).map(|entry| &*entry.input).collect();
+    let mut summary = json!({"painted": painted, "up_to_date": up_to_date, "failed": failed, "not_done": not_done, "elapsed": started.elapsed().as_secs_f64()});
+    let report = report_file.zip(args.report.as_ref()).map(|(file, path)| {
+        (file, path, json!({"version": 1, "summary": summary, "files": entries}))
+    });
+
+    let mut text = format!(
+        "Painted {} in {}; {up_to_date} up to date, {failed} failed",
+        counted(painted, "file"),
+        clock(started.elapsed())
+    );
+    failures.iter().for_each(|input| text += &format!("\n  failed: {input}"));
+    (summary["event"], summary["failures"]) = (json!("summary"), json!(failures));
+    reporter.clear();
+    reporter.emit(&summary, if failed > 0 { Some(&text) } else { reporter.aloud(&text) });
+    if let Some((mut file, path, report)) = report {
+        let written = writeln!(file, "{report:#}").and_then(|()| Ok(file.persist(path)?));
+        written.map_err(|error| unwritable(path, &error))?;
+    }
+    match (not_done, failed) {
+        (1.., _) => Err(Error::Cancelled { partial: None }),
+        (_, 1..) => Ok(ExitCode::FAILURE),
+        _ => Ok(ExitCode::SUCCESS),
+    }
+}
+
+impl Entry {
+    fn new(file: &BatchFile, status: &'static str) -> Self {
+        Self {
+            input: file.input.to_string_lossy().into(),
+            output: file.output.to_string_lossy().into(),
+            status,
+            ..Self::default()
+        }
+    }
+}
+
+impl Tally {
+    fn hear(&mut self, file: &BatchFile, event: Event, total: usize, reporter: &Reporter) {
+        let (own, input) =
+            (self.running.entry(file.output.clone()).or_default(), file.input.to_string_lossy());
+        match event {
+            Event::Progress(progress) => {
+                (own.0, own.1) = (progress.frames, progress.fraction.unwrap_or(0.0))
+            }
+            Event::Warning(text) => {
+                reporter.warn(
+                    &if text.starts_with(&*input) {
+                        text.clone()
+                    } else {
+                        format!("{input}: {text}")
+                    },
+                    Some(&input),
+                );
+                own.2.push(text);
+            }
+            _ => {}
+        }
+        self.show(total, reporter);
+    }
+
+    fn close(
+        &mut self,
+        file: &BatchFile,
+        outcome: Outcome,
+        keep: bool,
+        total: usize,
+        reporter: &Reporter,
+    ) {
+        let (frames, _, warnings) = self.running.remove(&file.output).unwrap_or_default();
+        let (mut entry, count) = match outcome {
+            Outcome::Painted(report) => {
+                let (frames, elapsed) = (Some(report.frames), Some(report.elapsed.as_secs_f64()));
+                (Entry { frames, elapsed, ..Entry::new(file, "painted") }, &mut self.painted)
+            }
+            Outcome::Failed(error) => {
+                let (error, code) = (Some(error.to_string()), Some(super::exit_code(&error)));
+                (Entry { error, code, ..Entry::new(file, "failed") }, &mut self.failed)
+            }
+            _ => (Entry::new(file, "up_to_date"), &mut self.up_to_date),
+        };
+        (*count, self.frames, entry.warnings) = (*count + 1, self.frames + frames, warnings);
+        let mut event = json!(entry);
+        event["event"] = json!("file");
+        let named = |error: &String| {
+            if error.contains(&entry.input) {
+                format!("kuwahara: {error}")
+            } else {
+                format!("kuwahara: {}: {error}", entry.input)
+            }
+        };
+        reporter.emit(&event, entry.error.as_ref().map(named).as_deref());
+        if keep || entry.error.is_some() {
+            self.entries.insert(file.output.clone(), entry);
+        }
+        self.show(total, reporter);
+    }
+
+    fn show(&self, total: usize, reporter: &Reporter) {
+        let done = self.painted + self.up_to_date + self.failed;
+        let (frames, files) = self
+            .running
+            .values()
+            .fold((self.frames, done as f64), |sum, own| (sum.0 + own.0, sum.1 + own.1));
+        // Files that were up to date take no time, and would make the rest look quick.
+        if frames > 0 {
+            let fields = json!({"files_done": done, "files": total});
+            reporter.progress(
+                frames,
+                Some(files / total as f64),
+                fields,
+                &format!("{done} of {total} files"),
+            );
+        }
+    }
+}
+
+fn unwritable(path: &Path, error: &std::io::Error) -> Error {
+    Error::Io(format!("cannot write {}: {error}", path.display()))
+}
+
+/// Makes the report's temporary file now, so that a wrong path is not found hours later. An earlier
+/// report is replaced; any other file needs `-y`.
+fn reserve(path: &Path, overwrite: bool) -> Result<tempfile::NamedTempFile> {
+    let is_report = |file| {
+        serde_json::from_reader::<_, serde_json::Value>(std::io::BufReader::new(file))
+            .is_ok_and(|old| old["files"].is_array() && old["summary"].is_object())
+    };
+    if path.exists()
+        && !(path.is_file()
+            && (overwrite
+                || path.metadata().is_ok_and(|facts| facts.len() == 0)
+                || std::fs::File::open(path).is_ok_and(is_report)))
+    {
+        return Err(Error::Usage(format!(
+            "{} exists and is not a report; name another file, or add -y",
+            path.display()
+        )));
+    }
+    let made = tempfile::Builder::new()
+        .prefix(".kuwahara-report")
+        .make_in(path.with_file_name("."), |path| std::fs::File::create_new(path));
+    made.map_err(|error| unwritable(path, &error))
+}
+
+fn read_list(path: &Path) -> Result<Vec<PathBuf>> {
+    let mut list = Vec::new();
+    let read = match path.as_os_str() == "-" {
+        true => std::io::stdin().read_to_end(&mut list),
+        false => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut list)),
+    };
+    read.map_err(|error| {
+        Error::Usage(format!("cannot read the list {}: {error}", path.display()))
+    })?;
+    Batch::parse_list(&list, &path.with_file_name(""))
+}
+
+/// As many as were asked for, within the cores and the memory that this process may use.
+fn jobs(asked: Option<NonZeroUsize>, controls: &Controls) -> NonZeroUsize {
+    let cores = controls
+        .threads
+        .or_else(|| std::thread::available_parallelism().ok())
+        .map_or(1, NonZeroUsize::get);
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    let memory = system
+        .cgroup_limits()
+        .map_or(u64::MAX, |limits| limits.total_memory)
+        .min(system.total_memory());
+    let room = if memory == 0 { cores } else { (memory / MEMORY_FOR_A_JOB) as usize };
+    NonZeroUsize::new(asked.map_or(cores.div_ceil(2), NonZeroUsize::get).min(cores).min(room))
+        .unwrap_or(NonZeroUsize::MIN)
+}

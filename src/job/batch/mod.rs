@@ -1,0 +1,165 @@
+//! Many files, each painted once.
+
+mod find;
+mod list;
+mod record;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::Controls;
+use super::fingerprint::Fingerprint;
+use crate::atomic::{already_exists, beside};
+use crate::error::{Error, Result};
+use crate::pipeline::Report;
+use crate::settings::Settings;
+use record::Record;
+
+/// Files to paint into one folder. It remembers what it wrote there, so a later batch does only
+/// what is missing or has changed.
+#[derive(Debug, Clone)]
+pub struct Batch {
+    folder: PathBuf,
+    files: Vec<BatchFile>,
+    settings: Settings,
+}
+
+/// One file of a batch.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BatchFile {
+    /// The file to paint.
+    pub input: PathBuf,
+    /// Where its painting goes.
+    pub output: PathBuf,
+}
+
+/// What became of one file of a batch.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It was painted.
+    Painted(Report),
+    /// An earlier batch painted it with these settings, and neither file has changed.
+    UpToDate,
+    /// It could not be painted.
+    Failed(Error),
+}
+
+impl Batch {
+    /// Finds the videos and pictures among `inputs`, which are files and folders. A folder's tree is
+    /// mirrored under `folder`. With a `base`, every input keeps its path from there instead.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] if two files would get one name, or [`Error::Io`] if a folder cannot be read.
+    pub fn new(
+        inputs: &[PathBuf],
+        base: Option<&Path>,
+        folder: impl AsRef<Path>,
+        settings: &Settings,
+    ) -> Result<Self> {
+        let folder = folder.as_ref();
+        Ok(Self {
+            files: find::files(inputs, base, folder, settings)?,
+            folder: folder.into(),
+            settings: settings.clone(),
+        })
+    }
+
+    /// The files, in the order in which they are started.
+    pub fn files(&self) -> &[BatchFile] {
+        &self.files
+    }
+
+    /// Works through the files, `jobs` at a time, until they are done or the batch is cancelled.
+    /// The jobs share [`Controls::threads`].
+    ///
+    /// `paint` is given a file, the path to write it to, and its share of the controls. It can call
+    /// [`convert`](super::convert), or run that in a process of its own so that a decoder's crash
+    /// stays there. `on_outcome` hears of each file as it ends.
+    pub fn run(
+        &self,
+        jobs: NonZeroUsize,
+        controls: &Controls,
+        paint: impl Fn(&BatchFile, &Path, &Controls) -> Result<Report> + Sync,
+        on_outcome: impl Fn(&BatchFile, Outcome) + Sync,
+    ) {
+        let (threads, next) = (controls.threads(), AtomicUsize::new(0));
+        let jobs = jobs.get().min(threads).min(self.files.len());
+        let work = |job: usize| {
+            let threads = NonZeroUsize::new((threads + job) / jobs);
+            let share = Controls { threads, overwrite: true, ..controls.clone() };
+            while let Some(file) = self.files.get(next.fetch_add(1, Ordering::Relaxed)) {
+                let done = controls.cancel.check().and_then(|()| {
+                    self.bring_up_to_date(file, controls, |to| paint(file, to, &share))
+                });
+                match done {
+                    Err(Error::Cancelled { .. }) => break,
+                    done => on_outcome(file, done.unwrap_or_else(Outcome::Failed)),
+                }
+            }
+        };
+        std::thread::scope(|scope| (0..jobs).for_each(|job| drop(scope.spawn(move || work(job)))));
+    }
+
+    fn bring_up_to_date(
+        &self,
+        file: &BatchFile,
+        controls: &Controls,
+        paint: impl FnOnce(&Path) -> Result<Report>,
+    ) -> Result<Outcome> {
+        let (BatchFile { input, output }, cancel) = (file, &controls.cancel);
+        let record = Record::load(&self.folder, output)?;
+        if let Some(record) = &record
+            && record.is_current(file, &self.settings, cancel)?
+        {
+            return Ok(Outcome::UpToDate);
+        }
+        let ours = record.map(|record| record.find_own(output, cancel)).transpose()?.flatten();
+        let existed = output.symlink_metadata().is_ok();
+        if existed && ours.is_none() && !controls.overwrite {
+            return Err(Error::Usage(format!(
+                "{} was not written by a batch, or has changed since; add -y to replace it",
+                output.display()
+            )));
+        } else if input.exists() && !input.is_file() {
+            return Err(Error::Input(format!("{} is not an ordinary file", input.display())));
+        }
+        let before = Fingerprint::of(input, cancel)?;
+        let folder = output.parent().unwrap_or(&self.folder);
+        std::fs::create_dir_all(folder).map_err(|error| Error::writing(folder, &error))?;
+
+        // The record is written before the output gets its name, so a kill between the two cannot
+        // leave a file that looks like someone else's.
+        let staged = staging_name(output);
+        let finish = |report| {
+            Record::new(before, &self.settings, Fingerprint::of(&staged, cancel)?, ours)
+                .save(&self.folder, output)?;
+            if !existed && !controls.overwrite && output.exists() {
+                return Err(already_exists(output));
+            }
+            std::fs::rename(&staged, output).map_err(|error| Error::writing(output, &error))?;
+            Ok(Outcome::Painted(report))
+        };
+        let outcome = paint(&staged).and_then(finish);
+        for leftover in [crate::atomic::tagged(&staged, "partial"), staged.clone()] {
+            let _ = std::fs::remove_file(leftover);
+        }
+        let renamed = |text: String| {
+            let cause = text.split("; what was done").next().unwrap_or(&text);
+            cause.replace(&*staged.to_string_lossy(), &output.to_string_lossy())
+        };
+        outcome.map_err(
+            |error| if let Error::Io(text) = error { Error::Io(renamed(text)) } else { error },
+        )
+    }
+}
+
+/// A hidden name with the output's extension.
+fn staging_name(output: &Path) -> PathBuf {
+    let name = super::stored::digest(output.file_name().unwrap_or_default().as_encoded_bytes());
+    let ending = format!(".{}", output.extension().unwrap_or_default().to_string_lossy());
+    beside(&output.with_file_name(format!(".kuwahara-{name}")), ending.as_ref())
+}

@@ -1,0 +1,141 @@
+//! One conversion.
+
+use super::Controls;
+use crate::error::{Error, Result};
+use crate::media::{
+    Container, Encoder, Feed, Input, Microphone, Muxer, Nature, Route, Sink, Source, Span, Stills,
+    Target,
+};
+use crate::pipeline::{Event, Pipeline, Report};
+use crate::settings::Settings;
+
+/// Paints a video or a picture. `on_event` is called on this thread.
+///
+/// A file gets its name only when it is whole. If the work is cancelled or reading fails, what was
+/// done is kept beside it as `NAME.partial.EXT`.
+///
+/// ```
+/// use kuwahara::{Controls, Event, Settings, convert};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let (input, output) = ("samples/clip.mp4", folder.path().join("painted.mp4"));
+///
+/// let mut settings = Settings::default();
+/// settings.duration = Some(std::time::Duration::from_millis(200));
+/// let controls = Controls::default();
+/// // Another thread can stop the work with `stop.cancel()`.
+/// let stop = controls.cancel.clone();
+/// let report = convert(input, &output, &settings, &controls, |event| {
+///     if let Event::Progress(progress) = event {
+///         println!("{} frames", progress.frames);
+///     }
+/// })?;
+/// assert_eq!(report.frames, 5);
+/// # Ok::<(), kuwahara::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Each kind of [`Error`] says whether trying again can help.
+pub fn convert(
+    source: impl Into<Source>,
+    target: impl Into<Target>,
+    settings: &Settings,
+    controls: &Controls,
+    mut on_event: impl FnMut(Event),
+) -> Result<Report> {
+    let opening = (source.into(), target.into(), settings.clone(), controls.clone());
+    let (pipeline, warnings) =
+        controls.cancel.attend(move || open(&opening.0, &opening.1, &opening.2, &opening.3))?;
+    warnings.into_iter().map(Event::Warning).for_each(&mut on_event);
+    pipeline.run(&controls.cancel, &mut on_event)
+}
+
+/// The container, once the checks that need no input have passed.
+pub(super) fn check_request(
+    source: &Source,
+    target: &Target,
+    settings: &Settings,
+    overwrite: bool,
+) -> Result<Container> {
+    crate::simd::level()?;
+    let container = target.container(settings)?;
+    target.check_apart_from(source)?;
+    match target {
+        Target::File(path) if !target.is_in_place() && !container.is(&["null"]) => {
+            crate::atomic::check_free(path, overwrite)?
+        }
+        _ => {}
+    }
+    if settings.microphone.is_some() && !source.is_live(settings) {
+        return Err(Error::Usage("a microphone can be recorded only beside live input".into()));
+    }
+    Ok(container)
+}
+
+fn open(
+    source: &Source,
+    target: &Target,
+    settings: &Settings,
+    controls: &Controls,
+) -> Result<(Pipeline, Vec<String>)> {
+    let mut container = check_request(source, target, settings, controls.overwrite)?;
+    let (threads, live, reading) =
+        (controls.threads(), source.is_live(settings), controls.cancel.child());
+    let mut input = Input::open(source, settings, threads, &reading)?;
+    let microphone =
+        settings.microphone.as_ref().map(|name| Microphone::open(name, &input)).transpose()?;
+    let is_file = matches!(target, Target::File(_)) && !target.is_in_place();
+    if container.is(&["png"]) && input.container() == "apng" && is_file {
+        container = Container::find("apng", false)?;
+    }
+    let mut route = Route::new(&input, settings, container, controls.monitor.is_some())?;
+    let pictures = container.nature == Nature::Picture && !target.is_in_place();
+    route.one_frame = pictures && is_file;
+    if route.one_frame
+        && (!input.is_pictures() || matches!(source, Source::Sequence(_)))
+        && !live
+        && settings.start.is_zero()
+    {
+        let example = format!("frames/%04d.{}", container.name());
+        input.warnings.push(format!("{target} holds only the first frame; choose another with --start, or all with a name like {example}"));
+    }
+    let encoder = Encoder::open(
+        &route,
+        settings,
+        threads,
+        live || target.is_in_place() && *target != Target::Discard,
+        live,
+    )?;
+    let sink: Box<dyn Sink> = if pictures {
+        encoder.refuse_leftovers()?;
+        Box::new(Stills::open(target, controls.overwrite)?)
+    } else {
+        Box::new(Muxer::open(
+            target,
+            controls.overwrite,
+            (&route, &encoder),
+            &mut input,
+            microphone.as_ref(),
+        )?)
+    };
+    let warnings = std::mem::take(&mut input.warnings);
+    let streams_out = matches!(target, Target::Url(url) if Source::Url(url.clone()).is_live(&Settings::default()));
+    let pipeline = Pipeline {
+        // A stream or a virtual camera takes frames at their own pace.
+        paced: (live || streams_out || container.is(&["v4l2"]))
+            && (source.is_stored() || input.container() == "lavfi"),
+        feed: Feed::new(input, &route, Span::Whole, threads)?,
+        style: settings.style.clone(),
+        first_time: 0,
+        may_stall: target.is_in_place(),
+        monitor: controls.monitor.clone(),
+        microphone,
+        route,
+        encoder,
+        sink,
+        threads,
+        live,
+        reading,
+    };
+    Ok((pipeline, warnings))
+}

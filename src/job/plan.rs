@@ -1,0 +1,284 @@
+//! A job folder: the plan for painting one video in chunks. `docs/formats.md` describes it.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Controls;
+use super::convert::check_request;
+use super::fingerprint::Fingerprint;
+use super::stored::{StoredPath, damaged, digest, read_versioned, relative, resolved, to_json};
+use crate::atomic::Pending;
+use crate::cancel::Cancel;
+use crate::error::{Error, Result};
+use crate::media::{Container, Encoder, Input, Muxer, Route, Source, Target, Timed};
+use crate::settings::Settings;
+
+const VERSION: u64 = 1;
+pub(super) const FILE: &str = "job.json";
+
+/// Below this size an input is always read to see whether it has changed.
+const QUICK_TO_READ: u64 = 64 << 20;
+
+/// A video cut into chunks that can be painted anywhere, in any order, and then joined.
+///
+/// ```
+/// use std::time::Duration;
+/// use kuwahara::{Controls, Job, Settings};
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let (input, output) = ("samples/clip.mp4", folder.path().join("painted.mp4"));
+/// # let folder = folder.path().join("job");
+///
+/// let (mut settings, controls) = (Settings::default(), Controls::default());
+/// settings.duration = Some(Duration::from_millis(400));
+/// let job = Job::plan(input, &output, &folder, Duration::from_millis(200), &settings, &controls)?;
+/// for index in 0..job.chunks() {
+///     job.paint(index, &controls, |_| {})?;
+/// }
+/// assert_eq!(job.join(&controls, |_| {})?.frames, 10);
+/// # Ok::<(), kuwahara::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Job {
+    pub(super) folder: PathBuf,
+    pub(super) stored: Stored,
+    /// A digest of all that decides the chunks' content.
+    pub(super) id: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Stored {
+    version: u64,
+    input: Place,
+    fingerprint: Fingerprint,
+    output: Place,
+    pub overwrite: bool,
+    pub work: Work,
+}
+
+/// A file, both from the job's folder and from the root, so that either may be moved.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Place {
+    relative: StoredPath,
+    absolute: StoredPath,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Work {
+    pub settings: Settings,
+    container: String,
+    pub ticks_a_second: i32,
+    pub chunks: Vec<Chunk>,
+}
+
+/// Times are in ticks of the output.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct Chunk {
+    pub start: i64,
+    /// The first time that is not in the chunk.
+    pub end: i64,
+    /// The first frame that steadying needs.
+    pub lead_in: i64,
+    /// The input's own time from which to decode.
+    pub seek: i64,
+    pub frames: u64,
+    /// A digest of the frames' times.
+    pub times: String,
+}
+
+pub(super) fn digest_times(times: impl Iterator<Item = i64>) -> String {
+    digest(&times.flat_map(i64::to_le_bytes).collect::<Vec<u8>>())
+}
+
+fn cut(frames: &[Timed<i64>], length: i64, history: usize) -> Vec<Chunk> {
+    let (mut chunks, mut first) = (Vec::new(), 0usize);
+    for part in frames.chunk_by(|a, b| a.time / length == b.time / length) {
+        let (lead, next) = (&frames[first.saturating_sub(history)], first + part.len());
+        chunks.push(Chunk {
+            start: part[0].time,
+            end: frames
+                .get(next)
+                .map_or(frames[next - 1].time + frames[next - 1].length, |next| next.time),
+            lead_in: if first <= history { 0 } else { lead.time },
+            seek: lead.item,
+            frames: part.len() as u64,
+            times: digest_times(part.iter().map(|frame| frame.time)),
+        });
+        first = next;
+    }
+    chunks
+}
+
+impl Job {
+    /// Writes a job folder for chunks of about `length`. Planning the same job again changes
+    /// nothing; another job in the folder is replaced only with [`Controls::overwrite`].
+    ///
+    /// # Errors
+    ///
+    /// As for [`convert`](super::convert), and [`Error::Input`] if the input cannot be cut exactly.
+    pub fn plan(
+        input: impl AsRef<Path>,
+        output: impl AsRef<Path>,
+        folder: impl AsRef<Path>,
+        length: Duration,
+        settings: &Settings,
+        controls: &Controls,
+    ) -> Result<Self> {
+        let job = Self::survey(
+            input.as_ref(),
+            output.as_ref(),
+            folder.as_ref(),
+            length,
+            settings,
+            controls,
+        )?;
+        if job.path().exists() && !controls.overwrite && Self::open(&job.folder)?.id != job.id {
+            return Err(Error::Usage(format!(
+                "{} holds another job; add -y to replace it",
+                job.folder.display()
+            )));
+        }
+        job.save().map(|()| job)
+    }
+
+    /// Makes the plan without storing it.
+    pub(super) fn survey(
+        input: &Path,
+        output: &Path,
+        folder: &Path,
+        length: Duration,
+        settings: &Settings,
+        controls: &Controls,
+    ) -> Result<Self> {
+        let (source, target) = (Source::from(input), Target::from(output));
+        let container = check_request(&source, &target, settings, controls.overwrite)?;
+        if input.exists() && !input.is_file()
+            || settings.live
+            || target.is_in_place()
+            || length.is_zero()
+        {
+            return Err(Error::Usage("painting in chunks needs a video file to read, one to write, and a length above zero".into()));
+        }
+        let mut opened = Input::open(&source, settings, controls.threads(), &controls.cancel)?;
+        let route = Route::new(&opened, settings, container, false)?;
+        let encoder = Encoder::open(&route, settings, 1, false, false)?;
+        if encoder.unit != route.clock
+            || !container.is(&["mp4", "mov", "mkv", "webm", "ts", "nut", "flv"])
+        {
+            return Err(Error::Usage("chunks cannot be joined in this format; write MP4, MOV, MKV, WebM or TS, with a modern codec".into()));
+        }
+        // What the join would refuse is refused now.
+        drop(Muxer::open(&target, controls.overwrite, (&route, &encoder), &mut opened, None)?);
+        let length = opened.ticks(length).max(1);
+        let chunks = cut(&opened.survey(&route)?, length, settings.style.history());
+        let place = |path: &Path| Place {
+            relative: StoredPath::new(&relative(&resolved(folder), &resolved(path))),
+            absolute: StoredPath::new(&resolved(path)),
+        };
+        let stored = Stored {
+            version: VERSION,
+            input: place(input),
+            fingerprint: Fingerprint::of(input, &controls.cancel)?,
+            output: place(output),
+            overwrite: controls.overwrite,
+            work: Work {
+                settings: settings.clone(),
+                container: container.name(),
+                ticks_a_second: route.clock.1,
+                chunks,
+            },
+        };
+        Ok(Self { folder: folder.into(), id: identify(&to_json(&stored)), stored })
+    }
+
+    fn path(&self) -> PathBuf {
+        self.folder.join(FILE)
+    }
+
+    pub(super) fn save(&self) -> Result<()> {
+        std::fs::create_dir_all(&self.folder)
+            .map_err(|error| Error::writing(&self.folder, &error))?;
+        Pending::holding(&self.path(), true, format!("{:#}\n", to_json(&self.stored)).as_bytes())?
+            .commit()
+    }
+
+    /// Reads a job folder.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Input`] if it holds no job, a damaged one, or one from a newer format version.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        let (folder, path) = (folder.as_ref(), folder.as_ref().join(FILE));
+        let none = || {
+            Error::Input(format!(
+                "{} is not a job folder; 'kuwahara plan' makes one",
+                folder.display()
+            ))
+        };
+        let value = read_versioned(&path, VERSION)?.ok_or_else(none)?;
+        let stored = Stored::deserialize(&value).map_err(|error| damaged(&path, &error))?;
+        let sane = |chunk: &Chunk| {
+            [chunk.start, chunk.end, chunk.lead_in, chunk.seek]
+                .iter()
+                .all(|time| time.unsigned_abs() < 1 << 59)
+        };
+        if stored.work.chunks.is_empty()
+            || stored.work.ticks_a_second <= 0
+            || !stored.work.chunks.iter().all(sane)
+        {
+            return Err(damaged(&path, &"its chunks make no sense"));
+        }
+        Ok(Self { folder: folder.into(), id: identify(&value), stored })
+    }
+
+    /// The number of chunks.
+    pub fn chunks(&self) -> usize {
+        self.stored.work.chunks.len()
+    }
+
+    /// Where [`join`](Self::join) writes. It moves with the job and its input, if its folder did.
+    pub fn output(&self) -> PathBuf {
+        let [input, output] = [&self.stored.input, &self.stored.output]
+            .map(|place| self.folder.join(place.relative.path()));
+        let moved_along = input.is_file() && output.parent().is_some_and(Path::is_dir);
+        if moved_along { resolved(&output) } else { self.stored.output.absolute.path() }
+    }
+
+    /// Finds the input, makes sure that it is unchanged, and opens it.
+    pub(super) fn open_input(
+        &self,
+        thorough: bool,
+        threads: usize,
+        cancel: &Cancel,
+    ) -> Result<(Input, Route)> {
+        let Stored { input, fingerprint, work, .. } = &self.stored;
+        let places = [resolved(&self.folder.join(input.relative.path())), input.absolute.path()];
+        for path in &places {
+            if fingerprint.matches(path, thorough || fingerprint.bytes < QUICK_TO_READ, cancel)? {
+                let input = Input::open(&path.into(), &work.settings, threads, cancel)?;
+                let route = Route::new(
+                    &input,
+                    &work.settings,
+                    Container::find(&work.container, false)?,
+                    false,
+                )?;
+                return Ok((input, route));
+            }
+        }
+        Err(Error::Input(match places.iter().find(|path| path.exists()) {
+            Some(path) => {
+                format!("{} has changed since the job was planned; plan it again", path.display())
+            }
+            None => format!(
+                "the job's input is not at {}; move it together with the job",
+                places[0].display()
+            ),
+        }))
+    }
+}
+
+/// It is taken from the JSON as stored, so that a later version finds the same.
+fn identify(stored: &serde_json::Value) -> String {
+    digest(format!("{}{}", stored["fingerprint"]["xxh3"], stored["work"]).as_bytes())
+}

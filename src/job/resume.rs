@@ -1,0 +1,91 @@
+//! A conversion that survives being killed.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use super::{Controls, Job, plan};
+use crate::atomic::{beside, is_temporary};
+use crate::error::{Error, Result};
+use crate::pipeline::{Event, Progress, Report};
+use crate::settings::Settings;
+
+/// Like [`convert`](super::convert), but in chunks of about `length`, which wait in a folder named
+/// `OUTPUT.job` until all are done. The same call goes on from where an earlier one stopped.
+///
+/// # Errors
+///
+/// As for [`Job::plan`], [`Job::paint`] and [`Job::join`].
+pub fn convert_resumably(
+    input: impl AsRef<Path>,
+    output: impl AsRef<Path>,
+    length: Duration,
+    settings: &Settings,
+    controls: &Controls,
+    mut on_event: impl FnMut(Event),
+) -> Result<Report> {
+    let (started, folder) = (Instant::now(), beside(output.as_ref(), ".job".as_ref()));
+    let job = Job::survey(input.as_ref(), output.as_ref(), &folder, length, settings, controls)?;
+    if folder.join(plan::FILE).exists() && Job::open(&folder)?.id != job.id {
+        if !controls.overwrite {
+            let folder = folder.display();
+            return Err(Error::Usage(format!(
+                "{folder} holds work with other settings or another input; add -y to start again"
+            )));
+        }
+        on_event(Event::Warning(
+            "the settings or the input have changed, so the work starts again".into(),
+        ));
+    }
+    job.save()?;
+
+    let chunks = &job.stored.work.chunks;
+    let total: u64 = chunks.iter().map(|chunk| chunk.frames).sum();
+    let (mut done, mut waiting, mut report) = (0, Vec::new(), Report::default());
+    for (index, chunk) in chunks.iter().enumerate() {
+        match job.verify(index, &controls.cancel)? {
+            Ok(_) => done += chunk.frames,
+            Err(_) => waiting.push(index),
+        }
+    }
+    for index in waiting {
+        let painted = job.paint(index, controls, |event| {
+            on_event(match event {
+                Event::Progress(own) => {
+                    let frames = done + own.frames;
+                    Event::Progress(Progress {
+                        frames,
+                        fraction: Some(frames as f64 / total as f64),
+                        ..own
+                    })
+                }
+                other => other,
+            });
+        })?;
+        done += chunks[index].frames;
+        let (sum, own) = (&mut report.stats, painted.unwrap_or_default().stats);
+        (sum.decoding, sum.painting, sum.encoding) =
+            (sum.decoding + own.decoding, sum.painting + own.painting, sum.encoding + own.encoding);
+        (sum.out_of_order, sum.delay) =
+            (sum.out_of_order + own.out_of_order, sum.delay.max(own.delay));
+    }
+    let joined = job.join(controls, |event| {
+        if matches!(event, Event::Warning(_)) {
+            on_event(event);
+        }
+    })?;
+    clear(&folder);
+    Ok(Report { elapsed: started.elapsed(), stats: report.stats, ..joined })
+}
+
+/// Removes the job's own files, and the folder if that empties it.
+fn clear(folder: &Path) {
+    for path in folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()) {
+        if path.ends_with(plan::FILE)
+            || path.extension().is_some_and(|end| end == "chunk")
+            || is_temporary(&path)
+        {
+            let _ = std::fs::remove_file(path);
+        }
+    }
+    let _ = std::fs::remove_dir(folder);
+}

@@ -1,0 +1,84 @@
+//! What the stored formats share: a version, and paths that need not be UTF-8.
+
+use std::path::{Component, Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::error::{Error, Result};
+
+/// Reads a JSON file whose `version` is at most `newest`. `None` if there is no such file.
+pub fn read_versioned(path: &Path, newest: u64) -> Result<Option<Value>> {
+    let text = match std::fs::read(path) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
+        other => other.map_err(|error| Error::reading(path, &error))?,
+    };
+    let value: Value = serde_json::from_slice(&text).map_err(|error| damaged(path, &error))?;
+    match value["version"].as_u64() {
+        Some(version) if version > newest => Err(Error::Input(format!(
+            "{} is of format version {version}, and needs a newer kuwahara",
+            path.display()
+        ))),
+        Some(1..) => Ok(Some(value)),
+        _ => Err(damaged(path, &"it has no version")),
+    }
+}
+
+pub fn damaged(path: &Path, cause: &dyn std::fmt::Display) -> Error {
+    Error::Input(format!("{} is damaged: {cause}", path.display()))
+}
+
+pub fn to_json(value: &impl Serialize) -> Value {
+    serde_json::to_value(value).expect("these types have only strings for keys")
+}
+
+pub fn digest(bytes: &[u8]) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(bytes))
+}
+
+/// Text where it can be, and otherwise bytes.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum StoredPath {
+    Text(String),
+    Bytes(Vec<u8>),
+}
+
+impl StoredPath {
+    pub fn new(path: &Path) -> Self {
+        path.to_str().map_or_else(
+            || Self::Bytes(path.as_os_str().as_encoded_bytes().into()),
+            |text| Self::Text(text.into()),
+        )
+    }
+
+    pub fn path(&self) -> PathBuf {
+        match self {
+            Self::Text(text) => text.into(),
+            Self::Bytes(bytes) => path_from_bytes(bytes),
+        }
+    }
+}
+
+pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(bytes).into_owned().into();
+}
+
+/// `path` from the root, through no links to folders, even if its end does not exist yet.
+pub fn resolved(path: &Path) -> PathBuf {
+    let whole = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    match (whole.parent(), whole.file_name()) {
+        (Some(folder), Some(name)) if !whole.is_dir() => resolved(folder).join(name),
+        _ => whole.canonicalize().unwrap_or(whole),
+    }
+}
+
+/// The way from `folder` to `path`, both of them resolved.
+pub fn relative(folder: &Path, path: &Path) -> PathBuf {
+    let shared = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(path.components().skip(shared)).collect()
+}

@@ -1,0 +1,315 @@
+//! Decoders, encoders and their packets.
+
+use std::ptr;
+
+use ffi::AVCodecID;
+use ffmpeg_next::packet::{Mut, Ref};
+
+use super::compat::{Support, supported};
+use super::{Frame, Options, Outcome, Pixel, Rational, allocated, c_string, call, expose, ffi};
+use super::{received, slice, string};
+
+pub fn codec_name(id: AVCodecID) -> String {
+    // SAFETY: the name is static.
+    unsafe { string(ffi::avcodec_get_name(id)) }
+}
+
+pub fn is_text_subtitle(id: AVCodecID) -> bool {
+    // SAFETY: descriptors are static.
+    let descriptor = unsafe { ffi::avcodec_descriptor_get(id).as_ref() };
+    descriptor.is_some_and(|descriptor| descriptor.props & ffi::AV_CODEC_PROP_TEXT_SUB != 0)
+}
+
+/// A copy for FFmpeg to own, followed by the zeros that its readers run into.
+fn padded_copy(bytes: &[u8]) -> Outcome<*mut u8> {
+    // SAFETY: the new buffer is longer than what is copied.
+    unsafe {
+        let copy =
+            allocated(ffi::av_mallocz(bytes.len() + ffi::AV_INPUT_BUFFER_PADDING_SIZE as usize))?
+                .cast();
+        ptr::copy_nonoverlapping(bytes.as_ptr(), copy, bytes.len());
+        Ok(copy)
+    }
+}
+
+pub struct Packet(ffmpeg_next::Packet);
+expose!(Packet, ffi::AVPacket);
+
+/// Where VP9 keeps its alpha.
+const ALPHA: ffi::AVPacketSideDataType =
+    ffi::AVPacketSideDataType::AV_PKT_DATA_MATROSKA_BLOCKADDITIONAL;
+
+impl Packet {
+    pub(super) fn empty() -> Self {
+        Self(ffmpeg_next::Packet::empty())
+    }
+
+    pub fn new(bytes: &[u8], alpha: &[u8]) -> Outcome<Self> {
+        let mut packet = Self::empty();
+        // SAFETY: each buffer is made with the length that is copied into it.
+        unsafe {
+            call(|| ffi::av_new_packet(&mut *packet, bytes.len().try_into().unwrap_or(-1)))?;
+            ptr::copy_nonoverlapping(bytes.as_ptr(), packet.data, bytes.len());
+            if !alpha.is_empty() {
+                let side =
+                    allocated(ffi::av_packet_new_side_data(&mut *packet, ALPHA, alpha.len()))?;
+                ptr::copy_nonoverlapping(alpha.as_ptr(), side, alpha.len());
+            }
+        }
+        Ok(packet)
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        self.0.data().unwrap_or_default()
+    }
+
+    pub fn alpha(&self) -> &[u8] {
+        let mut length = 0;
+        // SAFETY: side data lives as long as its packet.
+        unsafe {
+            let first = ffi::av_packet_get_side_data(&**self, ALPHA, &mut length);
+            slice(first, length)
+        }
+    }
+
+    pub fn is_key(&self) -> bool {
+        self.0.is_key()
+    }
+
+    /// When it is shown, or failing that decoded.
+    pub fn time(&self) -> Option<i64> {
+        super::known(self.pts).or(super::known(self.dts))
+    }
+
+    /// Changes each timestamp that is known.
+    pub fn retime(&mut self, change: impl Fn(i64) -> i64) {
+        let changed = |time| super::known(time).map_or(super::NO_TIME, &change);
+        (self.pts, self.dts) = (changed(self.pts), changed(self.dts));
+    }
+
+    pub fn rescale(&mut self, from: Rational, to: Rational) {
+        self.retime(|time| super::rescale(time, from, to));
+        self.duration = super::rescale(self.duration.max(0), from, to);
+    }
+}
+
+/// A stream's codec and its settings, owned apart from any file.
+pub struct Parameters(ffmpeg_next::codec::Parameters);
+expose!(Parameters, ffi::AVCodecParameters);
+
+impl Parameters {
+    pub fn copy(from: &ffi::AVCodecParameters) -> Outcome<Self> {
+        let mut copy = Self(ffmpeg_next::codec::Parameters::new());
+        // SAFETY: both are valid.
+        call(|| unsafe { ffi::avcodec_parameters_copy(&mut *copy, from) }).map(|_| copy)
+    }
+
+    pub fn header(&self) -> &[u8] {
+        // SAFETY: the header has the stated length.
+        unsafe { slice(self.extradata, self.extradata_size as usize) }
+    }
+
+    pub fn set_header(&mut self, header: &[u8]) -> Outcome {
+        let copy = padded_copy(header)?;
+        // SAFETY: the old header is FFmpeg's, and the parameters free the new one.
+        unsafe { ffi::av_free(self.extradata.cast()) };
+        (self.extradata, self.extradata_size) = (copy, header.len() as i32);
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Codec(&'static ffi::AVCodec);
+
+// SAFETY: codecs are static and never change.
+unsafe impl Send for Codec {}
+// SAFETY: as above.
+unsafe impl Sync for Codec {}
+
+impl Codec {
+    pub fn decoder(id: AVCodecID) -> Option<Self> {
+        // SAFETY: the result is null or static.
+        unsafe { ffi::avcodec_find_decoder(id).as_ref().map(Self) }
+    }
+
+    pub fn decoder_named(name: &str) -> Option<Self> {
+        // SAFETY: the result is null or static.
+        unsafe { ffi::avcodec_find_decoder_by_name(c_string(name).as_ptr()).as_ref().map(Self) }
+    }
+
+    pub fn encoder(id: AVCodecID) -> Option<Self> {
+        // SAFETY: the result is null or static.
+        unsafe { ffi::avcodec_find_encoder(id).as_ref().map(Self) }
+    }
+
+    pub fn encoder_named(name: &str) -> Option<Self> {
+        // SAFETY: the result is null or static.
+        unsafe { ffi::avcodec_find_encoder_by_name(c_string(name).as_ptr()).as_ref().map(Self) }
+    }
+
+    pub fn name(self) -> String {
+        // SAFETY: the name is static.
+        unsafe { string(self.0.name) }
+    }
+
+    pub fn id(self) -> AVCodecID {
+        self.0.id
+    }
+
+    pub fn is_video(self) -> bool {
+        self.0.type_ == ffi::AVMediaType::AVMEDIA_TYPE_VIDEO
+    }
+
+    pub fn is_hardware(self) -> bool {
+        let named = ["_v4l2m2m", "_omx", "_mf", "_videotoolbox"]
+            .iter()
+            .any(|end| self.name().ends_with(end));
+        named
+            || self.0.capabilities as u32
+                & (ffi::AV_CODEC_CAP_HARDWARE | ffi::AV_CODEC_CAP_HYBRID) as u32
+                != 0
+    }
+
+    /// Empty if it takes any.
+    pub fn pixels(self) -> Vec<Pixel> {
+        supported(self.0, Support::Pixels).into_iter().filter_map(Pixel::from_code).collect()
+    }
+
+    /// Empty if it takes any.
+    pub fn sample_rates(self) -> Vec<i32> {
+        supported(self.0, Support::SampleRates)
+    }
+}
+
+/// A decoder or an encoder at work.
+pub struct Coder(ffmpeg_next::codec::Context, Codec);
+expose!(Coder, ffi::AVCodecContext);
+
+impl Coder {
+    pub fn new(codec: Codec) -> Outcome<Self> {
+        // SAFETY: the pointer is new, and the wrapper frees it.
+        unsafe {
+            let context = allocated(ffi::avcodec_alloc_context3(codec.0))?;
+            Ok(Self(ffmpeg_next::codec::Context::wrap(context, None), codec))
+        }
+    }
+
+    /// A decoder that is not yet open.
+    pub fn for_stream(codec: Codec, stream: &Parameters, unit: Rational) -> Outcome<Self> {
+        let mut coder = Self::new(codec)?;
+        // SAFETY: both are valid.
+        call(|| unsafe { ffi::avcodec_parameters_to_context(&mut *coder, &**stream) })?;
+        coder.pkt_timebase = unit.into();
+        Ok(coder)
+    }
+
+    /// Leaves in `options` those that nothing took.
+    pub fn open(&mut self, options: &mut Options) -> Outcome {
+        let codec = self.1.0;
+        // SAFETY: the context was made for this codec.
+        options
+            .offer(|options| call(|| unsafe { ffi::avcodec_open2(&mut **self, codec, options) }))
+            .map(drop)
+    }
+
+    /// Sets a sound encoder's rate and channels, and returns its format as `aformat` takes it.
+    pub fn set_sound(&mut self, rate: i32, channels: &str) -> Outcome<String> {
+        let format = supported(self.1.0, Support::SampleFormats).first().copied().unwrap_or(1);
+        (self.sample_rate, self.time_base) = (rate, Rational(1, rate).into());
+        // SAFETY: the format is one of the encoder's own, and the name is terminated.
+        let format = unsafe {
+            *(&raw mut self.sample_fmt).cast() = format;
+            call(|| {
+                ffi::av_channel_layout_from_string(&mut self.ch_layout, c_string(channels).as_ptr())
+            })?;
+            string(ffi::av_get_sample_fmt_name(self.sample_fmt))
+        };
+        Ok(format!("sample_fmts={format}:sample_rates={rate}:channel_layouts={channels}"))
+    }
+
+    pub fn parameters(&self) -> Outcome<Parameters> {
+        let mut parameters = Parameters(ffmpeg_next::codec::Parameters::new());
+        // SAFETY: both are valid.
+        call(|| unsafe { ffi::avcodec_parameters_from_context(&mut *parameters, &**self) })
+            .map(|_| parameters)
+    }
+
+    /// `None` ends the stream.
+    pub fn send_packet(&mut self, packet: Option<&Packet>) -> Outcome {
+        let packet = packet.map_or(ptr::null(), |packet| &**packet);
+        // SAFETY: the packet is null or valid.
+        call(|| unsafe { ffi::avcodec_send_packet(&mut **self, packet) }).map(drop)
+    }
+
+    pub fn receive_frame(&mut self) -> Outcome<Option<Frame>> {
+        let mut frame = Frame::empty()?;
+        // SAFETY: both are valid.
+        if !received(call(|| unsafe { ffi::avcodec_receive_frame(&mut **self, &mut *frame) }))? {
+            return Ok(None);
+        }
+        frame.clear_unknown_colours();
+        let drawable =
+            frame.width > 0 && frame.height > 0 && Pixel::from_code(frame.format).is_some();
+        call(|| if drawable || !self.1.is_video() { 0 } else { ffi::AVERROR_INVALIDDATA })?;
+        Ok(Some(frame))
+    }
+
+    /// `None` ends the stream.
+    pub fn send_frame(&mut self, frame: Option<&Frame>) -> Outcome {
+        let frame = frame.map_or(ptr::null(), |frame| &**frame);
+        // SAFETY: the frame is null or valid.
+        call(|| unsafe { ffi::avcodec_send_frame(&mut **self, frame) }).map(drop)
+    }
+
+    pub fn receive_packet(&mut self) -> Outcome<Option<Packet>> {
+        let mut packet = Packet::empty();
+        // SAFETY: both are valid.
+        let outcome = call(|| unsafe { ffi::avcodec_receive_packet(&mut **self, &mut *packet) });
+        Ok(received(outcome)?.then_some(packet))
+    }
+
+    /// Forgets what was decoded, as after a seek.
+    pub fn flush(&mut self) {
+        // SAFETY: the decoder is open.
+        unsafe { ffi::avcodec_flush_buffers(&mut **self) }
+    }
+
+    /// Gives a subtitle encoder the styles that `decoder` found.
+    pub fn copy_subtitle_styles(&mut self, decoder: &Self) -> Outcome {
+        // SAFETY: the header has the stated length.
+        let styles =
+            unsafe { slice(decoder.subtitle_header, decoder.subtitle_header_size as usize) };
+        (self.subtitle_header, self.subtitle_header_size) =
+            (padded_copy(styles)?, styles.len() as i32);
+        Ok(())
+    }
+
+    /// The text of `cue` in `encoder`'s format, with no times. `None` if it has no text.
+    pub fn recode_subtitle(
+        &mut self,
+        cue: &mut Packet,
+        encoder: &mut Self,
+    ) -> Outcome<Option<Packet>> {
+        let (mut found, mut text) = (0, vec![0; 4096 + 16 * cue.bytes().len().min(1 << 20)]);
+        // SAFETY: a subtitle may start as zeros, and is freed here. The buffer is as long as stated.
+        let length = unsafe {
+            let mut subtitle: ffi::AVSubtitle = std::mem::zeroed();
+            call(|| {
+                ffi::avcodec_decode_subtitle2(&mut **self, &mut subtitle, &mut found, &mut **cue)
+            })?;
+            subtitle.start_display_time = 0;
+            let length = call(|| match found != 0 && subtitle.num_rects > 0 {
+                true => ffi::avcodec_encode_subtitle(
+                    &mut **encoder,
+                    text.as_mut_ptr(),
+                    text.len() as i32,
+                    &subtitle,
+                ),
+                false => 0,
+            });
+            ffi::avsubtitle_free(&mut subtitle);
+            length? as usize
+        };
+        (length > 0).then(|| Packet::new(&text[..length], &[])).transpose()
+    }
+}

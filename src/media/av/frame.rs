@@ -1,0 +1,247 @@
+//! Frames, and their pixels as planes.
+
+use std::ptr;
+
+use ffi::AVFrameSideDataType as Side;
+
+use super::{Options, Outcome, Pixel, allocated, call, expose, ffi, slice, string};
+use crate::image::{Depth, Layout, Picture, PictureMut, Plane, PlaneMut};
+
+/// Rows start on a multiple of this many bytes, as FFmpeg's widest vectors need.
+const ALIGN: i32 = 64;
+
+/// A picture, or some sound.
+pub struct Frame(ffmpeg_next::Frame);
+expose!(Frame, ffi::AVFrame);
+
+impl Frame {
+    pub(super) fn empty() -> Outcome<Self> {
+        // SAFETY: the pointer is new, and the wrapper frees it.
+        unsafe { Ok(Self(ffmpeg_next::Frame::wrap(allocated(ffi::av_frame_alloc())?))) }
+    }
+
+    /// Another frame with the same pixels.
+    pub fn share(&self) -> Outcome<Self> {
+        let mut other = Self::empty()?;
+        // SAFETY: both are valid, and `other` holds nothing.
+        call(|| unsafe { ffi::av_frame_ref(&mut *other, &**self) }).map(|_| other)
+    }
+
+    pub fn size(&self) -> (usize, usize) {
+        (self.width as usize, self.height as usize)
+    }
+
+    pub fn pixel(&self) -> Pixel {
+        Pixel::from_code(self.format).expect("decoders' frames are checked for a known format")
+    }
+
+    /// Renames the format to one with the same planes, as between yuvj420p and yuv420p.
+    pub fn relabel(&mut self, pixel: Pixel) {
+        assert!(
+            pixel.components().eq(self.pixel().components())
+                && pixel.shift() == self.pixel().shift()
+        );
+        self.format = pixel.0 as i32;
+    }
+
+    /// Damaged files can put any number in the colour tags, which Rust's enums must not hold.
+    pub(super) fn clear_unknown_colours(&mut self) {
+        const UNSPECIFIED: u32 = 2;
+        let tags = [
+            ((&raw mut self.colorspace).cast::<u32>(), 14),
+            ((&raw mut self.color_primaries).cast(), 12),
+            ((&raw mut self.color_trc).cast(), 18),
+        ];
+        for (tag, last) in tags {
+            // SAFETY: each field is a C enum, which is 32 bits.
+            unsafe {
+                if *tag == 0 || *tag == 3 || *tag > last {
+                    *tag = UNSPECIFIED;
+                }
+            }
+        }
+    }
+
+    fn side(&self, kind: Side) -> Option<&[u8]> {
+        // SAFETY: side data lives as long as its frame.
+        unsafe {
+            ffi::av_frame_get_side_data(&**self, kind)
+                .as_ref()
+                .map(|side| slice(side.data, side.size))
+        }
+    }
+
+    pub fn display_matrix(&self) -> Option<&[u8]> {
+        self.side(Side::AV_FRAME_DATA_DISPLAYMATRIX)
+    }
+
+    pub fn colour_profile(&self) -> Option<&[u8]> {
+        self.side(Side::AV_FRAME_DATA_ICC_PROFILE)
+    }
+
+    pub fn set_colour_profile(&mut self, profile: &[u8]) -> Outcome {
+        // SAFETY: the new side data has the profile's length.
+        unsafe {
+            let side = ffi::av_frame_new_side_data(
+                &mut **self,
+                Side::AV_FRAME_DATA_ICC_PROFILE,
+                profile.len(),
+            );
+            ptr::copy_nonoverlapping(profile.as_ptr(), (*allocated(side)?).data, profile.len());
+        }
+        Ok(())
+    }
+
+    pub fn tags(&self) -> Options {
+        // SAFETY: the dictionary belongs to the frame.
+        unsafe { Options::read(self.metadata) }
+    }
+
+    /// Whether the format has alpha and, if it is a palette, uses it.
+    pub fn may_be_transparent(&self) -> bool {
+        if self.pixel() != Pixel::PALETTE {
+            return self.pixel().has_alpha();
+        }
+        // SAFETY: a paletted frame's second plane is 256 aligned colours.
+        unsafe { slice(self.data[1].cast::<u32>(), 256) }.iter().any(|colour| colour >> 24 != 0xff)
+    }
+
+    /// Whether rows run downwards and start on whole samples. A flip makes them run upwards.
+    pub fn is_plain(&self) -> bool {
+        let bytes = self.pixel().depth().div_ceil(8) as usize;
+        self.pixel().components().all(|(plane, _)| {
+            self.linesize[plane] > 0
+                && (self.linesize[plane] as usize | self.data[plane].addr()).is_multiple_of(bytes)
+        })
+    }
+
+    /// Where each plane of `layout` starts, its length in samples, its width and its stride.
+    fn planes<T>(&self, layout: &Layout) -> Vec<(*mut T, usize, usize, usize)> {
+        let (pixel, bytes) = (self.pixel(), size_of::<T>());
+        assert!(self.is_plain() && self.size() == (layout.width, layout.height));
+        assert!(pixel.components().count() == layout.planes() && pixel.shift() == layout.shift(1));
+        let plane = |(index, (plane, step)): (usize, (usize, usize))| {
+            assert_eq!(step, bytes, "{pixel} is not planar at this depth");
+            let ((width, height), stride) =
+                (layout.plane_size(index), self.linesize[plane] as usize / bytes);
+            (self.data[plane].cast(), stride * (height - 1) + width, width, stride)
+        };
+        pixel.components().enumerate().map(plane).collect()
+    }
+
+    pub fn picture<T: Depth>(&self, layout: Layout) -> Picture<'_, T> {
+        // SAFETY: `planes` has checked the layout against the frame.
+        let plane = |(first, length, width, stride)| Plane {
+            data: unsafe { slice::<T>(first as _, length) },
+            width,
+            stride,
+        };
+        Picture { layout, planes: self.planes::<T>(&layout).into_iter().map(plane).collect() }
+    }
+
+    pub fn picture_mut<T: Depth>(&mut self, layout: Layout) -> PictureMut<'_, T> {
+        // SAFETY: `planes` has checked the layout, planes do not overlap, and no one shares them.
+        unsafe {
+            assert!(ffi::av_frame_is_writable(&mut **self) != 0);
+            let plane = |(first, length, width, stride)| PlaneMut {
+                data: std::slice::from_raw_parts_mut(first, length),
+                width,
+                stride,
+            };
+            PictureMut { layout, planes: self.planes(&layout).into_iter().map(plane).collect() }
+        }
+    }
+
+    /// Row `y` of a frame with four bytes to a pixel.
+    pub fn packed_row(&self, y: usize) -> &[[u8; 4]] {
+        assert!(
+            self.pixel().components().all(|component| component == (0, 4)) && y < self.size().1
+        );
+        // SAFETY: the row and its width have just been checked.
+        unsafe {
+            slice(self.data[0].offset(y as isize * self.linesize[0] as isize).cast(), self.size().0)
+        }
+    }
+
+    /// The format of sound, as a graph's source takes it.
+    pub fn sound_format(&self) -> String {
+        let layout = describe_channels(&self.ch_layout);
+        format!(
+            "sample_fmt={}:sample_rate={}:channel_layout={layout}",
+            self.format, self.sample_rate
+        )
+    }
+}
+
+fn describe_channels(layout: &ffi::AVChannelLayout) -> String {
+    if layout.order != ffi::AVChannelOrder::AV_CHANNEL_ORDER_NATIVE {
+        return format!("{}C", layout.nb_channels);
+    }
+    let mut name = [0; 256];
+    // SAFETY: the buffer is as long as stated, and is always terminated.
+    unsafe {
+        ffi::av_channel_layout_describe(layout, name.as_mut_ptr(), name.len());
+        string(name.as_ptr())
+    }
+}
+
+/// Frames of one size and format, whose memory is used again once they are dropped.
+pub struct FramePool {
+    pool: *mut ffi::AVBufferPool,
+    pixel: Pixel,
+    size: (i32, i32),
+    pub bytes: usize,
+}
+
+// SAFETY: FFmpeg's buffer pools are made for use from many threads.
+unsafe impl Send for FramePool {}
+// SAFETY: as above.
+unsafe impl Sync for FramePool {}
+
+impl FramePool {
+    pub fn new(pixel: Pixel, (width, height): (usize, usize)) -> Outcome<Self> {
+        let size = (width as i32, height as i32);
+        // Encoders read whole blocks, past the last row.
+        let rows = height.next_multiple_of(32) as i32 + 2;
+        // SAFETY: these take only numbers.
+        unsafe {
+            let bytes =
+                call(|| ffi::av_image_get_buffer_size(pixel.0, size.0, rows, ALIGN))? as usize;
+            let pool =
+                ffi::av_buffer_pool_init(bytes + 2 * ALIGN as usize, Some(ffi::av_buffer_allocz));
+            Ok(Self { pool: allocated(pool)?, pixel, size, bytes })
+        }
+    }
+
+    pub fn take(&self) -> Outcome<Frame> {
+        let mut frame = Frame::empty()?;
+        let raw = &mut *frame;
+        (raw.format, (raw.width, raw.height)) = (self.pixel.0 as i32, self.size);
+        // SAFETY: the buffer holds this format at this size, with room to align it.
+        unsafe {
+            raw.buf[0] = allocated(ffi::av_buffer_pool_get(self.pool))?;
+            let start = (*raw.buf[0]).data;
+            let start = start.add(start.align_offset(ALIGN as usize));
+            let (data, strides) = (raw.data.as_mut_ptr(), raw.linesize.as_mut_ptr());
+            call(|| {
+                ffi::av_image_fill_arrays(
+                    data,
+                    strides,
+                    start,
+                    self.pixel.0,
+                    self.size.0,
+                    self.size.1,
+                    ALIGN,
+                )
+            })?;
+        }
+        Ok(frame)
+    }
+}
+
+impl Drop for FramePool {
+    fn drop(&mut self) {
+        // SAFETY: the pool lives on until its last frame is dropped.
+        unsafe { ffi::av_buffer_pool_uninit(&mut self.pool) }
+    }
+}

@@ -1,0 +1,100 @@
+//! Filter graphs with one input and one output. Their text is built from numbers and from
+//! FFmpeg's own names, never from users' text.
+
+use std::ptr;
+
+use super::compat::colour_arguments;
+use super::{Frame, Outcome, Rational, allocated, c_string, call, ffi, received};
+
+pub struct Graph {
+    graph: *mut ffi::AVFilterGraph,
+    source: *mut ffi::AVFilterContext,
+    sink: *mut ffi::AVFilterContext,
+}
+
+// SAFETY: a graph may move between threads, and is used by one at a time.
+unsafe impl Send for Graph {}
+
+impl Graph {
+    pub fn has_filter(name: &str) -> bool {
+        // SAFETY: the name is terminated.
+        unsafe { !ffi::avfilter_get_by_name(c_string(name).as_ptr()).is_null() }
+    }
+
+    /// A graph for pictures like `frame`.
+    pub fn video(frame: &Frame, filters: &str, threads: usize) -> Outcome<Self> {
+        let (width, height, pixel, colour) =
+            (frame.width, frame.height, frame.format, colour_arguments(frame));
+        let source = format!(
+            "video_size={width}x{height}:pix_fmt={pixel}:time_base=1/25:pixel_aspect=1/1{colour}"
+        );
+        Self::new(&format!("buffer@in={source},{filters},buffersink@out"), "", threads)
+    }
+
+    /// A graph for sound like `frame`, with timestamps in `unit`.
+    pub fn audio(frame: &Frame, unit: Rational, filters: &str) -> Outcome<Self> {
+        let source = format!("{}:time_base={}/{}", frame.sound_format(), unit.0, unit.1);
+        Self::new(&format!("abuffer@in={source},{filters},abuffersink@out"), "a", 1)
+    }
+
+    fn new(text: &str, prefix: &str, threads: usize) -> Outcome<Self> {
+        // SAFETY: the graph owns its filters, and is freed on drop, also after a failure here.
+        unsafe {
+            let graph = allocated(ffi::avfilter_graph_alloc())?;
+            let mut this = Self { graph, source: ptr::null_mut(), sink: ptr::null_mut() };
+            (*graph).nb_threads = threads as i32;
+            let none = ptr::null_mut();
+            call(|| {
+                ffi::avfilter_graph_parse_ptr(
+                    graph,
+                    c_string(text).as_ptr(),
+                    none,
+                    none,
+                    none.cast(),
+                )
+            })?;
+            call(|| ffi::avfilter_graph_config(graph, none.cast()))?;
+            let find = |name| {
+                allocated(ffi::avfilter_graph_get_filter(
+                    graph,
+                    c_string(format!("{prefix}{name}")).as_ptr(),
+                ))
+            };
+            (this.source, this.sink) = (find("buffer@in")?, find("buffersink@out")?);
+            Ok(this)
+        }
+    }
+
+    /// Makes sound come out in frames of this many samples.
+    pub fn set_frame_size(&mut self, samples: u32) {
+        // SAFETY: the sink is configured.
+        unsafe { ffi::av_buffersink_set_frame_size(self.sink, samples) }
+    }
+
+    /// `None` ends the stream.
+    pub fn push(&mut self, mut frame: Option<Frame>) -> Outcome {
+        let raw = frame.as_mut().map_or(ptr::null_mut(), |frame| &mut **frame);
+        // SAFETY: the frame is null or valid, and gives up its pixels.
+        call(|| unsafe { ffi::av_buffersrc_add_frame(self.source, raw) }).map(drop)
+    }
+
+    pub fn pull(&mut self) -> Outcome<Option<Frame>> {
+        let mut frame = Frame::empty()?;
+        // SAFETY: both are valid.
+        let outcome = call(|| unsafe { ffi::av_buffersink_get_frame(self.sink, &mut *frame) });
+        Ok(received(outcome)?.then_some(frame))
+    }
+
+    /// For graphs that give each frame back at once.
+    pub fn convert(&mut self, frame: Frame) -> Outcome<Frame> {
+        self.push(Some(frame))?;
+        self.pull()?.ok_or(super::Fault { code: ffi::AVERROR_BUG, logged: None })
+    }
+}
+
+impl Drop for Graph {
+    fn drop(&mut self) {
+        // SAFETY: the graph is ours.
+        unsafe { ffi::avfilter_graph_free(&mut self.graph) }
+    }
+}

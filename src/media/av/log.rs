@@ -1,0 +1,69 @@
+//! FFmpeg's log. It is kept off standard error, and its errors become the reasons for ours.
+
+use std::cell::{Cell, RefCell};
+use std::ffi::{c_char, c_int, c_void};
+use std::sync::{Mutex, PoisonError};
+
+use super::compat::Arguments;
+use super::{ffi, string};
+use crate::media::url::redact;
+
+static LISTENER: Mutex<Option<fn(&str)>> = Mutex::new(None);
+
+thread_local! {
+    static FIRST_ERROR: RefCell<Option<String>> = const { RefCell::new(None) };
+    static ERRORS: Cell<u64> = const { Cell::new(0) };
+}
+
+/// Passes FFmpeg's own messages to `listener`, with passwords masked. By default they are dropped.
+/// FFmpeg has one log for the whole process, and a message may be part of a line.
+pub fn set_ffmpeg_log(listener: Option<fn(&str)>) {
+    *LISTENER.lock().unwrap_or_else(PoisonError::into_inner) = listener;
+}
+
+pub(super) fn capture() {
+    // SAFETY: `hear` may be called from any thread.
+    unsafe { ffi::av_log_set_callback(Some(hear)) }
+}
+
+/// The first error logged on this thread since the last call.
+pub(super) fn take_error() -> Option<String> {
+    FIRST_ERROR.take()
+}
+
+/// How many errors have been logged on this thread.
+pub fn errors_logged() -> u64 {
+    ERRORS.get()
+}
+
+unsafe extern "C" fn hear(from: *mut c_void, level: c_int, format: *const c_char, with: Arguments) {
+    let (level, listener) =
+        (level & 0xff, *LISTENER.lock().unwrap_or_else(PoisonError::into_inner));
+    if level > if listener.is_some() { ffi::AV_LOG_INFO } else { ffi::AV_LOG_ERROR } {
+        return;
+    }
+    let (mut line, mut name_the_source) = ([0; 1024], 0);
+    // SAFETY: the arguments are FFmpeg's own, and the buffer is as long as stated.
+    let line = redact(&unsafe {
+        ffi::av_log_format_line2(
+            from,
+            level,
+            format,
+            with,
+            line.as_mut_ptr(),
+            1024,
+            &mut name_the_source,
+        );
+        string(line.as_ptr())
+    });
+    if level <= ffi::AV_LOG_ERROR {
+        ERRORS.set(ERRORS.get() + 1);
+        let sentence = line.trim().trim_end_matches(['.', '!']).replace(char::is_control, " ");
+        // A thread that is ending may log after its variables are gone.
+        let _ = FIRST_ERROR
+            .try_with(|first| first.replace_with(|first| first.take().or(Some(sentence))));
+    }
+    if let Some(listener) = listener {
+        listener(&line);
+    }
+}

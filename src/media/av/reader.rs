@@ -1,0 +1,282 @@
+//! Reading a file, a stream or a device.
+
+use std::ffi::{c_int, c_void};
+use std::ptr;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::{Options, Outcome, Packet, Parameters, Rational, StreamIo, allocated, c_string, call};
+use super::{compat, ffi, known, positive, slice, string};
+use crate::cancel::Cancel;
+
+/// Ends a blocking call when the work is cancelled or the other end has been silent too long.
+pub struct Watch {
+    cancel: Cancel,
+    patience: Option<Duration>,
+    since: Mutex<Instant>,
+}
+
+impl Watch {
+    pub fn new(cancel: Cancel, patience: Option<Duration>) -> Box<Self> {
+        Box::new(Self { cancel, patience, since: Mutex::new(Instant::now()) })
+    }
+
+    pub fn restart(&self) {
+        *self.since.lock().unwrap_or_else(PoisonError::into_inner) = Instant::now();
+    }
+
+    /// The time allowed, if it has run out.
+    pub fn expired(&self) -> Option<Duration> {
+        let since = *self.since.lock().unwrap_or_else(PoisonError::into_inner);
+        self.patience.filter(|&patience| since.elapsed() > patience)
+    }
+
+    /// The watch must outlive whatever is given this.
+    pub(super) fn callback(&self) -> ffi::AVIOInterruptCB {
+        unsafe extern "C" fn is_over(watch: *mut c_void) -> c_int {
+            // SAFETY: the pointer is the one given below.
+            let watch = unsafe { &*watch.cast::<Watch>() };
+            (watch.cancel.is_cancelled() || watch.expired().is_some()).into()
+        }
+        ffi::AVIOInterruptCB {
+            callback: Some(is_over),
+            opaque: ptr::from_ref(self).cast_mut().cast(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct InputFormat(&'static ffi::AVInputFormat);
+
+impl InputFormat {
+    pub fn named(name: &str) -> Option<Self> {
+        super::init();
+        // SAFETY: the result is null or static.
+        unsafe { ffi::av_find_input_format(c_string(name).as_ptr()).as_ref().map(Self) }
+    }
+
+    pub fn name(self) -> String {
+        // SAFETY: the name is static.
+        unsafe { string(self.0.name) }
+    }
+
+    /// Whether its input is the name of a device and not of a file.
+    pub fn is_device(self) -> bool {
+        self.0.flags & ffi::AVFMT_NOFILE != 0 && self.name() != "image2"
+    }
+
+    pub fn may_jump(self) -> bool {
+        self.0.flags & ffi::AVFMT_TS_DISCONT != 0
+    }
+
+    /// The name and description of each video device that it can list.
+    pub fn devices(self) -> Vec<(String, String)> {
+        let mut list = ptr::null_mut();
+        // SAFETY: the list is read only if it was made, and is freed here.
+        unsafe {
+            ffi::avdevice_list_input_sources(self.0, ptr::null(), ptr::null_mut(), &mut list);
+            let devices =
+                list.as_ref().map_or(&[][..], |list| slice(list.devices, list.nb_devices as usize));
+            let video = ffi::AVMediaType::AVMEDIA_TYPE_VIDEO;
+            let devices = devices.iter().map(|&device| &*device);
+            let devices = devices
+                .filter(|d| slice(d.media_types, d.nb_media_types as usize).contains(&video));
+            let names =
+                devices.map(|d| (string(d.device_name), string(d.device_description))).collect();
+            ffi::avdevice_free_list_devices(&mut list);
+            names
+        }
+    }
+}
+
+/// A copy of what a file says about one of its streams.
+pub struct Stream {
+    pub index: usize,
+    pub parameters: Parameters,
+    pub unit: Rational,
+    pub tags: Options,
+    pub disposition: c_int,
+    /// The declared number of frames, or 0.
+    pub frames: i64,
+    pub duration: Option<i64>,
+    pub likely_rate: Option<Rational>,
+    pub mean_rate: Option<Rational>,
+    pub aspect: Option<Rational>,
+    pub display_matrix: Option<Vec<u8>>,
+}
+
+#[derive(Clone)]
+pub struct Chapter {
+    /// In microseconds.
+    pub times: std::ops::Range<i64>,
+    pub tags: Options,
+}
+
+pub struct Reader {
+    context: *mut ffi::AVFormatContext,
+    // These two are used by the context, and dropped after it.
+    _io: Option<StreamIo>,
+    pub watch: Box<Watch>,
+}
+
+// SAFETY: a context may move between threads, and is used by one at a time.
+unsafe impl Send for Reader {}
+
+impl std::ops::Deref for Reader {
+    type Target = ffi::AVFormatContext;
+    fn deref(&self) -> &Self::Target {
+        // SAFETY: the context is open.
+        unsafe { &*self.context }
+    }
+}
+
+impl Reader {
+    /// Reads from `io` if there is one. Leaves in `options` those that nothing took.
+    pub fn open(
+        url: &[u8],
+        mut io: Option<StreamIo>,
+        format: Option<InputFormat>,
+        options: &mut Options,
+        watch: Box<Watch>,
+        blocking: bool,
+    ) -> Outcome<Self> {
+        super::init();
+        let (url, format) = (c_string(url), format.map_or(ptr::null(), |format| format.0));
+        // SAFETY: the stream and the watch outlive the context, which FFmpeg frees if it fails.
+        unsafe {
+            let mut context = allocated(ffi::avformat_alloc_context())?;
+            (*context).interrupt_callback = watch.callback();
+            (*context).pb = io.as_mut().map_or(ptr::null_mut(), StreamIo::as_mut_ptr);
+            (*context).flags |= if blocking { 0 } else { ffi::AVFMT_FLAG_NONBLOCK };
+            options.offer(|options| {
+                call(|| ffi::avformat_open_input(&mut context, url.as_ptr(), format, options))
+            })?;
+            Ok(Self { context, _io: io, watch })
+        }
+    }
+
+    /// Decodes a little to learn about the streams, giving each decoder `options`.
+    pub fn probe(&mut self, options: &Options) -> Outcome<Option<String>> {
+        let mut each = vec![ptr::null_mut(); self.nb_streams as usize];
+        let first = if each.is_empty() { ptr::null_mut() } else { each.as_mut_ptr() };
+        self.watch.restart();
+        // SAFETY: there is one dictionary for each stream, and all are freed here.
+        unsafe {
+            each.iter_mut().for_each(|dictionary| options.write(dictionary));
+            let outcome = call(|| ffi::avformat_find_stream_info(self.context, first));
+            each.iter_mut().for_each(|dictionary| ffi::av_dict_free(dictionary));
+            outcome.map(|_| super::log::take_error())
+        }
+    }
+
+    pub fn format(&self) -> InputFormat {
+        // SAFETY: an open context has a static format.
+        InputFormat(unsafe { &*self.iformat })
+    }
+
+    fn raw_streams(&self) -> &[*mut ffi::AVStream] {
+        // SAFETY: the list has the stated length.
+        unsafe { slice(self.streams, self.nb_streams as usize) }
+    }
+
+    pub fn describe_streams(&self) -> Outcome<Vec<Stream>> {
+        // SAFETY: streams and all that they point to live as long as the context.
+        let describe = |(index, &raw): (usize, &*mut ffi::AVStream)| unsafe {
+            let likely_rate =
+                positive(ffi::av_guess_frame_rate(self.context, raw, ptr::null_mut()));
+            let stream = &*raw;
+            Ok(Stream {
+                index,
+                parameters: Parameters::copy(&*stream.codecpar)?,
+                unit: positive(stream.time_base).unwrap_or(Rational(1, 90_000)),
+                tags: Options::read(stream.metadata),
+                disposition: stream.disposition,
+                frames: stream.nb_frames,
+                duration: known(stream.duration),
+                likely_rate,
+                mean_rate: positive(stream.avg_frame_rate),
+                aspect: positive(stream.sample_aspect_ratio),
+                display_matrix: compat::display_matrix(stream).map(<[u8]>::to_vec),
+            })
+        };
+        self.raw_streams().iter().enumerate().map(describe).collect()
+    }
+
+    /// Saves reading a stream that is not wanted.
+    pub fn ignore(&mut self, stream: usize) {
+        // SAFETY: the stream is alive.
+        unsafe { (*self.raw_streams()[stream]).discard = ffi::AVDiscard::AVDISCARD_ALL }
+    }
+
+    pub fn tags(&self) -> Options {
+        // SAFETY: the dictionary belongs to the context.
+        unsafe { Options::read(self.metadata) }
+    }
+
+    pub fn describe_chapters(&self) -> Vec<Chapter> {
+        // SAFETY: the list has the stated length, and its chapters are alive.
+        unsafe {
+            let describe = |&chapter: &*mut ffi::AVChapter| {
+                let time = |time| super::rescale(time, (*chapter).time_base, super::MICROSECONDS);
+                Chapter {
+                    times: time((*chapter).start)..time((*chapter).end),
+                    tags: Options::read((*chapter).metadata),
+                }
+            };
+            slice(self.chapters, self.nb_chapters as usize).iter().map(describe).collect()
+        }
+    }
+
+    pub fn read(&mut self) -> Outcome<Packet> {
+        let mut packet = Packet::empty();
+        // SAFETY: both are valid.
+        call(|| unsafe { ffi::av_read_frame(self.context, &mut *packet) }).map(|_| packet)
+    }
+
+    /// Goes to a keyframe at or before `time`, as far as the format can tell.
+    pub fn seek(&mut self, stream: usize, time: i64) -> Outcome {
+        self.watch.restart();
+        // SAFETY: the context is open.
+        call(|| unsafe {
+            ffi::av_seek_frame(self.context, stream as c_int, time, ffi::AVSEEK_FLAG_BACKWARD)
+        })
+        .map(drop)
+    }
+
+    fn io(&self) -> Option<&ffi::AVIOContext> {
+        // SAFETY: the pointer is null or alive.
+        unsafe { self.pb.as_ref() }
+    }
+
+    pub fn has_bytes(&self) -> bool {
+        self.io().is_some()
+    }
+
+    pub fn is_seekable(&self) -> bool {
+        self.io().is_some_and(|io| io.seekable & ffi::AVIO_SEEKABLE_NORMAL != 0)
+    }
+
+    /// The error of a failed read, which most demuxers report as the end of the file.
+    pub fn read_failure(&self) -> Option<super::Fault> {
+        let code = self.io()?.error;
+        (code < 0 && code != ffi::AVERROR_EOF).then_some(super::Fault { code, logged: None })
+    }
+
+    /// How many bytes have been read.
+    pub fn position(&self) -> Option<i64> {
+        // SAFETY: there is a byte stream, and a seek by nothing from here only tells the place.
+        self.io().map(|_| unsafe { ffi::avio_seek(self.pb, 0, 1) })
+    }
+
+    pub fn length(&self) -> Option<i64> {
+        // SAFETY: there is a byte stream.
+        self.is_seekable().then(|| unsafe { ffi::avio_size(self.pb) }).filter(|&length| length > 0)
+    }
+}
+
+impl Drop for Reader {
+    fn drop(&mut self) {
+        // SAFETY: the context is ours.
+        unsafe { ffi::avformat_close_input(&mut self.context) }
+    }
+}

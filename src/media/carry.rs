@@ -1,0 +1,115 @@
+//! Carrying a track of sound or subtitles into the output.
+
+use super::Container;
+use super::av::{self, Codec, Coder, Options, Outcome, Packet, Parameters, Rational, Stream, ffi};
+use super::sound::Recoder;
+
+pub enum Carrier {
+    Copy,
+    Sound(Box<Recoder>),
+    /// A decoder and an encoder of text.
+    Text(Box<[Coder; 2]>),
+}
+
+/// How a track is carried, and what it becomes.
+pub struct Carried {
+    pub carrier: Carrier,
+    pub parameters: Parameters,
+    pub unit: Rational,
+}
+
+/// `None` if the container cannot hold the track. `end` is in microseconds.
+pub fn carry(
+    stream: &Stream,
+    container: &Container,
+    streamed: bool,
+    end: Option<i64>,
+) -> Option<Carried> {
+    let (own, format) = (&stream.parameters, container.format().ok()?);
+    let (name, global_header) = (av::codec_name(own.codec_id), format.has(ffi::AVFMT_GLOBALHEADER));
+    let copied = if stream.is_audio() {
+        (own.sample_rate > 0 && own.ch_layout.nb_channels > 0).then_some(())?;
+        // AAC from a broadcast gets its header only from its first packet: too late for a stream.
+        container.copies_sound(own.codec_id)
+            && !(name == "aac" && own.header().is_empty() && streamed && global_header)
+    } else if stream.is_subtitles() {
+        container.subtitles.contains(&&*name)
+    } else {
+        let named = ["filename", "mimetype"].iter().all(|tag| stream.tags.get(tag).is_some());
+        own.codec_type == ffi::AVMediaType::AVMEDIA_TYPE_ATTACHMENT
+            && named
+            && container.is(&["mkv"])
+    };
+    if copied {
+        let mut parameters = Parameters::copy(own).ok()?;
+        parameters.codec_tag = 0;
+        if name.starts_with("pcm") || name == "mp3" || name == "ac3" {
+            // Its meaning differs from one container to the next.
+            parameters.block_align = 0;
+        }
+        return Some(Carried { carrier: Carrier::Copy, parameters, unit: stream.unit });
+    }
+    let decoder = Codec::decoder(own.codec_id)?;
+    if stream.is_audio() {
+        let recoder =
+            Recoder::open(stream, (decoder, container.sound_encoder()?), global_header, end)
+                .ok()?;
+        let (parameters, unit) =
+            (recoder.encoder.parameters().ok()?, recoder.encoder.time_base.into());
+        return Some(Carried { carrier: Carrier::Sound(Box::new(recoder)), parameters, unit });
+    }
+    let encoder = Codec::encoder_named(container.subtitles.first()?)
+        .filter(|_| av::is_text_subtitle(own.codec_id))?;
+    let coders = open_text(stream, decoder, encoder).ok()?;
+    Some(Carried {
+        parameters: coders[1].parameters().ok()?,
+        carrier: Carrier::Text(Box::new(coders)),
+        unit: stream.unit,
+    })
+}
+
+fn open_text(stream: &Stream, from: Codec, to: Codec) -> Outcome<[Coder; 2]> {
+    let (mut decoder, mut encoder) =
+        (Coder::for_stream(from, &stream.parameters, stream.unit)?, Coder::new(to)?);
+    decoder.open(&mut Options::default())?;
+    encoder.time_base = av::MICROSECONDS.into();
+    encoder.copy_subtitle_styles(&decoder)?;
+    encoder.open(&mut Options::default())?;
+    Ok([decoder, encoder])
+}
+
+impl Carrier {
+    /// Takes a packet, or `None` at the end, and returns those to write.
+    pub fn push(&mut self, packet: Option<Packet>) -> Outcome<Vec<Packet>> {
+        match (self, packet) {
+            (Self::Sound(recoder), packet) => recoder.push(packet.as_ref()),
+            (Self::Text(coders), Some(mut cue)) => {
+                let [decoder, encoder] = &mut **coders;
+                let Some(mut text) = decoder.recode_subtitle(&mut cue, encoder)? else {
+                    return Ok(Vec::new());
+                };
+                (text.pts, text.dts, text.duration) = (cue.pts, cue.pts, cue.duration);
+                Ok(vec![text])
+            }
+            (_, packet) => Ok(packet.into_iter().collect()),
+        }
+    }
+}
+
+/// A track, as a warning names it.
+pub fn describe(stream: &Stream) -> String {
+    let codec = av::codec_name(stream.parameters.codec_id);
+    let language =
+        stream.tags.get("language").filter(|code| code != "und").map(|code| format!(", {code}"));
+    let kind = match stream.parameters.codec_type {
+        _ if stream.is_cover() => return "cover art".into(),
+        ffi::AVMediaType::AVMEDIA_TYPE_VIDEO => "video",
+        ffi::AVMediaType::AVMEDIA_TYPE_AUDIO => "sound",
+        ffi::AVMediaType::AVMEDIA_TYPE_SUBTITLE => "subtitle",
+        ffi::AVMediaType::AVMEDIA_TYPE_ATTACHMENT => {
+            return format!("attachment {}", stream.tags.get("filename").unwrap_or(codec));
+        }
+        _ => return format!("data track {}", stream.index),
+    };
+    format!("{kind} track {} ({codec}{})", stream.index, language.unwrap_or_default())
+}

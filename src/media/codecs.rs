@@ -1,0 +1,150 @@
+//! Choosing a video encoder, and its default settings.
+
+use super::Container;
+use super::av::{self, Codec, Options};
+use crate::error::{Error, Result};
+use crate::settings::Settings;
+
+/// Plain names, and their encoders with the best first.
+const PLAIN: &[(&[&str], &[&str])] = &[
+    (
+        &["h264", "h.264", "avc", "x264"],
+        &["libx264", "libopenh264", "h264_videotoolbox", "h264_mf"],
+    ),
+    (&["hevc", "h265", "h.265", "x265"], &["libx265", "hevc_videotoolbox"]),
+    (&["vp9"], &["libvpx-vp9"]),
+    (&["vp8"], &["libvpx"]),
+    (&["av1"], &["libsvtav1", "libaom-av1", "librav1e"]),
+    (&["prores"], &["prores_ks"]),
+    (&["webp"], &["libwebp"]),
+    (&["jpeg", "jpg"], &["mjpeg"]),
+    (&["raw"], &["rawvideo"]),
+];
+
+pub fn choose(settings: &Settings, container: &Container, size: (usize, usize)) -> Result<Codec> {
+    let name = settings.codec.clone().unwrap_or_else(|| container.default_codec()).to_lowercase();
+    let encoders =
+        PLAIN.iter().find(|plain| plain.0.contains(&&*name)).map_or(&[][..], |plain| plain.1);
+    let fits = |encoder: &&str| *encoder != "libsvtav1" || size.0.min(size.1) >= 64;
+    let mut candidates = encoders.iter().copied().filter(fits).chain([&*name]);
+    let Some(codec) = candidates.find_map(Codec::encoder_named).filter(|codec| codec.is_video())
+    else {
+        let hardware = ["nvenc", "qsv", "amf", "vaapi", "videotoolbox", "v4l2m2m", "_mf"]
+            .iter()
+            .any(|end| name.ends_with(end));
+        return Err(Error::Usage(match (encoders.is_empty(), hardware) {
+            (false, _) => format!(
+                "this FFmpeg was built without an encoder for {name}; choose another with --codec"
+            ),
+            (_, true) => format!(
+                "this FFmpeg was built without the hardware encoder {name}; leave out --codec to encode in software"
+            ),
+            _ => format!(
+                "there is no video codec '{name}'; choose h264, hevc, vp9, av1, prores, ffv1, or an encoder that 'ffmpeg -encoders' lists"
+            ),
+        }));
+    };
+    container.check_codec(codec).map(|()| codec)
+}
+
+/// Whether it is made for delivery, where players expect 4:2:0 in limited range.
+pub fn is_for_delivery(codec: Codec) -> bool {
+    let name = av::codec_name(codec.id());
+    ["h264", "hevc", "vvc", "vp8", "vp9", "av1", "theora", "flv1", "wmv2"].contains(&&*name)
+        || name.contains("mpeg")
+}
+
+/// Whether it takes only a constant rate, in a coarse unit.
+pub fn needs_grid(codec: Codec) -> bool {
+    let name = av::codec_name(codec.id());
+    name.contains("mpeg") || name == "theora"
+}
+
+/// Left to themselves, encoders count the machine's cores and not a container's.
+pub fn threads(codec: Codec, cores: usize, prompt: bool) -> usize {
+    match &*codec.name() {
+        // Its frame threads wait on each other, so it takes half as many again.
+        "libx264" | "libx264rgb" if !prompt => (cores * 3 / 2).min(64),
+        // It is told through its own options.
+        "libx265" => 0,
+        _ => cores.min(16),
+    }
+}
+
+/// The encoder's options. With `prompt`, each frame comes out before the next goes in.
+pub fn options(
+    codec: Codec,
+    settings: &Settings,
+    cores: usize,
+    prompt: bool,
+    live: bool,
+) -> Result<Options> {
+    let (name, mut options) = (codec.name(), Options::default());
+    options.extend::<&str, &str>(match (&*name, live) {
+        ("libx264" | "libx264rgb", false) => &[("crf", "20"), ("preset", "medium")],
+        ("libx264" | "libx264rgb", true) => &[("crf", "22"), ("preset", "superfast")],
+        ("libx265", false) => &[("crf", "22"), ("preset", "fast")],
+        ("libx265", true) => &[("crf", "24"), ("preset", "ultrafast")],
+        ("libvpx-vp9", _) => &[("crf", "28"), ("b", "0"), ("row-mt", "1"), ("cpu-used", "4")],
+        ("libvpx", _) => &[("crf", "8"), ("b", "20M"), ("cpu-used", "4"), ("auto-alt-ref", "0")],
+        ("libsvtav1", _) => &[("crf", "28"), ("preset", "8")],
+        ("libaom-av1", _) => &[("crf", "28"), ("b", "0"), ("row-mt", "1"), ("cpu-used", "6")],
+        ("librav1e", _) => &[("qp", "80"), ("speed", "8")],
+        ("prores_ks", _) => &[("vendor", "apl0")],
+        ("ffv1", _) => &[("level", "3")],
+        ("libwebp", _) => &[("quality", "90")],
+        ("tiff", _) => &[("compression_algo", "deflate")],
+        ("png" | "apng", _) => &[("pred", "mixed")],
+        ("mjpeg" | "mpeg4" | "mpeg2video" | "mpeg1video" | "flv" | "wmv2" | "msmpeg4", _) => {
+            &[("qmin", "2"), ("qmax", "2")]
+        }
+        // Their own default is a bit rate fit for a thumbnail.
+        _ if codec.is_hardware() || name == "libopenh264" => &[("b", "12M")],
+        _ => &[],
+    });
+    options.extend::<&str, &str>(match &*name {
+        "libx264" | "libx264rgb" | "libx265" if prompt => &[("tune", "zerolatency")],
+        "libvpx-vp9" | "libvpx" if live => {
+            &[("lag-in-frames", "0"), ("deadline", "realtime"), ("cpu-used", "8")]
+        }
+        "libvpx-vp9" | "libvpx" | "libaom-av1" if prompt => &[("lag-in-frames", "0")],
+        _ => &[],
+    });
+    if let Some(crf) = settings.crf {
+        let worst = if name.starts_with("libx26") { 51.0 } else { 63.0 };
+        if !(0.0..=worst).contains(&crf) {
+            return Err(Error::Usage(format!(
+                "--crf must be from 0 to {worst} for {name}, not {crf}"
+            )));
+        }
+        options.set("crf", crf);
+    }
+    if let Some(preset) = &settings.preset {
+        let presets = [
+            "ultrafast",
+            "superfast",
+            "veryfast",
+            "faster",
+            "fast",
+            "medium",
+            "slow",
+            "slower",
+            "veryslow",
+            "placebo",
+        ];
+        if name.starts_with("libx26") && !presets.contains(&&**preset) {
+            return Err(Error::Usage(format!(
+                "there is no preset '{preset}'; choose {}",
+                crate::error::one_of(presets)
+            )));
+        }
+        options.set("preset", preset);
+    }
+    options.extend(&settings.output_options);
+    if name == "libx265" {
+        // It prints by itself, and would put this machine's thread counts in the stream's header.
+        let own = options.get("x265-params").map(|own| format!(":{own}")).unwrap_or_default();
+        options.set("x265-params", format!("log-level=none:info=0:pools={cores}{own}"));
+    }
+    Ok(options)
+}

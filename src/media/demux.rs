@@ -1,0 +1,188 @@
+//! Packets from an input, with its damage counted and its failures told apart from its end.
+
+use std::time::Duration;
+
+use ffi::AVMediaType::*;
+
+use super::Source;
+use super::av::{self, MICROSECONDS, Packet, Reader, Stream, ffi, known, rescale};
+use super::timeline::Jumps;
+use crate::cancel::Cancel;
+use crate::error::{Error, Result};
+use crate::settings::Settings;
+
+/// How many bad reads in a row count as the end.
+const GIVE_UP: u32 = 256;
+
+pub struct Demuxer {
+    pub source: Source,
+    pub settings: Settings,
+    pub cancel: Cancel,
+    pub reader: Reader,
+    pub streams: Vec<Stream>,
+    pub jumps: Jumps,
+    /// The places at which the container was broken.
+    pub breaks: u64,
+    /// Whether the input ended in the middle of something.
+    pub cut_off: bool,
+    /// The latest time read, in microseconds.
+    pub reached: i64,
+    ignored: Vec<bool>,
+}
+
+impl Stream {
+    pub fn is_audio(&self) -> bool {
+        self.parameters.codec_type == AVMEDIA_TYPE_AUDIO
+    }
+
+    pub fn is_subtitles(&self) -> bool {
+        self.parameters.codec_type == AVMEDIA_TYPE_SUBTITLE
+    }
+
+    pub fn is_cover(&self) -> bool {
+        self.disposition & ffi::AV_DISPOSITION_ATTACHED_PIC != 0
+    }
+
+    pub fn is_video(&self) -> bool {
+        self.parameters.codec_type == AVMEDIA_TYPE_VIDEO && !self.is_cover()
+    }
+}
+
+impl Demuxer {
+    pub fn open(
+        source: &Source,
+        settings: &Settings,
+        cancel: &Cancel,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let reader = source.open(settings, cancel, warnings)?;
+        let (streams, format) = (reader.describe_streams()?, reader.format());
+        Ok(Self {
+            source: source.clone(),
+            settings: settings.clone(),
+            cancel: cancel.clone(),
+            jumps: Jumps::new(streams.len(), format.may_jump(), format.name().starts_with("mov")),
+            ignored: vec![false; streams.len()],
+            reader,
+            streams,
+            breaks: 0,
+            cut_off: false,
+            reached: i64::MIN,
+        })
+    }
+
+    /// The track that a player would show: not cover art, and not a motion photo's still.
+    pub fn main_video(&self) -> Result<usize> {
+        let rank = |stream: &&Stream| {
+            let (width, height) = (stream.parameters.width, stream.parameters.height);
+            let still =
+                stream.frames == 1 || stream.disposition & ffi::AV_DISPOSITION_STILL_IMAGE != 0;
+            let default = stream.disposition & ffi::AV_DISPOSITION_DEFAULT != 0;
+            (
+                width > 0,
+                !still,
+                default,
+                i64::from(width) * i64::from(height),
+                -(stream.index as i64),
+            )
+        };
+        if let Some(stream) =
+            self.streams.iter().filter(|stream| stream.is_video()).max_by_key(rank)
+        {
+            return Ok(stream.index);
+        }
+        self.check_silence()?;
+        let any = |kind: fn(&Stream) -> bool| self.streams.iter().any(kind);
+        let only = match (any(Stream::is_audio), any(Stream::is_cover)) {
+            (true, true) => ", only sound and cover art",
+            (true, false) => ", only sound",
+            _ => "",
+        };
+        Err(Error::Input(format!("{} has no video to paint{only}", self.source)))
+    }
+
+    /// Keeps only the streams for which `wanted` is true.
+    pub fn keep(&mut self, wanted: impl Fn(&Stream) -> bool) {
+        for stream in self.streams.iter().filter(|stream| !wanted(stream)) {
+            self.ignored[stream.index] = true;
+            self.reader.ignore(stream.index);
+        }
+    }
+
+    /// When the first stream starts, in microseconds. A moment before zero is only the sound
+    /// decoder's warm-up.
+    pub fn start(&self) -> Option<i64> {
+        known(self.reader.start_time)
+            .map(|start| if (-100_000..0).contains(&start) { 0 } else { start })
+    }
+
+    /// The declared length in microseconds, unless it is absurd for the number of bytes.
+    pub fn duration(&self, stream: usize) -> Option<i64> {
+        let stream = &self.streams[stream];
+        let own = stream.duration.map(|duration| rescale(duration, stream.unit, MICROSECONDS));
+        let duration = own.or(known(self.reader.duration)).filter(|&duration| duration > 0)?;
+        self.reader.length().is_none_or(|bytes| duration / 50_000 < bytes).then_some(duration)
+    }
+
+    fn check_silence(&self) -> Result<()> {
+        self.cancel.check()?;
+        match self.reader.watch.expired() {
+            Some(_) => Err(self
+                .source
+                .explain(&av::Fault { code: ffi::AVERROR_EXIT, logged: None }, &self.settings)),
+            None => Ok(()),
+        }
+    }
+
+    pub fn read(&mut self) -> Result<Option<Packet>> {
+        let mut failures = 0;
+        self.reader.watch.restart();
+        loop {
+            self.cancel.check()?;
+            let (errors, position) = (av::errors_logged(), self.reader.position());
+            let outcome = self.reader.read();
+            let complained = av::errors_logged() > errors;
+            let fault = match outcome {
+                Ok(packet) => {
+                    self.reader.watch.restart();
+                    self.breaks +=
+                        u64::from(complained || packet.flags & ffi::AV_PKT_FLAG_CORRUPT != 0);
+                    match self.ignored.get(packet.stream_index as usize) {
+                        Some(false) => return Ok(Some(self.mended(packet))),
+                        _ => continue,
+                    }
+                }
+                Err(fault) => fault,
+            };
+            self.check_silence()?;
+            if let Some(failure) = self.reader.read_failure() {
+                return Err(self.source.explain(&failure, &self.settings));
+            } else if fault.is(ffi::EAGAIN) {
+                std::thread::sleep(Duration::from_millis(2));
+                continue;
+            } else if fault.is_system() && !self.reader.has_bytes() {
+                return Err(self
+                    .source
+                    .explain(&av::Fault { logged: None, ..fault }, &self.settings));
+            }
+            failures += 1;
+            if fault.code == ffi::AVERROR_EOF || failures > GIVE_UP {
+                // This demuxer drops half a frame without a word.
+                let half_a_frame = self.reader.format().name() == "yuv4mpegpipe"
+                    && self.reader.position() > position;
+                self.cut_off |= complained || half_a_frame || failures > 1;
+                return Ok(None);
+            }
+            self.breaks += u64::from(failures == 1);
+        }
+    }
+
+    fn mended(&mut self, mut packet: Packet) -> Packet {
+        let stream = &self.streams[packet.stream_index as usize];
+        self.jumps.mend(&mut packet, stream.unit, stream.is_subtitles());
+        let time = packet.time().map(|time| rescale(time, stream.unit, MICROSECONDS));
+        self.reached =
+            self.reached.max(time.filter(|_| !stream.is_subtitles()).unwrap_or(i64::MIN));
+        packet
+    }
+}

@@ -1,0 +1,243 @@
+//! Encoding painted frames.
+
+use std::collections::BTreeMap;
+
+use super::av::{
+    self, Coder, Fault, Frame, Graph, Options, Packet, Parameters, Pixel, Rational, ffi, rescale,
+};
+use super::palette::Palette;
+use super::{Nature, Route, Timed, codecs};
+use crate::error::{Error, Result};
+use crate::settings::Settings;
+
+pub struct Encoder {
+    coder: Coder,
+    route: Route,
+    /// The unit of the packets' times.
+    pub unit: Rational,
+    /// The user's options that the encoder did not take. They may be the container's.
+    pub(super) leftovers: Options,
+    converter: Option<Graph>,
+    palette: Option<Palette>,
+    /// The lengths of the frames inside the encoder, by time.
+    lengths: BTreeMap<i64, i64>,
+    last: Option<i64>,
+    /// The header of other encoders, whose packets are written in place of this one's.
+    borrowed_header: Option<Vec<u8>>,
+}
+
+impl Encoder {
+    /// With `prompt`, it holds no frames back.
+    pub fn open(
+        route: &Route,
+        settings: &Settings,
+        threads: usize,
+        prompt: bool,
+        live: bool,
+    ) -> Result<Self> {
+        let (codec, container) = (route.codec, &route.container);
+        let (name, kind) = (codec.name(), av::codec_name(codec.id()));
+        let gridded = container.nature != Nature::Timed || codecs::needs_grid(codec);
+        let unit = if gridded {
+            route.rate.reduce_with_limit(65_535).unwrap_or_else(|near| near).invert()
+        } else {
+            route.clock
+        };
+        let jpeg_name = route.encoded.pixel.to_string().replace("yuv", "yuvj");
+        let pixel = match &*kind {
+            "gif" => Pixel::PALETTE,
+            "mjpeg" => Pixel::named(&jpeg_name).unwrap_or(route.encoded.pixel),
+            _ => route.encoded.pixel,
+        };
+        let mut coder = Coder::new(codec)?;
+        (coder.width, coder.height, coder.pix_fmt) =
+            (route.size.0 as i32, route.size.1 as i32, pixel.code());
+        (coder.time_base, coder.framerate, coder.sample_aspect_ratio) =
+            (unit.into(), route.rate.into(), route.aspect.into());
+        (coder.colorspace, coder.color_range) = route.encoded.tags();
+        coder.field_order = ffi::AVFieldOrder::AV_FIELD_PROGRESSIVE;
+        // Viewers would take a video's curve literally, and show a picture lighter than any player.
+        if container.nature != Nature::Picture && kind != "apng" {
+            (coder.color_primaries, coder.color_trc) = (route.primaries, route.transfer);
+        }
+        coder.thread_count = codecs::threads(codec, threads, prompt) as i32;
+        if route.one_frame || prompt && !name.starts_with("lib") {
+            coder.thread_type = ffi::FF_THREAD_SLICE;
+        }
+        if live {
+            // A viewer who joins waits for a keyframe.
+            coder.gop_size = (2.0 * f64::from(route.rate)).ceil() as i32;
+        }
+        if container.format()?.has(ffi::AVFMT_GLOBALHEADER) {
+            coder.flags |= ffi::AV_CODEC_FLAG_GLOBAL_HEADER as i32;
+        }
+        let mut options = codecs::options(codec, settings, threads, prompt, live)?;
+        if kind == "ffv1" && route.size.0.min(route.size.1) < 16 {
+            // Version 3 cuts a frame into slices.
+            options.set("level", 1);
+        }
+        coder.open(&mut options).map_err(|fault| refusal(route, &fault))?;
+        for (flag, given) in
+            [("crf", settings.crf.is_some()), ("preset", settings.preset.is_some())]
+        {
+            if given && options.get(flag).is_some() {
+                return Err(Error::Usage(format!(
+                    "--{flag} does not apply to {kind}; set the options of {name} with -x KEY=VALUE"
+                )));
+            }
+        }
+        options.0.retain(|(key, _)| settings.output_options.iter().any(|own| own.0 == *key));
+        Ok(Self {
+            coder,
+            route: route.clone(),
+            unit,
+            leftovers: options,
+            converter: None,
+            palette: (kind == "gif").then(Palette::default),
+            lengths: BTreeMap::new(),
+            last: None,
+            borrowed_header: None,
+        })
+    }
+
+    pub(super) fn parameters(&self) -> Result<Parameters> {
+        let mut parameters = self.coder.parameters()?;
+        if let Some(header) = &self.borrowed_header {
+            parameters.set_header(header)?;
+        }
+        if self.route.container.has_edit_lists()
+            && parameters.codec_id == ffi::AVCodecID::AV_CODEC_ID_HEVC
+        {
+            // Apple's players refuse the other tag.
+            parameters.codec_tag = u32::from_le_bytes(*b"hvc1");
+        }
+        Ok(parameters)
+    }
+
+    /// What a decoder needs before the first packet.
+    pub fn header(&self) -> Result<Vec<u8>> {
+        Ok(self.parameters()?.header().into())
+    }
+
+    /// Makes this describe packets that were encoded elsewhere with the same settings.
+    pub fn stand_in_for(&mut self, header: Vec<u8>) {
+        self.borrowed_header = Some(header);
+    }
+
+    /// For an output that has no container to offer the options to.
+    pub fn refuse_leftovers(&self) -> Result<()> {
+        self.refuse(&self.leftovers)
+    }
+
+    pub(super) fn refuse(&self, untaken: &Options) -> Result<()> {
+        let Some((key, _)) = self.leftovers.0.iter().find(|own| untaken.get(&own.0).is_some())
+        else {
+            return Ok(());
+        };
+        let (encoder, container) = (self.route.codec.name(), self.route.container.name());
+        Err(Error::Usage(format!("neither {encoder} nor {container} has an option '{key}'")))
+    }
+
+    /// Encodes a frame and hands on the packets that are ready. Where the container has no times,
+    /// frames are numbered.
+    pub fn encode(
+        &mut self,
+        frame: Timed<Frame>,
+        mut out: impl FnMut(Packet) -> Result<()>,
+    ) -> Result<()> {
+        let (Timed { item: mut frame, time, length }, route) = (frame, &self.route);
+        route.painted.tag(&mut frame);
+        if !route.painted.is_same_as(&route.encoded) {
+            let converter = match &mut self.converter {
+                Some(converter) => converter,
+                empty => empty.insert(Graph::video(
+                    &frame,
+                    &route.painted.conversion(&route.encoded, route.size),
+                    1,
+                )?),
+            };
+            frame = converter.convert(frame)?;
+        }
+        let numbered = matches!(route.container.nature, Nature::Bare | Nature::Picture);
+        let [time, length] = if numbered {
+            [0, 1]
+        } else {
+            [time, length].map(|time| rescale(time, route.clock, self.unit))
+        };
+        frame.pts = self.last.map_or(time, |last| time.max(last + 1));
+        self.last = Some(frame.pts);
+        self.lengths.insert(frame.pts, length.max(1));
+        self.send(Some(frame), &mut out)
+    }
+
+    /// Hands on the packets that the encoder has held back, for as long as `go_on` says.
+    pub fn drain(
+        &mut self,
+        mut out: impl FnMut(Packet) -> Result<()>,
+        go_on: impl Fn() -> bool,
+    ) -> Result<bool> {
+        self.send(None, &mut out)?;
+        self.coder.send_frame(None).map_err(failure)?;
+        while go_on() {
+            let Some(packet) = self.receive()? else { return Ok(true) };
+            out(packet)?;
+        }
+        Ok(false)
+    }
+
+    fn send(
+        &mut self,
+        frame: Option<Frame>,
+        out: &mut impl FnMut(Packet) -> Result<()>,
+    ) -> Result<()> {
+        let frames = match &mut self.palette {
+            Some(palette) => palette.push(frame)?,
+            None => frame.into_iter().collect(),
+        };
+        for mut frame in frames {
+            if let Some(own) = Pixel::named(&frame.pixel().to_string().replace("yuv", "yuvj"))
+                .filter(|own| own.code() == self.coder.pix_fmt)
+            {
+                frame.relabel(own);
+            }
+            (frame.colorspace, frame.color_range) = (self.coder.colorspace, self.coder.color_range);
+            (frame.color_primaries, frame.color_trc) =
+                (self.coder.color_primaries, self.coder.color_trc);
+            frame.sample_aspect_ratio = self.coder.sample_aspect_ratio;
+            if let Some(profile) = &self.route.colour_profile {
+                frame.set_colour_profile(profile)?;
+            }
+            self.coder.send_frame(Some(&frame)).map_err(failure)?;
+            while let Some(packet) = self.receive()? {
+                out(packet)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self) -> Result<Option<Packet>> {
+        let Some(mut packet) = self.coder.receive_packet().map_err(failure)? else {
+            return Ok(None);
+        };
+        packet.duration = self.lengths.remove(&packet.pts).unwrap_or(packet.duration);
+        Ok(Some(packet))
+    }
+}
+
+fn failure(fault: Fault) -> Error {
+    Error::Failed(format!("encoding failed: {fault}"))
+}
+
+fn refusal(route: &Route, fault: &Fault) -> Error {
+    let (name, (width, height)) = (route.codec.name(), route.size);
+    let reason = fault.logged.clone().unwrap_or_else(|| fault.to_string());
+    Error::Usage(match route.codec.is_hardware() {
+        true => format!(
+            "the hardware encoder {name} cannot start ({reason}); check its device and driver, or leave out --codec to encode in software"
+        ),
+        false => format!(
+            "{name} cannot encode {width}x{height} {} with these settings ({reason})",
+            route.encoded.pixel
+        ),
+    })
+}

@@ -1,0 +1,291 @@
+//! The frames to paint and the packets to carry over, in the output's time.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::av::{Frame, MICROSECONDS, Packet, Rational, ffi, known, rescale};
+use super::input::Decoded;
+use super::normalise::Normaliser;
+use super::{Cutter, Input, Route, Timed};
+use crate::error::{Error, Result};
+
+/// The frames before the first painted one that the deinterlacer and the cutter need.
+const RUN_UP: usize = 3;
+
+/// No time comes near this, and nothing overflows before it.
+const NEVER: i64 = 1 << 60;
+
+pub enum Item {
+    Frame(Timed<Arc<Frame>>),
+    /// Sound or subtitles, timed in their stream's unit.
+    Packet(Packet),
+}
+
+/// Which part of the output to make.
+#[derive(Clone)]
+pub enum Span {
+    Whole,
+    /// Only the frames in a range of times, found by decoding from the input's time `seek`.
+    Frames {
+        times: Range<i64>,
+        seek: i64,
+    },
+    /// Only sound and subtitles.
+    Sides,
+}
+
+pub struct Feed {
+    input: Input,
+    normaliser: Normaliser,
+    cutter: Cutter<Arc<Frame>>,
+    /// The input's time at which the output starts.
+    origin: i64,
+    times: Range<i64>,
+    span: Span,
+    /// How far before zero sound is kept, for its decoder to warm up on.
+    warm_up: i64,
+    run_up: VecDeque<Timed<Frame>>,
+    frames: u64,
+    one_frame: bool,
+}
+
+impl Input {
+    /// The input's time at which the output starts.
+    fn origin(&self) -> i64 {
+        self.zero + self.ticks(self.demuxer.settings.start)
+    }
+
+    /// The part of the input that is converted, in microseconds.
+    pub(super) fn window(&self) -> Range<i64> {
+        let [start, end] =
+            [0, self.end()].map(|time| rescale(self.origin() + time, self.clock, MICROSECONDS));
+        start..end
+    }
+
+    fn end(&self) -> i64 {
+        self.demuxer.settings.duration.map_or(NEVER, |duration| self.ticks(duration).max(1))
+    }
+
+    fn cutter<T: Clone>(&self, route: &Route, times: Range<i64>) -> Cutter<T> {
+        let step = route.constant_rate.map(|rate| rescale(1, rate.invert(), self.clock).max(1));
+        Cutter::new(times.start..times.end.min(self.end()), step, self.clock.1.into())
+    }
+
+    /// The time of each frame of the output, with the input's time from which to decode for it.
+    /// It reads packets without decoding them, and fails where that cannot be exact.
+    pub fn survey(mut self, route: &Route) -> Result<Vec<Timed<i64>>> {
+        let source = self.demuxer.source.clone();
+        let refuse = |reason: &str| {
+            Err(Error::Input(format!(
+                "{source} cannot be cut exactly, because {reason}; paint it in one run"
+            )))
+        };
+        let mut decoded = Vec::new();
+        while let Some(next) = self.next()?.filter(|_| decoded.len() < 50) {
+            if let Decoded::Frame(frame) = next {
+                decoded.push(frame.time);
+            }
+        }
+        self.rewind()?;
+        let (video, unit, mut frames) = (self.video, self.stream().unit, Vec::new());
+        while let Some(packet) = self.demuxer.read()? {
+            if packet.stream_index as usize == video
+                && packet.size > 0
+                && packet.flags & ffi::AV_PKT_FLAG_DISCARD == 0
+            {
+                let Some(time) = known(packet.pts) else {
+                    return refuse("its frames have no timestamps");
+                };
+                frames.push([time, packet.duration].map(|time| rescale(time, unit, self.clock)));
+            }
+        }
+        frames.sort_unstable();
+        frames.retain(|frame| decoded.first().is_some_and(|&first| frame[0] >= first));
+        if self.demuxer.jumps.count > 0 {
+            return refuse("its timestamps jump");
+        } else if self.demuxer.cut_off || self.demuxer.breaks > 0 && self.demuxer.settings.strict {
+            return refuse("it is damaged or cut off");
+        } else if frames.windows(2).any(|pair| pair[0][0] == pair[1][0]) {
+            return refuse("some of its frames have the same timestamp");
+        } else if !frames.iter().map(|frame| frame[0]).take(50).eq(decoded) {
+            return refuse("its packets do not match its frames one to one");
+        }
+        let (origin, mut cutter) = (self.origin(), self.cutter(route, 0..NEVER));
+        for (index, &[time, length]) in frames.iter().enumerate() {
+            let seek = frames[index.saturating_sub(RUN_UP)][0];
+            cutter.push(Some(Timed {
+                item: seek,
+                time: time - origin,
+                length: self.length(length),
+            }));
+        }
+        cutter.push(None);
+        let frames: Vec<_> = std::iter::from_fn(|| cutter.pop()).collect();
+        if frames.is_empty() { Err(self.nothing_in_range()) } else { Ok(frames) }
+    }
+
+    fn nothing_in_range(&self) -> Error {
+        let (source, start) = (&self.demuxer.source, self.demuxer.settings.start.as_secs_f64());
+        Error::Usage(format!(
+            "{source} has no frame in the time asked for, which starts at {start} s"
+        ))
+    }
+}
+
+impl Feed {
+    pub fn new(mut input: Input, route: &Route, span: Span, threads: usize) -> Result<Self> {
+        let (origin, second, video) = (input.origin(), i64::from(input.clock.1), input.video);
+        let cuts_the_start = origin > input.zero;
+        let mut times = 0..input.end();
+        if let Span::Frames { times: part, seek } = &span {
+            times = part.clone();
+            input.seek(*seek, true)?;
+            input.demuxer.keep(|stream| stream.index == video);
+        } else if cuts_the_start {
+            // Sound is stored a little apart from its picture, and a subtitle may have begun long ago.
+            let subtitles = input.demuxer.streams.iter().any(|stream| stream.is_subtitles());
+            input.seek(origin - if subtitles { 10 * second } else { second / 2 }, false)?;
+        }
+        Ok(Self {
+            normaliser: Normaliser::new(route, threads)?,
+            cutter: input.cutter(route, times.clone()),
+            // Other containers would move the picture to make room.
+            warm_up: if route.container.has_edit_lists() || !cuts_the_start {
+                second / 20
+            } else {
+                0
+            },
+            one_frame: route.one_frame,
+            run_up: VecDeque::new(),
+            frames: 0,
+            input,
+            origin,
+            times,
+            span,
+        })
+    }
+
+    pub fn input(&self) -> &Input {
+        &self.input
+    }
+
+    pub fn next(&mut self) -> Result<Option<Item>> {
+        loop {
+            if self.one_frame && self.frames > 0 {
+                return Ok(None);
+            } else if let Some(frame) = self.cutter.pop() {
+                self.frames += 1;
+                return Ok(Some(Item::Frame(frame)));
+            } else if self.cutter.is_finished() || matches!(self.span, Span::Sides) {
+                return self.remaining_side();
+            }
+            let decoded = self.input.next()?;
+            if let Some(damage) =
+                self.input.demuxer.settings.strict.then(|| self.input.damage()).flatten()
+            {
+                return Err(Error::Input(damage));
+            }
+            match decoded {
+                Some(Decoded::Packet(packet)) => match self.trimmed(packet) {
+                    Some(packet) => return Ok(Some(Item::Packet(packet))),
+                    None => continue,
+                },
+                Some(Decoded::Frame(frame)) => {
+                    self.take(Some(Timed { time: frame.time - self.origin, ..frame }))?
+                }
+                None => self.take(None)?,
+            }
+        }
+    }
+
+    fn take(&mut self, frame: Option<Timed<Frame>>) -> Result<()> {
+        let (ended, early) =
+            (frame.is_none(), frame.as_ref().is_some_and(|frame| frame.time < self.times.start));
+        self.run_up.extend(frame);
+        if early {
+            self.run_up.drain(..self.run_up.len().saturating_sub(RUN_UP));
+            return Ok(());
+        }
+        let mut ready = Vec::new();
+        for frame in self.run_up.drain(..) {
+            let geometry = self.input.geometry(&frame.item);
+            self.normaliser.push(frame, geometry, &mut ready)?;
+        }
+        if ended {
+            self.normaliser.drain(&mut ready)?;
+        }
+        for Timed { item, time, length } in ready {
+            self.cutter.push(Some(Timed { item: Arc::new(item), time, length }));
+        }
+        if ended {
+            self.cutter.push(None);
+        }
+        Ok(())
+    }
+
+    /// Sound may be stored later than the picture that it goes with.
+    fn remaining_side(&mut self) -> Result<Option<Item>> {
+        let demuxer = &self.input.demuxer;
+        if self.frames == 0 && matches!(self.span, Span::Whole) {
+            return Err(self
+                .input
+                .damage()
+                .map_or_else(|| self.input.nothing_in_range(), Error::Input));
+        } else if matches!(self.span, Span::Frames { .. }) || demuxer.streams.len() == 1 {
+            return Ok(None);
+        }
+        let lag =
+            i64::from(self.input.clock.1) * if demuxer.source.is_stored() { 50 } else { 2 } / 10;
+        while let Some(packet) = self.input.next_side(self.origin + self.times.end + lag)? {
+            if let Some(packet) = self.trimmed(packet) {
+                return Ok(Some(Item::Packet(packet)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Moves a packet into the output's time, if it belongs there.
+    fn trimmed(&self, mut packet: Packet) -> Option<Packet> {
+        let stream = &self.input.demuxer.streams[packet.stream_index as usize];
+        let in_unit = |time| rescale(time, self.input.clock, stream.unit);
+        let (origin, end) = (in_unit(self.origin), in_unit(self.times.end));
+        packet.retime(|time| time - origin);
+        let Some(time) = packet.time() else {
+            return (self.frames > 0 && stream.is_audio()).then_some(packet);
+        };
+        let until = time + packet.duration.clamp(0, NEVER);
+        let kept = if stream.is_subtitles() {
+            packet.retime(|time| time.max(0));
+            packet.duration = until.min(end) - time.max(0);
+            until > 0 || time >= 0
+        } else {
+            time >= 0 || self.warm_up > 0 && until > -in_unit(self.warm_up)
+        };
+        (kept && time < end && !matches!(self.span, Span::Frames { .. })).then_some(packet)
+    }
+
+    pub fn unit_of(&self, packet: &Packet) -> Rational {
+        self.input.demuxer.streams[packet.stream_index as usize].unit
+    }
+
+    /// How much is done once the frame at `time` is, from 0 to 1, if that can be told.
+    pub fn fraction(&self, time: i64) -> Option<f64> {
+        let (demuxer, clock) = (&self.input.demuxer, self.input.clock);
+        let declared =
+            demuxer.duration(self.input.video).map(|length| rescale(length, MICROSECONDS, clock));
+        let declared = declared.map(|length| self.input.zero + length - self.origin);
+        let end = declared
+            .filter(|&end| end + i64::from(clock.1) > time)
+            .unwrap_or(NEVER)
+            .min(self.times.end);
+        let by_time = || (time - self.times.start) as f64 / (end - self.times.start).max(1) as f64;
+        let by_bytes = || Some(demuxer.reader.position()? as f64 / demuxer.reader.length()? as f64);
+        if end < NEVER { Some(by_time()) } else { by_bytes() }
+            .map(|fraction| fraction.clamp(0.0, 1.0))
+    }
+
+    pub fn damage(&self) -> Option<String> {
+        self.input.damage()
+    }
+}

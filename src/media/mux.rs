@@ -1,0 +1,327 @@
+//! Writing video, sound and subtitles into a container.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+
+use super::av::{
+    Fault, MICROSECONDS, Packet, Rational, Stream, Watch, Writer, ffi, known, rescale,
+};
+use super::carry::{Carrier, carry, describe};
+use super::source::file_url;
+use super::{Encoder, Input, Microphone, Route, Sink, Target, tags};
+use crate::atomic::Pending;
+use crate::cancel::Cancel;
+use crate::error::{Error, Result};
+
+/// How much sound may wait for its picture, in microseconds and in packets.
+const LONGEST_WAIT: (i64, usize) = (10_000_000, 4096);
+
+/// A stream of the output.
+struct Track {
+    /// The input's stream, unless this is the video.
+    from: Option<usize>,
+    carrier: Carrier,
+    /// The units of the packets given, and of the file.
+    units: (Rational, Rational),
+    is_sound: bool,
+    /// The last packet's time of decoding and its length, in the file's unit.
+    last: Option<(i64, i64)>,
+}
+
+pub struct Muxer {
+    writer: Writer,
+    pending: Option<Pending>,
+    target: Target,
+    tracks: Vec<Track>,
+    /// Sound that is ahead of the encoded picture, with its time in microseconds. It waits here so
+    /// that a file that is broken off ends on both at once.
+    waiting: VecDeque<(i64, Packet)>,
+    streamed: bool,
+    /// Whether each frame ends a Matroska cluster, which would otherwise wait in memory.
+    flushes: bool,
+    frames: u64,
+    abandoned: bool,
+}
+
+impl Muxer {
+    /// Opens the target and writes the header. Adds to the input's warnings what is left out.
+    pub fn open(
+        target: &Target,
+        overwrite: bool,
+        (route, encoder): (&Route, &Encoder),
+        input: &mut Input,
+        microphone: Option<&Microphone>,
+    ) -> Result<Self> {
+        let (container, settings) = (&route.container, input.demuxer.settings.clone());
+        let (format, live) = (container.format()?, input.demuxer.source.is_live(&settings));
+        let in_place = target.is_in_place() || format.has(ffi::AVFMT_NOFILE);
+        let mut pending = None;
+        let url = match target {
+            Target::File(path) if container.is(&["v4l2"]) => {
+                path.as_os_str().as_encoded_bytes().into()
+            }
+            Target::File(path) if in_place => file_url(path),
+            Target::File(path) => {
+                let file = if live {
+                    Pending::recording(path, overwrite)
+                } else {
+                    Pending::new(path, overwrite)
+                }?;
+                file_url(pending.insert(file).path())
+            }
+            Target::Sequence(_) => {
+                return Err(Error::Usage(format!(
+                    "{} is not a format for numbered pictures",
+                    container.name()
+                )));
+            }
+            Target::Url(url) => url.clone().into(),
+            Target::Stdout | Target::Discard => "pipe:1".into(),
+        };
+        let streamed = in_place
+            || settings.format.as_deref() == Some("fmp4")
+            || live && !container.has_edit_lists();
+        let mut options = container.options(streamed);
+        if matches!(target, Target::Url(url) if url.starts_with("udp")) {
+            // Seven MPEG-TS packets fill one Ethernet frame.
+            options.set("pkt_size", 1316);
+        }
+        options.0.retain(|own| encoder.leftovers.get(&own.0).is_none());
+        options.0.extend(encoder.leftovers.0.clone());
+        let watch = Watch::new(
+            Cancel::new(),
+            settings.timeout.filter(|_| matches!(target, Target::Url(_))),
+        );
+        let writer = Writer::open(&url, format, &mut options, watch)
+            .map_err(|fault| explain(target, &fault))?;
+        let mut this = Self {
+            writer,
+            pending,
+            target: target.clone(),
+            tracks: Vec::new(),
+            waiting: VecDeque::new(),
+            flushes: streamed && container.is(&["mkv", "webm"]),
+            streamed,
+            frames: 0,
+            abandoned: false,
+        };
+        this.add_tracks(route, encoder, input, microphone)?;
+        let mut file_tags = tags::kept(&input.demuxer.reader.tags(), settings.keep_location);
+        file_tags.remove("timecode");
+        let units = match this.writer.write_header(&file_tags, &mut options) {
+            Ok(units) => units,
+            Err(fault)
+                if fault.is_system()
+                    || in_place && fault.logged.is_none()
+                    || container.is(&["v4l2", "rtsp"]) =>
+            {
+                return this.check(Err(fault)).map(|()| this);
+            }
+            Err(fault) => {
+                return Err(Error::Usage(format!(
+                    "{} cannot hold this ({fault})",
+                    container.name()
+                )));
+            }
+        };
+        encoder.refuse(&options)?;
+        this.tracks.iter_mut().zip(units).for_each(|(track, unit)| track.units.1 = unit);
+        Ok(this)
+    }
+
+    fn add_tracks(
+        &mut self,
+        route: &Route,
+        encoder: &Encoder,
+        input: &mut Input,
+        microphone: Option<&Microphone>,
+    ) -> Result<()> {
+        let (container, demuxer, window) = (&route.container, &input.demuxer, input.window());
+        let settings = &demuxer.settings;
+        let track_tags =
+            |stream: &Stream| tags::for_track(&stream.tags, container, settings.keep_location);
+        let mut video_tags = track_tags(input.stream());
+        if !settings.start.is_zero() || settings.fps.is_some() {
+            video_tags.remove("timecode");
+        }
+        let track = |from, carrier, unit, is_sound| Track {
+            from,
+            carrier,
+            units: (unit, unit),
+            is_sound,
+            last: None,
+        };
+        let timing = (encoder.unit, Some(route.rate));
+        self.writer.add_stream(
+            &encoder.parameters()?,
+            timing,
+            &video_tags,
+            ffi::AV_DISPOSITION_DEFAULT,
+        )?;
+        self.tracks.push(track(None, Carrier::Copy, encoder.unit, false));
+
+        let (chapters, mut left_out) =
+            (tags::chapters_within(demuxer.reader.describe_chapters(), &window), Vec::new());
+        let others = demuxer
+            .streams
+            .iter()
+            .filter(|stream| stream.index != input.video && (settings.audio || !stream.is_audio()));
+        for stream in others.chain(microphone.map(Microphone::stream)) {
+            let end = settings.duration.map(|_| window.end - window.start);
+            let has_room = !container.is(&["flv"]) || self.tracks.len() == 1;
+            match carry(stream, container, self.streamed, end).filter(|_| has_room) {
+                Some(carried) => {
+                    self.writer.add_stream(
+                        &carried.parameters,
+                        (carried.unit, None),
+                        &track_tags(stream),
+                        stream.disposition,
+                    )?;
+                    self.tracks.push(track(
+                        Some(stream.index),
+                        carried.carrier,
+                        carried.unit,
+                        stream.is_audio(),
+                    ));
+                }
+                // MP4 keeps chapters and the time code in tracks, which are written anew.
+                None if [b"text", b"tmcd"]
+                    .contains(&&stream.parameters.codec_tag.to_le_bytes()) => {}
+                None => left_out.push(describe(stream)),
+            }
+        }
+        match container.has_chapters() {
+            true => chapters.iter().try_for_each(|chapter| self.writer.add_chapter(chapter))?,
+            false => left_out.extend((!chapters.is_empty()).then(|| "chapters".into())),
+        }
+        if !left_out.is_empty() && !container.is(&["null", "v4l2"]) {
+            input.warnings.push(format!(
+                "left out of the {} output: {}",
+                container.name(),
+                left_out.join(", ")
+            ));
+        }
+        Ok(())
+    }
+
+    fn check(&mut self, outcome: Result<(), Fault>) -> Result<()> {
+        match outcome {
+            Err(fault) if fault.is(ffi::EPIPE) && !matches!(self.target, Target::Url(_)) => {
+                self.abandoned = true
+            }
+            Err(fault) => return Err(explain(&self.target, &fault)),
+            Ok(()) => {}
+        }
+        Ok(())
+    }
+
+    /// Writes a packet whose stream is the output's. Containers refuse time that stands still.
+    fn write(&mut self, mut packet: Packet) -> Result<()> {
+        let track = &mut self.tracks[packet.stream_index as usize];
+        packet.rescale(track.units.0, track.units.1);
+        let next = track.last.map_or(0, |(time, length)| time + length);
+        let mut dts = known(packet.dts).or(known(packet.pts)).unwrap_or(next);
+        if let Some((last, _)) = track.last.filter(|last| dts <= last.0) {
+            // Sound that overlaps is dropped, or all that follows would be late.
+            if track.is_sound && dts < last {
+                return Ok(());
+            }
+            dts = last + 1;
+        }
+        // A length from a damaged file could overflow the container's.
+        packet.duration = packet.duration.min(rescale(3600, Rational(1, 1), track.units.1));
+        (packet.dts, packet.pts, packet.pos) = (dts, known(packet.pts).unwrap_or(dts).max(dts), -1);
+        track.last = Some((dts, packet.duration));
+        if self.abandoned {
+            return Ok(());
+        }
+        let outcome = self.writer.write(packet, !self.streamed);
+        self.check(outcome)
+    }
+
+    fn release(&mut self, until: i64) -> Result<()> {
+        while self.waiting.front().is_some_and(|first| first.0 <= until)
+            || self.waiting.len() > LONGEST_WAIT.1
+        {
+            self.waiting.pop_front().map(|(_, packet)| self.write(packet)).transpose()?;
+        }
+        Ok(())
+    }
+
+    fn carry(&mut self, index: usize, packet: Option<Packet>) -> Result<()> {
+        let track = &mut self.tracks[index];
+        let packets = match track.carrier.push(packet) {
+            // A subtitle that cannot be decoded cannot be shown by a player either.
+            Err(_) if !track.is_sound => Vec::new(),
+            other => other
+                .map_err(|fault| Error::Failed(format!("encoding the sound failed: {fault}")))?,
+        };
+        let unit = track.units.0;
+        for mut packet in packets {
+            packet.stream_index = index as i32;
+            let time =
+                packet.time().map_or(-LONGEST_WAIT.0, |time| rescale(time, unit, MICROSECONDS));
+            self.waiting.push_back((time, packet));
+            self.release(time - LONGEST_WAIT.0)?;
+        }
+        Ok(())
+    }
+
+    fn close(&mut self) -> Result<()> {
+        let outcome = if self.abandoned { Ok(()) } else { self.writer.finish() };
+        self.check(outcome)
+    }
+}
+
+impl Sink for Muxer {
+    fn video(&mut self, mut packet: Packet) -> Result<()> {
+        self.release(rescale(
+            known(packet.dts).unwrap_or(packet.pts),
+            self.tracks[0].units.0,
+            MICROSECONDS,
+        ))?;
+        (packet.stream_index, self.frames) = (0, self.frames + 1);
+        self.write(packet)?;
+        let outcome = if self.flushes && !self.abandoned { self.writer.flush() } else { Ok(()) };
+        self.check(outcome)
+    }
+
+    fn side(&mut self, packet: Packet) -> Result<()> {
+        let from = Some(packet.stream_index as usize);
+        match self.tracks.iter().position(|track| track.from == from) {
+            Some(index) if packet.size > 0 => self.carry(index, Some(packet)),
+            _ => Ok(()),
+        }
+    }
+
+    fn is_abandoned(&self) -> bool {
+        self.abandoned
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        (1..self.tracks.len()).try_for_each(|index| self.carry(index, None))?;
+        self.release(i64::MAX)?;
+        self.close()?;
+        self.pending.map_or(Ok(()), Pending::commit)
+    }
+
+    fn break_off(mut self: Box<Self>) -> Result<Option<PathBuf>> {
+        if self.frames == 0 {
+            return Ok(None);
+        }
+        self.close()?;
+        self.pending.map(Pending::keep_as_partial).transpose()
+    }
+}
+
+fn explain(target: &Target, fault: &Fault) -> Error {
+    let virtual_camera =
+        matches!(target, Target::File(path) if super::camera::number_of(path).is_some());
+    Error::Io(match fault.code {
+        ffi::AVERROR_EXIT => format!("timed out: {target} stopped taking data"),
+        _ if virtual_camera => format!(
+            "cannot write to {target} ({fault}); it must be a v4l2loopback device that nothing else feeds"
+        ),
+        _ => format!("cannot write {target}: {fault}"),
+    })
+}

@@ -1,0 +1,138 @@
+//! Pictures in files of their own: one, or a numbered sequence.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use super::av::Packet;
+use super::source::file_url;
+use super::{Sink, Target};
+use crate::atomic::{Pending, already_exists};
+use crate::error::{Error, Result};
+
+/// A file name with `%d` or `%04d` in it. Every other percent sign is itself.
+pub struct Pattern {
+    folder: PathBuf,
+    before: String,
+    digits: usize,
+    after: String,
+}
+
+impl Pattern {
+    pub fn parse(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_str()?;
+        name.match_indices('%').find_map(|(at, _)| {
+            let (digits, after) = name[at + 1..].split_once('d')?;
+            // Without the zero, "%20d" is a space in a downloaded file's name.
+            let digits = match digits.as_bytes() {
+                [] => 0,
+                [b'0', count @ b'1'..=b'9'] | [count @ b'1'..=b'9'] => usize::from(count - b'0'),
+                _ => return None,
+            };
+            Some(Self {
+                folder: path.with_file_name(""),
+                before: name[..at].into(),
+                digits,
+                after: after.into(),
+            })
+        })
+    }
+
+    fn file_name(&self, number: u32) -> String {
+        format!("{}{number:0digits$}{}", self.before, self.after, digits = self.digits)
+    }
+
+    pub fn name(&self, number: u32) -> PathBuf {
+        self.folder.join(self.file_name(number))
+    }
+
+    fn number_in(&self, name: &OsString) -> Option<u32> {
+        let number =
+            name.to_str()?.strip_prefix(&self.before)?.strip_suffix(&self.after)?.parse().ok()?;
+        (*name == *self.file_name(number)).then_some(number)
+    }
+
+    /// The numbers of the files that exist, in order.
+    pub fn numbers(&self) -> Vec<u32> {
+        let entries = self.folder.join(".").read_dir().into_iter().flatten().flatten();
+        let mut numbers: Vec<u32> =
+            entries.filter_map(|entry| self.number_in(&entry.file_name())).collect();
+        numbers.sort_unstable();
+        numbers
+    }
+
+    /// Whether `path` is an existing file of this sequence.
+    pub fn covers(&self, path: &Path) -> bool {
+        let real = path.canonicalize().unwrap_or_else(|_| path.into());
+        let mut numbers =
+            [path, &real].into_iter().filter_map(|path| self.number_in(&path.file_name()?.into()));
+        numbers.any(|number| same_file::is_same_file(self.name(number), path).unwrap_or(false))
+    }
+
+    pub fn first_number(&self, warnings: &mut Vec<String>) -> Result<u32> {
+        let numbers = self.numbers();
+        let none = || {
+            Error::Input(format!("there are no files with names like {}", self.name(1).display()))
+        };
+        let first = *numbers.first().ok_or_else(none)?;
+        if let Some(gap) = numbers.windows(2).position(|pair| pair[1] != pair[0] + 1) {
+            let (missing, left) = (self.name(numbers[gap] + 1), numbers.len() - gap - 1);
+            warnings.push(format!(
+                "{} is missing, so the {left} after it are left out",
+                missing.display()
+            ));
+        }
+        Ok(first)
+    }
+
+    /// The pattern as FFmpeg reads it.
+    pub fn url(&self) -> Vec<u8> {
+        let escape =
+            |text: &[u8]| text.split(|&byte| byte == b'%').collect::<Vec<_>>().join(&b"%%"[..]);
+        let start = [file_url(&self.folder), self.before.clone().into()].concat();
+        [escape(&start), format!("%0{}d", self.digits).into(), escape(self.after.as_bytes())]
+            .concat()
+    }
+}
+
+/// Each packet of a picture codec is a whole file.
+pub enum Stills {
+    One(Pending),
+    Many { pattern: Pattern, overwrite: bool, written: u32 },
+}
+
+impl Stills {
+    pub fn open(target: &Target, overwrite: bool) -> Result<Self> {
+        let (Target::File(path) | Target::Sequence(path)) = target else {
+            unreachable!("streams go through a muxer")
+        };
+        let Some(pattern) = Pattern::parse(path).filter(|_| matches!(target, Target::Sequence(_)))
+        else {
+            return Pending::new(path, overwrite).map(Self::One);
+        };
+        if let (false, Some(&number)) = (overwrite, pattern.numbers().first()) {
+            return Err(already_exists(&pattern.name(number)));
+        }
+        // A folder that cannot be written to is found before any painting.
+        Pending::new(&pattern.name(1), overwrite)?;
+        Ok(Self::Many { pattern, overwrite, written: 0 })
+    }
+}
+
+impl Sink for Stills {
+    fn video(&mut self, packet: Packet) -> Result<()> {
+        match self {
+            Self::One(pending) => pending.write(packet.bytes()),
+            Self::Many { pattern, overwrite, written } => {
+                *written += 1;
+                Pending::holding(&pattern.name(*written), *overwrite, packet.bytes())?.rename()
+            }
+        }
+    }
+
+    fn finish(self: Box<Self>) -> Result<()> {
+        match *self {
+            Self::One(pending) => pending.commit(),
+            Self::Many { .. } => Ok(()),
+        }
+    }
+}

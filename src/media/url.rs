@@ -1,0 +1,69 @@
+//! Telling URLs from file names, and keeping their secrets out of messages.
+
+/// The part before `://`, if it could be a scheme. One letter is a Windows drive.
+pub fn scheme(text: &str) -> Option<String> {
+    let (scheme, _) = text.split_once("://")?;
+    (scheme.len() > 1 && scheme.chars().all(|c| c.is_ascii_alphanumeric()))
+        .then(|| scheme.to_lowercase())
+}
+
+/// Whether the other end sends at its own pace, whether or not it is read.
+pub fn is_live(url: &str) -> bool {
+    let scheme = scheme(url).unwrap_or_default();
+    ["rtsp", "rtmp", "rtp", "srtp", "srt", "udp", "rist"]
+        .iter()
+        .any(|live| scheme.starts_with(live))
+}
+
+/// `text` with the passwords, tokens and stream keys in its URLs masked.
+pub fn redact(text: &str) -> String {
+    let Some((before, rest)) = text.split_once("://") else { return text.into() };
+    // A password may hold any character, even a slash or a space, so all up to the last @ goes.
+    let (user, rest) = match rest.rsplit_once('@') {
+        Some((login, host)) if login.contains(':') => {
+            (format!("{}:***@", login.split(':').next().unwrap_or("")), host)
+        }
+        _ => (String::new(), rest),
+    };
+    let (url, after) = rest.split_at(rest.find(['\'', '"', '\n']).unwrap_or(rest.len()));
+    let (path, query) = url.split_at(url.find('?').unwrap_or(url.len()));
+    let is_rtmp =
+        before.rsplit(|c: char| !c.is_alphanumeric()).next().is_some_and(|s| s.starts_with("rtmp"));
+    let path = match path.rsplit_once('/') {
+        Some((application, _)) if is_rtmp && application.contains('/') => {
+            format!("{application}/***")
+        }
+        _ => path.into(),
+    };
+    let mask = |pair: &str| {
+        let key = pair.split('=').next().unwrap_or(pair);
+        let secrets = ["pass", "pwd", "key", "token", "secret", "sig", "auth", "streamid"];
+        let secret = secrets.iter().any(|word| key.to_lowercase().contains(word));
+        if secret { format!("{key}=***") } else { pair.into() }
+    };
+    let query: Vec<String> = query.split('&').map(mask).collect();
+    format!("{before}://{user}{path}{}{}", query.join("&"), redact(after))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::redact;
+
+    #[test]
+    fn secrets_are_masked_and_the_rest_is_kept() {
+        for (text, masked) in [
+            ("rtsp://me:hunter2@cam/1", "rtsp://me:***@cam/1"),
+            ("rtsp://me:a/b@c d@cam:554/1", "rtsp://me:***@cam:554/1"),
+            ("srt://host:9?mode=caller&passphrase=abc", "srt://host:9?mode=caller&passphrase=***"),
+            ("rtmp://host/live/abc-123", "rtmp://host/live/***"),
+            (
+                "Opening 'http://host/a.ts?token=x' for reading",
+                "Opening 'http://host/a.ts?token=***' for reading",
+            ),
+            ("udp://127.0.0.1:5000", "udp://127.0.0.1:5000"),
+            ("no URL: here@all", "no URL: here@all"),
+        ] {
+            assert_eq!(redact(text), masked);
+        }
+    }
+}

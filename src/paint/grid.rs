@@ -1,0 +1,228 @@
+//! A plane of floats, and arithmetic on whole planes.
+
+use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd_macros::simd;
+
+use crate::image::{Depth, Plane, PlaneMut, rows};
+use crate::simd::{LANES, math};
+
+/// How many columns beyond each end of a row repeat that end.
+const MARGIN: usize = 2;
+
+/// Width and height.
+pub(super) type Size = (usize, usize);
+
+#[derive(Clone)]
+pub(super) struct Grid {
+    pub level: Level,
+    pub size: Size,
+    data: Vec<f32>,
+}
+
+/// A grid as seen from a neighbouring cell.
+#[derive(Clone, Copy)]
+pub(super) struct Shifted<'a>(&'a Grid, isize, isize);
+
+/// Makes a grid from a formula over the named grids: `cells!([a, b] => a + b)`. A name can also be
+/// given to a neighbour: `cells!([a, left = a.at(-1, 0)] => a - left)`.
+macro_rules! cells {
+    ([$($name:ident $(= $from:expr)?),+ $(,)?] => $formula:expr) => {
+        $crate::paint::grid::Grid::combine(
+            [$(cells!(@source $name $($from)?).at(0, 0)),+],
+            #[inline(always)]
+            move |[$($name),+]| $formula,
+        )
+    };
+    (@source $name:ident) => { $name };
+    (@source $name:ident $from:expr) => { $from };
+}
+pub(super) use cells;
+
+impl Shifted<'_> {
+    pub fn at(self, dx: isize, dy: isize) -> Self {
+        Self(self.0, self.1 + dx, self.2 + dy)
+    }
+}
+
+impl Grid {
+    /// Calls `fill` for each row, which is rounded up to whole vectors.
+    pub fn from_rows(level: Level, size: Size, mut fill: impl FnMut(usize, &mut [f32])) -> Self {
+        Self::from_strips(level, size, 1, |y, row, stride| fill(y, &mut row[..stride - LANES]))
+    }
+
+    /// Calls `fill` with each strip's first row number, its rows, and their stride.
+    pub fn from_strips(
+        level: Level,
+        size: Size,
+        rows: usize,
+        mut fill: impl FnMut(usize, &mut [f32], usize),
+    ) -> Self {
+        let stride = size.0.next_multiple_of(LANES) + LANES;
+        let mut data = Vec::with_capacity(LANES + size.1 * stride);
+        data.resize(LANES, 0.0);
+        // Growing strip by strip clears memory just before it is written, while it is in cache.
+        for top in (0..size.1).step_by(rows) {
+            let start = data.len();
+            data.resize(start + rows.min(size.1 - top) * stride, 0.0);
+            fill(top, &mut data[start..], stride);
+            for row in data[start - MARGIN..].chunks_exact_mut(stride) {
+                let (first, last) = (row[MARGIN], row[MARGIN + size.0 - 1]);
+                row[..MARGIN].fill(first);
+                row[MARGIN + size.0..].fill(last);
+            }
+        }
+        Self { level, size, data }
+    }
+
+    /// Three planes of samples, mixed by `factors`.
+    pub fn from_samples<T: Depth>(
+        level: Level,
+        size: Size,
+        planes: [Plane<T>; 3],
+        factors: [f32; 4],
+    ) -> Self {
+        Self::from_rows(level, size, |y, out| {
+            let from = planes.map(|plane| plane.row(y));
+            dispatch!(level, simd => rows::mix_samples(simd, out, from, factors));
+        })
+    }
+
+    /// Writes each cell times `scale` plus `offset`, rounded.
+    pub fn to_samples<T: Depth>(&self, out: &mut PlaneMut<T>, scale: f32, offset: f32) {
+        let (factors, peak) = ([scale, 0.0, 0.0, offset], ((1 << T::BITS) - 1) as f32);
+        for y in 0..self.size.1 {
+            let (out, row) = (out.row(y), self.row(y));
+            dispatch!(self.level, simd => rows::mix_floats(simd, out, [row; 3], factors, peak));
+        }
+    }
+
+    pub fn plane(&self) -> Plane<'_, f32> {
+        let width = self.size.0.next_multiple_of(LANES);
+        Plane { data: &self.data[LANES..], width, stride: width + LANES }
+    }
+
+    /// A row, rounded up to whole vectors.
+    pub fn row(&self, y: usize) -> &[f32] {
+        self.plane().row(y)
+    }
+
+    /// `dx` is at most two cells. Past the border, the border repeats.
+    pub fn at(&self, dx: isize, dy: isize) -> Shifted<'_> {
+        Shifted(self, dx, dy)
+    }
+
+    pub fn combine<const N: usize>(
+        from: [Shifted; N],
+        formula: impl Fn([f32; N]) -> f32 + Copy,
+    ) -> Self {
+        let Self { level, size, .. } = *from[0].0;
+        debug_assert!(from.iter().all(|s| s.0.size == size && s.1.unsigned_abs() <= MARGIN));
+        Self::from_rows(level, size, |y, out| {
+            let rows = from.map(|Shifted(grid, dx, dy)| {
+                let y = y.saturating_add_signed(dy).min(size.1 - 1);
+                &grid.data[(LANES + y * (out.len() + LANES)).wrapping_add_signed(dx)..]
+            });
+            dispatch!(level, simd => combine_row(simd, out, rows, formula));
+        })
+    }
+
+    /// The base-2 logarithm of positive cells.
+    pub fn log2(&self) -> Self {
+        Self::from_rows(self.level, self.size, |y, out| {
+            dispatch!(self.level, simd => log2_row(simd, out, self.row(y)));
+        })
+    }
+
+    /// The least of each cell and its eight neighbours.
+    pub fn least(&self) -> Self {
+        let c = cells!([a = self.at(-1, 0), b = self, c = self.at(1, 0)] => min(min(a, b), c));
+        cells!([a = c.at(0, -1), b = c.at(0, 1), c] => min(min(a, b), c))
+    }
+
+    /// The greatest of each cell and its eight neighbours.
+    pub fn greatest(&self) -> Self {
+        let c = cells!([a = self.at(-1, 0), b = self, c = self.at(1, 0)] => max(max(a, b), c));
+        cells!([a = c.at(0, -1), b = c.at(0, 1), c] => max(max(a, b), c))
+    }
+
+    /// The change per cell, across and down.
+    pub fn gradient(&self) -> [Self; 2] {
+        [(1, 0), (0, 1)]
+            .map(|(x, y)| cells!([a = self.at(-x, -y), b = self.at(x, y)] => 0.5 * (b - a)))
+    }
+
+    /// The length of the gradient.
+    pub fn slope(&self) -> Self {
+        cells!([w = self.at(-1, 0), e = self.at(1, 0), n = self.at(0, -1), s = self.at(0, 1)] => {
+            0.5 * ((e - w) * (e - w) + (s - n) * (s - n)).sqrt()
+        })
+    }
+
+    /// Reads each cell from up to two cells away, by the given offsets across and down.
+    pub fn warp(&self, [across, down]: &[Self; 2]) -> Self {
+        let slide = |grid: &Self, by: &Self, (x, y): (isize, isize)| {
+            let [a, b, c, d, e] = [-2, -1, 0, 1, 2].map(|step| grid.at(step * x, step * y));
+            cells!([a, b, c, d, e, by] => {
+                let before = (b - c) * unit(-by) + (a - b) * unit(-by - 1.0);
+                c + before + (d - c) * unit(by) + (e - d) * unit(by - 1.0)
+            })
+        };
+        slide(&slide(self, across, (1, 0)), down, (0, 1))
+    }
+}
+
+// Unlike `f32::min` and `f32::max`, these two are one instruction each.
+#[inline(always)]
+pub(super) fn min(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub(super) fn max(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+pub(super) fn unit(x: f32) -> f32 {
+    min(max(x, 0.0), 1.0)
+}
+
+/// Rises smoothly from 0 at `from` to 1 at `to`, which may be the lower of the two.
+#[inline(always)]
+pub(super) fn ramp(from: f32, to: f32, x: f32) -> f32 {
+    let t = unit((x - from) * (1.0 / (to - from)));
+    t * t * (3.0 - 2.0 * t)
+}
+
+pub(super) fn luma([r, g, b]: &[Grid; 3]) -> Grid {
+    cells!([r, g, b] => LUMA[0] * r + LUMA[1] * g + LUMA[2] * b)
+}
+
+pub(super) const LUMA: [f32; 3] = [0.3, 0.56, 0.14];
+
+#[simd]
+fn combine_row<S: Simd, const N: usize, F: Fn([f32; N]) -> f32>(
+    _: S,
+    out: &mut [f32],
+    mut rows: [&[f32]; N],
+    formula: F,
+) {
+    let length = out.len();
+    for row in &mut rows {
+        *row = &row[..length];
+    }
+    for x in 0..length {
+        let mut values = [0.0; N];
+        for (value, row) in values.iter_mut().zip(&rows) {
+            *value = row[x];
+        }
+        out[x] = formula(values);
+    }
+}
+
+#[simd]
+fn log2_row<S: Simd>(simd: S, out: &mut [f32], row: &[f32]) {
+    for x in (0..out.len()).step_by(S::f32s::LEN) {
+        math::store(math::log2(simd, math::load(simd, row, x)), out, x);
+    }
+}

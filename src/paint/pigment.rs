@@ -1,0 +1,148 @@
+//! From a wash to layers of pigment, still at the wash's size.
+//!
+//! Colour becomes optical density: the negative base-2 logarithm of the light that passes. More or
+//! less of the same paint is then a multiplication, which keeps the hue.
+
+use fearless_simd::Level;
+
+use super::effects::Effects;
+use super::grid::{Grid, cells, luma, max, min, ramp, unit};
+use super::paper::Paper;
+use super::wash::Wash;
+
+/// The glazes between bare paper and a density of 1.
+pub(super) const GLAZES: f32 = 6.0;
+
+pub(super) struct Layers {
+    /// Red, green and blue.
+    pub density: [Grid; 3],
+    /// The tone, which is the density's luma, blurred.
+    pub soft: Grid,
+    /// The least and the greatest tone nearby.
+    pub bounds: [Grid; 2],
+    /// How clearly a contour runs here, from 0 to 1.
+    pub contour: Grid,
+    /// The number of glazes: each whole number is the edge of one.
+    pub glaze: Grid,
+    /// The distance between those edges, in cells.
+    pub spacing: Grid,
+    /// How far the place is from any detail, from 0 to 1.
+    pub plain: Grid,
+    /// The cosine and sine of twice the direction in which forms run.
+    pub direction: Option<[Grid; 2]>,
+    /// At a size of its own.
+    pub accents: Option<Grid>,
+}
+
+pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -> Layers {
+    let (mut colours, detail) = (wash.colours(level), wash.detail(level));
+    if effects.wobble > 0.0 {
+        let reach = 0.5 * effects.wobble;
+        let by = paper.tremor.each_ref().map(|t| cells!([t, detail] => t * reach * (1.0 - detail)));
+        colours = colours.map(|colour| colour.warp(&by));
+    }
+    let plain = loosen(&mut colours, effects.looseness);
+    let mut density = dilute(&colours, effects);
+    if effects.bleed > 0.0 {
+        density = bleed(&density, &detail, &paper.wetness, effects.bleed);
+    }
+    let (flow, drift) = (&paper.flow, 0.1 * effects.drift);
+    let density = density.map(|d| cells!([d, flow] => max(d * (1.0 + drift * flow), 0.0)));
+
+    let tone = luma(&density);
+    let soft = tone.blur(1.5);
+    let glaze = cells!([soft, flow] => max(soft, 0.0).sqrt() * GLAZES + 0.12 * flow);
+    let spacing = cells!([slope = glaze.slope()] => 1.0 / (slope + 0.012));
+    Layers {
+        bounds: [tone.least(), tone.greatest()],
+        contour: contours(&tone, &soft, &paper.pressure),
+        direction: (effects.strokes > 0.0).then(|| direction(&soft, &paper.wetness)),
+        accents: wash.accents(level),
+        density,
+        soft,
+        glaze,
+        spacing,
+        plain,
+    }
+}
+
+/// Melts what varies little, compression blocks included. Returns how plain each place is.
+fn loosen(colours: &mut [Grid; 3], looseness: f32) -> Grid {
+    let hazes = colours.each_ref().map(|colour| colour.haze(5.0));
+    let ([r, g, b], [hr, hg, hb]) = (&*colours, &hazes);
+    let unrest = cells!([r, g, b, hr, hg, hb] => {
+        (r - hr) * (r - hr) + (g - hg) * (g - hg) + (b - hb) * (b - hb)
+    });
+    let plain = cells!([unrest = unrest.haze(3.0)] => ramp(0.06, 0.012, max(unrest, 0.0).sqrt()));
+    for (colour, haze) in colours.iter_mut().zip(&hazes) {
+        *colour = cells!([colour, haze, plain] => colour + (haze - colour) * plain * looseness);
+    }
+    plain
+}
+
+/// The densities of a watercolorist's palette: lighter than life, and coloured in the shadows.
+/// The curve has a bounded slope at black, so that it does not raise noise there into blotches.
+fn dilute(colours: &[Grid; 3], effects: &Effects) -> [Grid; 3] {
+    let Effects { contrast, dilution, vividness, shadows, .. } = *effects;
+    let luma = luma(colours);
+    let (floor, bend) = (0.13 * dilution, 2.2 * dilution);
+    let light = cells!([luma, around = luma.haze(22.0)] => {
+        // Small differences grow most, which leaves no halo beside a large one.
+        let lead = luma - around;
+        let lead = contrast * lead / (1.0 + 7.0 * lead.abs());
+        let y = unit(luma + lead * min(1.0, 0.3 + 3.0 * luma));
+        floor + (1.0 - floor) * y * (1.0 + bend) / (1.0 + bend * y)
+    });
+    let [r, g, b] = colours;
+    let gain = cells!([r, g, b, luma, light] => {
+        let (most, least) = (max(r, max(g, b)), min(r, min(g, b)));
+        let boost = if vividness > 0.0 { vividness * ramp(0.7, 0.0, most - least) } else { vividness };
+        let gain = (1.0 + boost) * ((light + 0.1) / (luma + 0.1)).sqrt();
+        min(gain, (light * 0.93 + 0.07 * luma + 1e-4) / (luma - least + 1e-4))
+    });
+    let cool = [-0.045, -0.005, 0.11].map(|shift| shift * shadows);
+    [0, 1, 2].map(|channel| {
+        let (colour, cool) = (&colours[channel], cool[channel]);
+        let passed = cells!([colour, luma, light, gain] => {
+            let shade = (1.0 - luma) * (1.0 - luma);
+            min(max(light + (colour - luma) * gain + cool * shade * shade, 0.02), 1.0)
+        });
+        cells!([log = passed.log2()] => -log)
+    })
+}
+
+fn bleed(density: &[Grid; 3], detail: &Grid, wetness: &Grid, strength: f32) -> [Grid; 3] {
+    let tone = luma(density);
+    let wet = cells!([wetness, detail] => strength * ramp(-0.4, 0.9, wetness) * (1.0 - detail));
+    let hazes = density.each_ref().map(|density| density.haze(4.0 + 3.0 * strength));
+    let hazy_tone = luma(&hazes);
+    [0, 1, 2].map(|channel| {
+        cells!([d = density[channel], haze = hazes[channel], tone, hazy_tone, wet] => {
+            // Hue runs freely. Tone runs only from dark into light, and only where wettest.
+            let hue = (haze - hazy_tone) * min((tone + 0.15) / (hazy_tone + 0.15), 1.2) - (d - tone);
+            d + wet * hue + 0.6 * wet * wet * wet * max(haze - d, 0.0)
+        })
+    })
+}
+
+/// An edge counts by how it stands out from the edges around it: a faint one alone is drawn, and a
+/// strong one among many, as in foliage, is not.
+fn contours(tone: &Grid, soft: &Grid, pressure: &Grid) -> Grid {
+    let (sharp, broad) = (tone.slope(), soft.slope());
+    let clutter = sharp.haze(7.0);
+    cells!([sharp, broad, clutter, soft, pressure] => {
+        let salience = broad / (0.9 * clutter + 0.004 + 0.008 * soft);
+        ramp(0.65, 1.5, salience + 0.12 * pressure) * ramp(0.95, 1.3, sharp / (broad + 1e-4))
+    })
+}
+
+fn direction(soft: &Grid, whim: &Grid) -> [Grid; 2] {
+    let [x, y] = soft.gradient();
+    // Where the picture gives no direction, the hand has its own.
+    let cos =
+        cells!([c = cells!([x, y] => y * y - x * x).haze(3.0), whim] => c + 1.5e-5 * (1.0 + whim));
+    let sin =
+        cells!([s = cells!([x, y] => -2.0 * x * y).haze(3.0), whim] => s + 1.5e-5 * (whim - 1.0));
+    [&cos, &sin]
+        .map(|part| cells!([part, cos, sin] => part / (cos * cos + sin * sin + 1e-12).sqrt()))
+}

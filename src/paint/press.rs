@@ -1,0 +1,194 @@
+//! The only pass at full size: layers of pigment meet the paper.
+//!
+//! The layers are enlarged a row at a time. Edges, rims and lines are drawn after that, from the
+//! enlarged values, so they are sharp at any size.
+
+use fearless_simd::{dispatch, prelude::*};
+use fearless_simd_macros::simd;
+use rayon::prelude::*;
+
+use super::effects::Effects;
+use super::grid::LUMA;
+use super::paper::{COLOUR, Paper, STEP, Texture};
+use super::pigment::{GLAZES, Layers};
+use super::resample::{Curve, Resampler};
+use crate::image::rows::RgbRows;
+use crate::image::{Depth, PictureMut};
+use crate::simd::LANES;
+use crate::simd::math::{exp2, load, splat, store};
+
+/// The densities of graphite and of ink.
+const PENCIL: [f32; 3] = [0.95, 0.97, 0.88];
+const INK: [f32; 3] = [2.5, 2.65, 2.6];
+
+/// One row of everything that a pixel depends on.
+struct Row<'a> {
+    density: [&'a [f32]; 3],
+    soft: &'a [f32],
+    bounds: [&'a [f32]; 2],
+    contour: &'a [f32],
+    glaze: &'a [f32],
+    spacing: &'a [f32],
+    plain: &'a [f32],
+    accents: &'a [f32],
+    /// Tooth, relief, rag, blooms, cover and bristles.
+    sheet: &'a [Vec<f32>; 6],
+}
+
+pub(super) fn lay<T: Depth>(
+    layers: &Layers,
+    effects: &Effects,
+    paper: &Paper,
+    out: &mut PictureMut<T>,
+) {
+    let (level, frame, wash) = (layers.soft.level, paper.sizes.frame, paper.sizes.wash);
+    let (cubic, linear) =
+        (Resampler::new(wash, frame, Curve::Cubic), Resampler::new(wash, frame, Curve::Linear));
+    let fine =
+        layers.accents.as_ref().map(|grid| (grid, Resampler::new(grid.size, frame, Curve::Cubic)));
+    let zoom = frame.1 as f32 / wash.1 as f32;
+    let span = frame.0.next_multiple_of(LANES);
+    // With the rows that the curves reach, a band needs two whole strips of the layers.
+    let height = (((2 * LANES - 5) as f32 * zoom) as usize).max(16);
+    out.bands(height).into_par_iter().for_each(|(top, mut band)| {
+        let rows = top..top + band.layout.height;
+        let [mut density, mut smooth] = [layers.density.each_ref(), [&layers.soft, &layers.glaze, &layers.contour]]
+            .map(|grids| grids.map(|grid| cubic.band(grid, rows.clone())));
+        let mut rough = [&layers.bounds[0], &layers.bounds[1], &layers.spacing, &layers.plain]
+            .map(|grid| linear.band(grid, rows.clone()));
+        let mut direction = (layers.direction.as_ref()).map(|d| d.each_ref().map(|grid| linear.band(grid, rows.clone())));
+        let mut accents = fine.as_ref().map(|(grid, by)| by.band(grid, rows.clone()));
+        let (zeros, mut sheet) = (vec![0.0; span], [0.0, 0.0, 0.0, 0.0, 9.0, 0.0].map(|v| vec![v; span]));
+        let mut painted = RgbRows::new(span);
+        for y in rows {
+            let textures = [Some(&paper.tooth), Some(&paper.relief), Some(&paper.rag), paper.blooms.as_ref(), paper.cover.as_ref()];
+            let [soft, glaze, contour] = smooth.each_mut().map(|band| band.row(y));
+            let [low, high, spacing, plain] = rough.each_mut().map(|band| band.row(y));
+            let density = density.each_mut().map(|band| band.row(y));
+            let accents = accents.as_mut().map_or(&zeros[..], |band| band.row(y));
+            let direction = direction.as_mut().map(|bands| bands.each_mut().map(|band| band.row(y)));
+            dispatch!(level, simd => {
+                for (out, texture) in sheet.iter_mut().zip(textures) {
+                    if let Some(texture) = texture {
+                        read_texture(simd, out, texture_row(texture, y));
+                    }
+                }
+                if let (Some(direction), Some(marks)) = (direction, &paper.bristles) {
+                    choose_bristles(simd, &mut sheet[5], direction, marks.each_ref().map(|t| texture_row(t, y)));
+                }
+                let (bounds, sheet) = ([low, high], &sheet);
+                let row = Row { density, soft, bounds, contour, glaze, spacing, plain, accents, sheet };
+                paint_row(simd, &row, effects, zoom, painted.row(y));
+                painted.write(simd, &mut band, y - top);
+            });
+        }
+    });
+}
+
+fn texture_row(texture: &Texture, y: usize) -> &[u8] {
+    &texture.planes[0][y * texture.layout.width..][..texture.layout.width]
+}
+
+#[inline(always)]
+fn texel(byte: u8) -> f32 {
+    (f32::from(byte) - 128.0) * STEP
+}
+
+#[simd]
+fn read_texture<S: Simd>(_: S, out: &mut [f32], bytes: &[u8]) {
+    for (out, &byte) in out.iter_mut().zip(bytes) {
+        *out = texel(byte);
+    }
+}
+
+/// Blends the two sets of marks that run nearest to the forms.
+#[simd]
+fn choose_bristles<S: Simd>(
+    _: S,
+    out: &mut [f32],
+    [cos, sin]: [&[f32]; 2],
+    [a, b, c, d]: [&[u8]; 4],
+) {
+    let marks = a.iter().zip(b).zip(c).zip(d);
+    for (((out, &cos), &sin), (((&a, &b), &c), &d)) in out.iter_mut().zip(cos).zip(sin).zip(marks) {
+        let straight = cos * cos * texel(if cos > 0.0 { a } else { c });
+        *out = straight + sin * sin * texel(if sin > 0.0 { b } else { d });
+    }
+}
+
+#[inline(always)]
+fn unit<S: Simd>(x: S::f32s) -> S::f32s {
+    x.max(0.0).min(1.0)
+}
+
+#[simd]
+fn paint_row<S: Simd>(simd: S, row: &Row, effects: &Effects, zoom: f32, out: &mut [Vec<f32>; 3]) {
+    let e = *effects;
+    let one = splat(simd, 1.0);
+    let ground = COLOUR.map(|full| 1.0 - e.tint * (1.0 - full));
+    // Nothing is drawn sharper than a pixel, or it would be jagged.
+    let keenness = zoom.min(3.5);
+    let line_width = (0.085 + 0.07 * e.ink).max(0.2 / zoom);
+    for x in (0..out[0].len()).step_by(S::f32s::LEN) {
+        let [tooth, relief, rag, bloom, cover, bristles] = row.sheet;
+        let (tooth, rag) = (load(simd, tooth, x), load(simd, rag, x));
+        let mut density = [one; 3];
+        let mut tone = splat(simd, 0.0);
+        for ((density, row), share) in density.iter_mut().zip(row.density).zip(LUMA) {
+            *density = load(simd, row, x).max(0.0);
+            tone = density.mul_add(share, tone);
+        }
+        let (soft, contour) = (load(simd, row.soft, x), unit::<S>(load(simd, row.contour, x)));
+        let (low, high) = (load(simd, row.bounds[0], x), load(simd, row.bounds[1], x));
+
+        // Across an edge, `side` runs from about -0.25 on the light side to 0.25 on the dark one.
+        let jump = high - low;
+        let side = (tone - soft) / (jump + 0.01);
+        let ragged = side + rag.mul_add(0.035, tooth * 0.018);
+        let hard = (ragged * jump).mul_add(0.9 * keenness, tone).max(low).min(high);
+        let mut amount = (hard - tone).mul_add(e.crispness, tone);
+        let gathered = (amount - soft).max(0.0).min(0.3) * (0.8 * e.edges);
+
+        // Each glaze is even, and ends in a rim of one width however gently the tone changes.
+        let spacing = load(simd, row.spacing, x);
+        let glaze = load(simd, row.glaze, x) + rag.mul_add(0.55, tooth * 0.16) / spacing;
+        let within = glaze - glaze.floor();
+        let inside = within * spacing;
+        let arrived = unit::<S>(inside * (0.45 * keenness));
+        let rim = arrived / inside.mul_add(inside * 0.7, 1.0);
+        let step = (arrived - within - 0.5).mul_add(0.55, rim * 0.3);
+        let room = unit::<S>(spacing.mul_add(0.25, -0.5));
+        amount += step * room * amount.max(0.0).sqrt() * (2.0 / GLAZES * e.glazes) + gathered;
+
+        let accent = load(simd, row.accents, x) * amount.mul_add(2.6, 2.2);
+        let settled = tooth * (-0.075 * e.granulation) / amount.mul_add(0.8, 1.0);
+        let stain = load(simd, bloom, x) * load(simd, row.plain, x).mul_add(0.75, 0.25);
+        let strength = stain.mul_add(0.11 * e.blooms, settled + 1.0);
+        let mut factor = ((amount + accent).max(0.0) + 0.01) / (tone + 0.01) * strength;
+
+        // Bare paper: in the lights, in slivers beside contours, and in the margin.
+        let deepest = density[0].max(density[1]).max(density[2]) * (amount + 0.01) / (tone + 0.01);
+        let reserve = rag.mul_add(0.09, tooth.mul_add(0.09, 1.0)) * (0.1 * e.highlights);
+        let lights = unit::<S>((deepest - reserve).mul_add(45.0, 1.0));
+        let sliver =
+            unit::<S>((rag.mul_add(0.05, -0.02) + tooth * 0.02 - (side + 0.14).abs() * 0.6) * 25.0);
+        let margin = tooth.mul_add(0.5, load(simd, cover, x));
+        let covered = unit::<S>(margin * 1.5);
+        let margin_rim = unit::<S>(margin.mul_add(-0.4, 1.0)).mul_add(0.3, 1.0);
+        factor *= lights * covered * margin_rim * (sliver * contour).mul_add(-e.gaps, 1.0);
+
+        let line = unit::<S>(rag.mul_add(0.012, side).abs().mul_add(-1.6 / line_width, 1.6))
+            * contour
+            * covered;
+        let graphite = line * unit::<S>(tooth.mul_add(0.22, 0.7)) * e.pencil;
+        let ink = unit::<S>(line.mul_add(1.7, -0.35)) * e.ink;
+
+        let marks = load(simd, bristles, x) * (0.045 * e.strokes) * covered;
+        let lit = load(simd, relief, x).mul_add(0.011, marks + 1.0);
+        for (channel, out) in out.iter_mut().enumerate() {
+            let drawn = graphite.mul_add(PENCIL[channel], ink * INK[channel]);
+            let passed = exp2(simd, -density[channel].mul_add(factor, drawn));
+            store(passed.mul_add(lit * ground[channel], marks * 0.2), out, x);
+        }
+    }
+}

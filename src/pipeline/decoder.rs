@@ -1,0 +1,103 @@
+//! The threads that read.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::{Receiver, Sender, TrySendError};
+
+use super::budget::{Budget, Permit};
+use super::encoder::Delivery;
+use super::report::{Meters, Stage};
+use super::{Note, faults, guarded};
+use crate::cancel::{Cancel, POLL};
+use crate::error::{Error, Result};
+use crate::media::{Feed, Frame, Item, MICROSECONDS, Microphone, Timed, rescale};
+
+/// A frame on its way in.
+pub struct Arrival {
+    pub frame: Timed<Arc<Frame>>,
+    pub fraction: Option<f64>,
+    pub at: Instant,
+    /// Live frames need none: their number is limited instead.
+    pub _permit: Option<Permit>,
+}
+
+pub struct Decoder {
+    pub feed: Feed,
+    pub budget: Arc<Budget>,
+    /// The bytes of one frame in flight.
+    pub cost: usize,
+    pub arrive: Sender<Arrival>,
+    /// For live input, the queue's other end, from which its oldest frame is dropped.
+    pub overflow: Option<Receiver<Arrival>>,
+    pub deliver: Sender<Delivery>,
+    pub paced: bool,
+    pub reading: Cancel,
+    pub meters: Arc<Meters>,
+}
+
+const STOPPED: Error = Error::Cancelled { partial: None };
+
+impl Decoder {
+    pub fn run(mut self, notify: &Sender<Note>) {
+        let outcome = guarded("decoding", || self.read());
+        let _ = notify.send(Note::Read(outcome));
+    }
+
+    fn read(&mut self) -> Result<Option<String>> {
+        let (started, mut count) = (Instant::now(), 0);
+        while let Some(item) = self.meters.time(Stage::Decoding, || self.feed.next())? {
+            match item {
+                Item::Packet(packet) => {
+                    let permit = self.budget.take(packet.bytes().len()).ok_or(STOPPED)?;
+                    self.deliver
+                        .send(Delivery::Packet { packet, _permit: Some(permit) })
+                        .map_err(|_| STOPPED)?;
+                }
+                Item::Frame(frame) => {
+                    faults::reach("decoding", count)?;
+                    count += 1;
+                    let due = Duration::from_micros(rescale(
+                        frame.time,
+                        self.feed.input().clock,
+                        MICROSECONDS,
+                    ) as u64);
+                    while self.paced && started.elapsed() < due {
+                        self.reading.check()?;
+                        std::thread::sleep(due.saturating_sub(started.elapsed()).min(POLL));
+                    }
+                    self.send(frame)?;
+                }
+            }
+        }
+        Ok(self.feed.damage())
+    }
+
+    fn send(&self, frame: Timed<Arc<Frame>>) -> Result<()> {
+        let fraction = self.feed.fraction(frame.time + frame.length);
+        let Some(overflow) = &self.overflow else {
+            let permit = self.budget.take(self.cost).ok_or(STOPPED)?;
+            let arrival = Arrival { frame, fraction, at: Instant::now(), _permit: Some(permit) };
+            return self.arrive.send(arrival).map_err(|_| STOPPED);
+        };
+        let mut arrival = Arrival { frame, fraction, at: Instant::now(), _permit: None };
+        while let Err(TrySendError::Full(refused)) = self.arrive.try_send(arrival) {
+            if overflow.try_recv().is_ok() {
+                self.meters.count_drop();
+            }
+            arrival = refused;
+        }
+        Ok(())
+    }
+}
+
+/// A microphone that fails ends the recording as a camera would.
+pub fn record(mut microphone: Microphone, deliver: &Sender<Delivery>, notify: &Sender<Note>) {
+    let outcome = guarded("recording sound", || {
+        while let Some(packet) = microphone.read()? {
+            deliver.send(Delivery::Packet { packet, _permit: None }).map_err(|_| STOPPED)?;
+        }
+        Ok(())
+    });
+    let _ = notify.send(Note::Recorded(outcome));
+}

@@ -1,0 +1,34 @@
+//! Failures and delays that the tests ask for. A release build has none.
+//!
+//! `KUWAHARA_TEST_FAULT` is `STAGE:ACTION:NUMBER`.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use crate::error::{Error, Result};
+
+static FAULT: LazyLock<Option<(String, String, u64)>> = LazyLock::new(|| {
+    let text = std::env::var("KUWAHARA_TEST_FAULT").ok()?;
+    let [stage, action, number] = text.split(':').collect::<Vec<_>>()[..] else { return None };
+    Some((stage.into(), action.into(), number.parse().ok()?))
+});
+
+pub fn reach(stage: &str, frame: u64) -> Result<()> {
+    if !cfg!(debug_assertions) {
+        return Ok(());
+    }
+    let Some((_, action, number)) = FAULT.as_ref().filter(|fault| fault.0 == stage) else {
+        return Ok(());
+    };
+    match &**action {
+        "sleep" => std::thread::sleep(Duration::from_millis(*number)),
+        "stumble" if frame.is_multiple_of(5) => std::thread::sleep(Duration::from_millis(*number)),
+        "fail" if frame == *number => {
+            return Err(Error::Failed(format!("{stage} was told to fail")));
+        }
+        "panic" if frame == *number => panic!("{stage} was told to panic"),
+        "crash" if frame == *number => std::process::abort(),
+        _ => {}
+    }
+    Ok(())
+}

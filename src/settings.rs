@@ -1,0 +1,188 @@
+//! What a conversion makes.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::paint::Style;
+
+/// The most pixels in a frame. FFmpeg itself stops at about 268 million.
+pub(crate) const MAX_PIXELS: u64 = 250_000_000;
+
+/// Everything that decides a conversion's result. Start from the default and change fields.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How frames are painted.
+    #[serde(with = "style_text")]
+    pub style: Style,
+    /// How much to skip at the start.
+    pub start: Duration,
+    /// How much to convert, if not all.
+    pub duration: Option<Duration>,
+    /// The output's size, if not the input's.
+    pub scale: Option<Scale>,
+    /// A constant frame rate, reached by dropping and repeating frames.
+    pub fps: Option<FrameRate>,
+    /// The container, if not the one that the output's extension names.
+    pub format: Option<String>,
+    /// `h264`, `hevc`, `vp9`, `av1`, `prores`, `ffv1`, or one of FFmpeg's encoders.
+    pub codec: Option<String>,
+    /// The encoder's quality: lower is better.
+    pub crf: Option<f32>,
+    /// The encoder's speed.
+    pub preset: Option<String>,
+    /// The output's pixel format, by FFmpeg's name.
+    pub pixel_format: Option<String>,
+    /// More options for the encoder or the container. One that nothing takes is an error.
+    pub output_options: Vec<(String, String)>,
+    /// The input's container or device, if it cannot be guessed.
+    pub input_format: Option<String>,
+    /// Options for opening the input. One that nothing takes is an error.
+    pub input_options: Vec<(String, String)>,
+    /// Whether sound is carried over. By default it is.
+    pub audio: bool,
+    /// A microphone to record beside live input: `NAME` or `FORMAT:NAME`.
+    pub microphone: Option<String>,
+    /// Whether tags that say where the video was shot are carried over. By default they are not.
+    pub keep_location: bool,
+    /// Whether damaged input is an error, and not a warning.
+    pub strict: bool,
+    /// Whether to keep delay low by dropping frames. Cameras and live protocols always do.
+    pub live: bool,
+    /// How long a URL or a camera may be silent. By default 10 seconds.
+    pub timeout: Option<Duration>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            style: Style::default(),
+            start: Duration::ZERO,
+            duration: None,
+            scale: None,
+            fps: None,
+            format: None,
+            codec: None,
+            crf: None,
+            preset: None,
+            pixel_format: None,
+            output_options: Vec::new(),
+            input_format: None,
+            input_options: Vec::new(),
+            audio: true,
+            microphone: None,
+            keep_location: false,
+            strict: false,
+            live: false,
+            timeout: Some(Duration::from_secs(10)),
+        }
+    }
+}
+
+/// A style is stored as its own file would be, with that format's version.
+mod style_text {
+    use serde::de::Error;
+
+    use super::*;
+
+    pub fn serialize<S: serde::Serializer>(style: &Style, to: S) -> Result<S::Ok, S::Error> {
+        let text = style.to_toml();
+        to.collect_seq(text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')))
+    }
+
+    pub fn deserialize<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Style, D::Error> {
+        Style::from_toml(&Vec::<String>::deserialize(from)?.join("\n")).map_err(D::Error::custom)
+    }
+}
+
+/// Lets a value be stored as the text that names it.
+macro_rules! stored_as_text {
+    ($name:ident) => {
+        impl TryFrom<String> for $name {
+            type Error = Error;
+            fn try_from(text: String) -> Result<Self> {
+                text.parse()
+            }
+        }
+        impl From<$name> for String {
+            fn from(value: $name) -> Self {
+                value.to_string()
+            }
+        }
+    };
+}
+
+/// A size, parsed from `720p` (the shorter side) or `1280x720`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Scale {
+    pub(crate) width: Option<u32>,
+    /// Without a width, the shorter side.
+    pub(crate) height: u32,
+}
+stored_as_text!(Scale);
+
+impl FromStr for Scale {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self> {
+        let side = |text: &str| text.parse().ok().filter(|side| (1..=65_000).contains(side));
+        let scale = match text.to_lowercase().split_once('x') {
+            Some((w, h)) => side(w).zip(side(h)).map(|(w, height)| Self { width: Some(w), height }),
+            None => {
+                side(text.trim_end_matches(['p', 'P'])).map(|height| Self { width: None, height })
+            }
+        };
+        scale.ok_or_else(|| {
+            Error::Usage("a size is like 720p or 1280x720, with sides from 1 to 65000".into())
+        })
+    }
+}
+
+impl fmt::Display for Scale {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.width {
+            Some(width) => write!(f, "{width}x{}", self.height),
+            None => write!(f, "{}p", self.height),
+        }
+    }
+}
+
+/// Frames a second, parsed from `25`, `12.5` or `30000/1001`. `29.97` and its kin mean NTSC's
+/// exact rates.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct FrameRate(pub(crate) i32, pub(crate) i32);
+stored_as_text!(FrameRate);
+
+impl FromStr for FrameRate {
+    type Err = Error;
+    fn from_str(text: &str) -> Result<Self> {
+        let fraction = match (text, text.split_once('/')) {
+            ("23.976", _) => Some((24_000, 1001)),
+            ("29.97", _) => Some((30_000, 1001)),
+            ("59.94", _) => Some((60_000, 1001)),
+            (_, Some((above, below))) => above.parse().ok().zip(below.parse().ok()),
+            _ => text.parse::<f64>().ok().map(|rate| ((rate * 1000.0).round() as i32, 1000)),
+        };
+        let sane = |&(a, b): &(i32, i32)| {
+            b > 0 && (0.01..=1000.0).contains(&(f64::from(a) / f64::from(b)))
+        };
+        let wrong = || {
+            Error::Usage("a frame rate is like 25, 12.5 or 30000/1001, from 0.01 to 1000".into())
+        };
+        let reduced =
+            crate::media::Rational::from(fraction.filter(sane).ok_or_else(wrong)?).reduce();
+        Ok(Self(reduced.0, reduced.1))
+    }
+}
+
+impl fmt::Display for FrameRate {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}/{}", self.0, self.1)
+    }
+}
