@@ -8,7 +8,7 @@ use fearless_simd_macros::simd;
 
 use super::Guide;
 use crate::image::{Depth, Picture, PictureMut, mirror, rows};
-use crate::simd::LANES;
+use crate::simd::{Aligned, LANES};
 
 #[derive(Default)]
 pub(super) struct Tile<T> {
@@ -22,7 +22,7 @@ pub(super) struct Tile<T> {
     /// The first planes are colours. One more follows if the guide is derived from them.
     pub colours: usize,
     pub guides: Range<usize>,
-    pub planes: Vec<Vec<T>>,
+    pub planes: Vec<Aligned<T>>,
 }
 
 impl<T: Depth> Tile<T> {
@@ -53,9 +53,9 @@ impl<T: Depth> Tile<T> {
 
     fn keep_planes(&mut self, count: usize) {
         let length = self.rows() * self.stride;
-        self.planes.resize(self.planes.len().max(count), Vec::new());
+        self.planes.resize(self.planes.len().max(count), Aligned::default());
         for plane in &mut self.planes[..count] {
-            plane.resize(length, T::default());
+            plane.reserve(length);
         }
     }
 
@@ -77,7 +77,9 @@ impl<T: Depth> Tile<T> {
         let width = size.0 + 2 * margin.0;
         for (index, plane) in self.planes[..self.colours].iter_mut().enumerate() {
             let shift = layout.shift(index);
-            for (y, row) in (top..).zip(plane.chunks_exact_mut(self.stride)) {
+            for (y, row) in
+                (top..).zip(plane.chunks_exact_mut(self.stride).take(size.1 + 2 * margin.1))
+            {
                 let from = picture.planes[index].row(mirror(y, layout.height) >> shift.1);
                 load_row(simd, &mut row[..width], from, left, layout.width, shift.0);
             }
@@ -87,8 +89,9 @@ impl<T: Depth> Tile<T> {
             Some(Guide::Rgb) => 0..3,
             Some(guide) => {
                 self.keep_planes(4);
+                let length = self.rows() * self.stride;
                 if let [red, green, blue, derived] = &mut self.planes[..] {
-                    derive_guide(simd, derived, red, green, blue, guide);
+                    derive_guide(simd, &mut derived[..length], red, green, blue, guide);
                 }
                 3..4
             }

@@ -126,7 +126,7 @@ impl<'a, T: Sample> Image<'a, T> {
         if self.shape.channels != out.shape.channels {
             return Err(BufferError::ChannelMismatch);
         }
-        let layout = self.shape.layout(T::BITS);
+        let layout = self.shape.layout(T::DEPTH);
         let (width, count) = (layout.width, layout.planes());
         let (mut before, mut after) = (PictureBuf::new(layout), PictureBuf::new(layout));
         for (channel, plane) in before.planes.iter_mut().enumerate() {

@@ -18,9 +18,9 @@ impl Sample for u16 {}
 
 /// What the kernels need of a sample.
 pub(crate) trait Depth:
-    bytemuck::Pod + Default + Ord + Into<u32> + ToFloat + Send + Sync
+    fearless_simd::SimdIntElement + Default + Ord + Into<u32> + ToFloat + Send + Sync + 'static
 {
-    const BITS: u32;
+    const DEPTH: u32;
     /// An integer that holds three samples.
     type Packed: crate::filter::Word;
     /// The low bits of `value`.
@@ -40,7 +40,7 @@ impl<T: Copy + Into<f32>> ToFloat for T {
 }
 
 impl Depth for u8 {
-    const BITS: u32 = 8;
+    const DEPTH: u32 = 8;
     type Packed = u32;
     #[inline(always)]
     fn truncate(value: u32) -> Self {
@@ -49,7 +49,7 @@ impl Depth for u8 {
 }
 
 impl Depth for u16 {
-    const BITS: u32 = 16;
+    const DEPTH: u32 = 16;
     type Packed = u64;
     #[inline(always)]
     fn truncate(value: u32) -> Self {

@@ -1,10 +1,11 @@
 //! Conversions of one row: between integers and floats, and between chroma's size and luma's.
 
-use fearless_simd::Simd;
+use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::colour::{apply, from_rgb};
 use super::{Depth, PictureMut};
+use crate::simd::Aligned;
 
 /// Adding this leaves a float's nearest integer in its low bits. Unlike `as`, which must saturate,
 /// it vectorises.
@@ -46,8 +47,16 @@ pub(crate) fn mix_floats<S: Simd, T: Depth>(
 
 /// Repeats each sample twice.
 #[simd]
-pub(crate) fn double<S: Simd, T: Depth>(_: S, out: &mut [T], half: &[T]) {
-    let (pairs, odd) = out.as_chunks_mut::<2>();
+pub(crate) fn double<S: Simd, T: Depth>(simd: S, out: &mut [T], half: &[T]) {
+    let lanes = T::Native::<S>::LEN;
+    let done = out.len() / (2 * lanes) * lanes;
+    for (out, half) in out.chunks_exact_mut(2 * lanes).zip(half.chunks_exact(lanes)) {
+        let samples = T::Native::<S>::from_slice(simd, half);
+        let (first, second) = samples.interleave(samples);
+        first.store_slice(&mut out[..lanes]);
+        second.store_slice(&mut out[lanes..]);
+    }
+    let ((pairs, odd), half) = (out[2 * done..].as_chunks_mut::<2>(), &half[done..]);
     if let [last] = odd {
         *last = half[pairs.len()];
     }
@@ -77,25 +86,25 @@ pub(crate) fn shrink<S: Simd, T: Depth>(_: S, out: &mut [T], a: &[T], b: &[T], h
 
 /// Two rows of red, green and blue in 0..1, on their way into a picture of any layout.
 pub(crate) struct RgbRows {
-    rows: [[Vec<f32>; 3]; 2],
-    chroma: Vec<f32>,
+    rows: [[Aligned<f32>; 3]; 2],
+    chroma: Aligned<f32>,
 }
 
 impl RgbRows {
     /// `length` is even, and at least the picture's width.
     pub fn new(length: usize) -> Self {
-        let rows = [(); 2].map(|()| [(); 3].map(|()| vec![0.0; length]));
-        Self { rows, chroma: vec![0.0; length] }
+        let rows = [(); 2].map(|()| [(); 3].map(|()| Aligned::new(length)));
+        Self { rows, chroma: Aligned::new(length) }
     }
 
-    pub fn row(&mut self, y: usize) -> &mut [Vec<f32>; 3] {
+    pub fn row(&mut self, y: usize) -> &mut [Aligned<f32>; 3] {
         &mut self.rows[y % 2]
     }
 
     /// Writes row `y`, and the row of subsampled chroma that it completes.
     pub fn write<S: Simd, T: Depth>(&mut self, simd: S, out: &mut PictureMut<T>, y: usize) {
         let (layout, peak) = (out.layout, out.layout.peak() as f32);
-        let row = |y: usize| self.rows[y % 2].each_ref().map(Vec::as_slice);
+        let row = |y: usize| self.rows[y % 2].each_ref().map(|row| &row[..]);
         for (plane, factors) in from_rgb(&layout).into_iter().enumerate().take(layout.colours()) {
             let shift = layout.shift(plane);
             let out = out.planes[plane].row(y >> shift.1);

@@ -379,7 +379,11 @@ impl Input {
         let ticks = |time| rescale(time, self.stream().unit, self.clock);
         let (own, length) =
             (known(frame.best_effort_timestamp).map(ticks), self.length(ticks(frame.length())));
-        Timed { time: self.repair.time(own, length), length, item: frame }
+        Timed {
+            time: self.repair.time(own, length, i64::from(self.clock.1 + 999) / 1000),
+            length,
+            item: frame,
+        }
     }
 
     /// A frame's declared length if it is believable, and otherwise the usual one.

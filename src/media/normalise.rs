@@ -160,7 +160,7 @@ fn filters(shape: &Shape, route: &Route) -> Result<Vec<String>> {
     if to.family() == "rgb" && to.pixel.has_alpha() && !to.is_deep() {
         to.pixel = Pixel::RGBA;
     }
-    let whole = orientation.turn(route.uncropped);
+    let whole = orientation.turn(route.size);
     let size = fit(shape.size, aspect, whole, orientation.turn((route.aspect.0, route.aspect.1)));
     let mut resized = shape.size == size;
     if let Some((curve, primaries)) = shape.hdr {
@@ -175,9 +175,7 @@ fn filters(shape: &Shape, route: &Route) -> Result<Vec<String>> {
         filters.push(format!("pad={}:{}:-1:-1", whole.0, whole.1));
     }
     filters.extend(orientation.filters().iter().map(|&filter| filter.into()));
-    if route.size != route.uncropped {
-        filters.push(format!("crop={}:{}:0:0:exact=1", route.size.0, route.size.1));
-    }
+
     if !shape.plain {
         filters.push("copy".into());
     }

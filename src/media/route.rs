@@ -18,8 +18,6 @@ pub struct Route {
     pub container: Container,
     pub(super) codec: Codec,
     pub size: (usize, usize),
-    /// The size before an odd row or column is cut off for the codec.
-    pub(super) uncropped: (usize, usize),
     /// The shape of a pixel.
     pub aspect: Rational,
     pub clock: Rational,
@@ -111,14 +109,12 @@ impl Route {
             _ => work,
         };
 
-        let mut uncropped = size;
+        // Stretching by a pixel loses nothing, as cutting one off would.
         if codecs::is_for_delivery(codec) && !codec.name().starts_with("libvpx")
             || container.is(&["v4l2"])
         {
             let (x, y) = encoded.pixel.shift();
-            let even = |side: usize, shift: u32| if shift > 0 { (side & !1).max(2) } else { side };
-            size = (even(size.0, x), even(size.1, y));
-            uncropped = (uncropped.0.max(size.0), uncropped.1.max(size.1));
+            size = (size.0.next_multiple_of(1 << x), size.1.next_multiple_of(1 << y));
         }
         let too_fast = container.is(&["gif"]) && input.rate > FASTEST_GIF;
         let constant_rate =
@@ -140,7 +136,6 @@ impl Route {
             container,
             codec,
             size,
-            uncropped,
             aspect,
             constant_rate,
             decoded,

@@ -76,15 +76,16 @@ pub struct Repair {
 }
 
 impl Repair {
-    pub fn time(&mut self, own: Option<i64>, length: i64) -> i64 {
+    /// `nudge` is a millisecond, the least step that every container keeps.
+    pub fn time(&mut self, own: Option<i64>, length: i64, nudge: i64) -> i64 {
         let time = match (own, self.last) {
             (_, None) => own.unwrap_or(0),
             (None, Some((_, last, length))) => last + length,
             (Some(own), Some((_, last, _))) if own > last => own,
             (Some(_), Some((last_own, last, length))) => {
-                // Half steps let the frames' own times catch up, unless those are stuck.
+                // A nudge keeps the frame where it says it is, unless the times are stuck for good.
                 self.repeats = if own == last_own { self.repeats + 1 } else { 0 };
-                last + if self.repeats > 1 { length } else { (length / 2).max(1) }
+                last + if self.repeats > 3 { length } else { nudge }
             }
         };
         if own == Some(time) {
@@ -103,11 +104,13 @@ mod tests {
     fn missing_and_repeated_times_are_filled_in_without_drift() {
         let repaired = |times: &[i64]| {
             let mut repair = Repair::default();
-            Vec::from_iter(times.iter().map(|&time| repair.time((time >= 0).then_some(time), 40)))
+            Vec::from_iter(
+                times.iter().map(|&time| repair.time((time >= 0).then_some(time), 40, 1)),
+            )
         };
         assert_eq!(repaired(&[-1, -1, -1]), [0, 40, 80]);
-        assert_eq!(repaired(&[0, 40, 40, 80, 120]), [0, 40, 60, 80, 120]);
-        assert_eq!(repaired(&[0, 80, 40, 120]), [0, 80, 100, 120]);
-        assert_eq!(repaired(&[0, 0, 0, 0, 0]), [0, 20, 60, 100, 140]);
+        assert_eq!(repaired(&[0, 40, 40, 80, 120]), [0, 40, 41, 80, 120]);
+        assert_eq!(repaired(&[0, 80, 40, 120]), [0, 80, 81, 120]);
+        assert_eq!(repaired(&[0; 6]), [0, 1, 2, 3, 43, 83]);
     }
 }

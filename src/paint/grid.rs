@@ -3,6 +3,7 @@
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
+use super::scratch::Scratch;
 use crate::image::{Depth, Plane, PlaneMut, rows};
 use crate::simd::{LANES, math};
 
@@ -12,11 +13,10 @@ const MARGIN: usize = 2;
 /// Width and height.
 pub(super) type Size = (usize, usize);
 
-#[derive(Clone)]
 pub(super) struct Grid {
     pub level: Level,
     pub size: Size,
-    data: Vec<f32>,
+    data: Scratch,
 }
 
 /// A grid as seen from a neighbouring cell.
@@ -45,7 +45,7 @@ impl Shifted<'_> {
 }
 
 impl Grid {
-    /// Calls `fill` for each row, which is rounded up to whole vectors.
+    /// Calls `fill` for each row, which is rounded up to whole vectors and is not cleared.
     pub fn from_rows(level: Level, size: Size, mut fill: impl FnMut(usize, &mut [f32])) -> Self {
         Self::from_strips(level, size, 1, |y, row, stride| fill(y, &mut row[..stride - LANES]))
     }
@@ -58,14 +58,11 @@ impl Grid {
         mut fill: impl FnMut(usize, &mut [f32], usize),
     ) -> Self {
         let stride = size.0.next_multiple_of(LANES) + LANES;
-        let mut data = Vec::with_capacity(LANES + size.1 * stride);
-        data.resize(LANES, 0.0);
-        // Growing strip by strip clears memory just before it is written, while it is in cache.
+        let mut data = Scratch::new(LANES + size.1 * stride);
         for top in (0..size.1).step_by(rows) {
-            let start = data.len();
-            data.resize(start + rows.min(size.1 - top) * stride, 0.0);
-            fill(top, &mut data[start..], stride);
-            for row in data[start - MARGIN..].chunks_exact_mut(stride) {
+            let (start, length) = (LANES + top * stride, rows.min(size.1 - top) * stride);
+            fill(top, &mut data[start..][..length], stride);
+            for row in data[start - MARGIN..][..length].chunks_exact_mut(stride) {
                 let (first, last) = (row[MARGIN], row[MARGIN + size.0 - 1]);
                 row[..MARGIN].fill(first);
                 row[MARGIN + size.0..].fill(last);
@@ -89,7 +86,7 @@ impl Grid {
 
     /// Writes each cell times `scale` plus `offset`, rounded.
     pub fn to_samples<T: Depth>(&self, out: &mut PlaneMut<T>, scale: f32, offset: f32) {
-        let (factors, peak) = ([scale, 0.0, 0.0, offset], ((1 << T::BITS) - 1) as f32);
+        let (factors, peak) = ([scale, 0.0, 0.0, offset], ((1 << T::DEPTH) - 1) as f32);
         for y in 0..self.size.1 {
             let (out, row) = (out.row(y), self.row(y));
             dispatch!(self.level, simd => rows::mix_floats(simd, out, [row; 3], factors, peak));

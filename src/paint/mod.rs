@@ -4,7 +4,7 @@
 //! [`Easel::draft`] sees one frame. [`Easel::finish`] sees its draft and those of a few frames
 //! before it. Nothing else is remembered, and nothing is measured over a whole frame.
 //!
-//! Under paint, the filter makes a [`wash`] at about 360 lines whatever the frame's size.
+//! Under paint, the filter makes a [`wash`] at about 270 lines whatever the frame's size.
 //! [`pigment`] turns that into layers of optical density, and [`press`] lays those on the
 //! [`paper`] at full size.
 
@@ -16,6 +16,7 @@ mod paper;
 mod pigment;
 mod press;
 mod resample;
+mod scratch;
 mod steady;
 mod style;
 mod style_file;
@@ -54,7 +55,7 @@ impl Sizes {
             let scale = |length: usize| ((length as f32 * factor).round() as usize).max(1);
             (scale(frame.0), scale(frame.1))
         };
-        let (wash, accents, probe) = (lines(360.0, 2.0), lines(720.0, 1.0), lines(180.0, 0.34));
+        let (wash, accents, probe) = (lines(270.0, 2.0), lines(540.0, 1.0), lines(135.0, 0.34));
         Self { frame, unit, wash, accents, probe }
     }
 }

@@ -55,6 +55,7 @@ impl Noise {
                     (2.0, frame as f64 / length as f64 / cell),
                     Curve::Spline,
                 )
+                .into()
             };
             let grid = Grid::from_rows(level, lattice, |y, row| {
                 for (x, value) in row.iter_mut().enumerate() {
@@ -71,6 +72,7 @@ impl Noise {
         let octaves = self.octaves.iter();
         let mut bands: Vec<Band> = octaves.map(|(grid, by)| by.band(grid, rows.clone())).collect();
         Grid::from_rows(self.level, (self.size.0, rows.len()), |y, out| {
+            out.fill(0.0);
             for band in &mut bands {
                 out.iter_mut().zip(band.row(rows.start + y)).for_each(|(sum, part)| *sum += part);
             }

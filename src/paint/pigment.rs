@@ -28,6 +28,8 @@ pub(super) struct Layers {
     pub spacing: Grid,
     /// How far the place is from any detail, from 0 to 1.
     pub plain: Grid,
+    /// How much the accents hold the edges in place, from 0 to 1.
+    pub detail: Grid,
     /// The cosine and sine of twice the direction in which forms run.
     pub direction: Option<[Grid; 2]>,
     /// At a size of its own.
@@ -47,7 +49,11 @@ pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -
         density = bleed(&density, &detail, &paper.wetness, effects.bleed);
     }
     let (flow, drift) = (&paper.flow, 0.1 * effects.drift);
-    let density = density.map(|d| cells!([d, flow] => max(d * (1.0 + drift * flow), 0.0)));
+    // The pigments of a mixture part as they drift, warm from cool.
+    let density = [0, 1, 2].map(|channel| {
+        let parting = 0.5 * (1.0 - channel as f32);
+        cells!([d = density[channel], flow, other = paper.wetness] => max(d * (1.0 + drift * (flow + parting * other)), 0.0))
+    });
 
     let tone = luma(&density);
     let soft = tone.blur(1.5);
@@ -63,6 +69,7 @@ pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -
         glaze,
         spacing,
         plain,
+        detail,
     }
 }
 
@@ -85,7 +92,7 @@ fn loosen(colours: &mut [Grid; 3], looseness: f32) -> Grid {
 fn dilute(colours: &[Grid; 3], effects: &Effects) -> [Grid; 3] {
     let Effects { contrast, dilution, vividness, shadows, .. } = *effects;
     let luma = luma(colours);
-    let (floor, bend) = (0.13 * dilution, 2.2 * dilution);
+    let (floor, bend) = (0.24 * dilution, 1.7 * dilution);
     let light = cells!([luma, around = luma.haze(22.0)] => {
         // Small differences grow most, which leaves no halo beside a large one.
         let lead = luma - around;
@@ -94,12 +101,18 @@ fn dilute(colours: &[Grid; 3], effects: &Effects) -> [Grid; 3] {
         floor + (1.0 - floor) * y * (1.0 + bend) / (1.0 + bend * y)
     });
     let [r, g, b] = colours;
-    let gain = cells!([r, g, b, luma, light] => {
-        let (most, least) = (max(r, max(g, b)), min(r, min(g, b)));
-        let boost = if vividness > 0.0 { vividness * ramp(0.7, 0.0, most - least) } else { vividness };
+    let (most, least) =
+        (cells!([r, g, b] => max(r, max(g, b))), cells!([r, g, b] => min(r, min(g, b))));
+    let gain = cells!([most, least, luma, light] => {
+        let boost = if vividness > 0.0 { vividness * ramp(0.6, 0.0, most - least) } else { vividness };
         let gain = (1.0 + boost) * ((light + 0.1) / (luma + 0.1)).sqrt();
-        min(gain, (light * 0.93 + 0.07 * luma + 1e-4) / (luma - least + 1e-4))
+        min(gain, (0.8 * light + 0.2 * luma + 1e-4) / (luma - least + 1e-4))
     });
+    // No paint is lighter than its paper. Clipping one channel would turn a blue sky cyan, so the
+    // colour gets both darker and paler instead.
+    let excess = cells!([most, luma, light, gain] => max(light + (most - luma) * gain - 1.0, 0.0));
+    let gain = cells!([gain, excess, most, luma] => gain - 0.35 * excess / (most - luma + 1e-4));
+    let light = cells!([light, excess] => light - 0.65 * excess);
     let cool = [-0.045, -0.005, 0.11].map(|shift| shift * shadows);
     [0, 1, 2].map(|channel| {
         let (colour, cool) = (&colours[channel], cool[channel]);
@@ -131,7 +144,7 @@ fn contours(tone: &Grid, soft: &Grid, pressure: &Grid) -> Grid {
     let (sharp, broad) = (tone.slope(), soft.slope());
     let clutter = sharp.haze(7.0);
     cells!([sharp, broad, clutter, soft, pressure] => {
-        let salience = broad / (0.9 * clutter + 0.004 + 0.008 * soft);
+        let salience = broad / (0.65 * clutter + 0.002 + 0.012 * soft);
         ramp(0.65, 1.5, salience + 0.12 * pressure) * ramp(0.95, 1.3, sharp / (broad + 1e-4))
     })
 }

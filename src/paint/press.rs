@@ -14,8 +14,8 @@ use super::pigment::{GLAZES, Layers};
 use super::resample::{Curve, Resampler};
 use crate::image::rows::RgbRows;
 use crate::image::{Depth, PictureMut};
-use crate::simd::LANES;
 use crate::simd::math::{exp2, load, splat, store};
+use crate::simd::{Aligned, LANES};
 
 /// The densities of graphite and of ink.
 const PENCIL: [f32; 3] = [0.95, 0.97, 0.88];
@@ -30,9 +30,10 @@ struct Row<'a> {
     glaze: &'a [f32],
     spacing: &'a [f32],
     plain: &'a [f32],
+    detail: &'a [f32],
     accents: &'a [f32],
     /// Tooth, relief, rag, blooms, cover and bristles.
-    sheet: &'a [Vec<f32>; 6],
+    sheet: &'a [Aligned<f32>; 6],
 }
 
 pub(super) fn lay<T: Depth>(
@@ -54,16 +55,18 @@ pub(super) fn lay<T: Depth>(
         let rows = top..top + band.layout.height;
         let [mut density, mut smooth] = [layers.density.each_ref(), [&layers.soft, &layers.glaze, &layers.contour]]
             .map(|grids| grids.map(|grid| cubic.band(grid, rows.clone())));
-        let mut rough = [&layers.bounds[0], &layers.bounds[1], &layers.spacing, &layers.plain]
+        let mut rough = [&layers.bounds[0], &layers.bounds[1], &layers.spacing, &layers.plain, &layers.detail]
             .map(|grid| linear.band(grid, rows.clone()));
         let mut direction = (layers.direction.as_ref()).map(|d| d.each_ref().map(|grid| linear.band(grid, rows.clone())));
         let mut accents = fine.as_ref().map(|(grid, by)| by.band(grid, rows.clone()));
-        let (zeros, mut sheet) = (vec![0.0; span], [0.0, 0.0, 0.0, 0.0, 9.0, 0.0].map(|v| vec![v; span]));
+        let (zeros, mut sheet) = (Aligned::new(span), [(); 6].map(|()| Aligned::new(span)));
+// With no border, the paint covers everything.
+sheet[4].fill(9.0);
         let mut painted = RgbRows::new(span);
         for y in rows {
             let textures = [Some(&paper.tooth), Some(&paper.relief), Some(&paper.rag), paper.blooms.as_ref(), paper.cover.as_ref()];
             let [soft, glaze, contour] = smooth.each_mut().map(|band| band.row(y));
-            let [low, high, spacing, plain] = rough.each_mut().map(|band| band.row(y));
+            let [low, high, spacing, plain, detail] = rough.each_mut().map(|band| band.row(y));
             let density = density.each_mut().map(|band| band.row(y));
             let accents = accents.as_mut().map_or(&zeros[..], |band| band.row(y));
             let direction = direction.as_mut().map(|bands| bands.each_mut().map(|band| band.row(y)));
@@ -77,7 +80,7 @@ pub(super) fn lay<T: Depth>(
                     choose_bristles(simd, &mut sheet[5], direction, marks.each_ref().map(|t| texture_row(t, y)));
                 }
                 let (bounds, sheet) = ([low, high], &sheet);
-                let row = Row { density, soft, bounds, contour, glaze, spacing, plain, accents, sheet };
+                let row = Row { density, soft, bounds, contour, glaze, spacing, plain, detail, accents, sheet };
                 paint_row(simd, &row, effects, zoom, painted.row(y));
                 painted.write(simd, &mut band, y - top);
             });
@@ -122,13 +125,19 @@ fn unit<S: Simd>(x: S::f32s) -> S::f32s {
 }
 
 #[simd]
-fn paint_row<S: Simd>(simd: S, row: &Row, effects: &Effects, zoom: f32, out: &mut [Vec<f32>; 3]) {
+fn paint_row<S: Simd>(
+    simd: S,
+    row: &Row,
+    effects: &Effects,
+    zoom: f32,
+    out: &mut [Aligned<f32>; 3],
+) {
     let e = *effects;
     let one = splat(simd, 1.0);
     let ground = COLOUR.map(|full| 1.0 - e.tint * (1.0 - full));
     // Nothing is drawn sharper than a pixel, or it would be jagged.
     let keenness = zoom.min(3.5);
-    let line_width = (0.085 + 0.07 * e.ink).max(0.2 / zoom);
+    let line_width = (0.075 + 0.05 * e.ink).max(0.2 / zoom);
     for x in (0..out[0].len()).step_by(S::f32s::LEN) {
         let [tooth, relief, rag, bloom, cover, bristles] = row.sheet;
         let (tooth, rag) = (load(simd, tooth, x), load(simd, rag, x));
@@ -144,10 +153,11 @@ fn paint_row<S: Simd>(simd: S, row: &Row, effects: &Effects, zoom: f32, out: &mu
         // Across an edge, `side` runs from about -0.25 on the light side to 0.25 on the dark one.
         let jump = high - low;
         let side = (tone - soft) / (jump + 0.01);
-        let ragged = side + rag.mul_add(0.035, tooth * 0.018);
-        let hard = (ragged * jump).mul_add(0.9 * keenness, tone).max(low).min(high);
-        let mut amount = (hard - tone).mul_add(e.crispness, tone);
-        let gathered = (amount - soft).max(0.0).min(0.3) * (0.8 * e.edges);
+        let ragged = side + rag.mul_add(0.03, tooth * 0.022);
+        let hard = (ragged * jump).mul_add(1.1 * keenness, tone).max(low).min(high);
+        let loose = one - load(simd, row.detail, x);
+        let mut amount = (hard - tone).mul_add(loose * e.crispness, tone);
+        let gathered = (amount - soft).max(0.0).min(0.25) * loose.mul_add(0.6, 0.3) * e.edges;
 
         // Each glaze is even, and ends in a rim of one width however gently the tone changes.
         let spacing = load(simd, row.spacing, x);
@@ -160,8 +170,9 @@ fn paint_row<S: Simd>(simd: S, row: &Row, effects: &Effects, zoom: f32, out: &mu
         let room = unit::<S>(spacing.mul_add(0.25, -0.5));
         amount += step * room * amount.max(0.0).sqrt() * (2.0 / GLAZES * e.glazes) + gathered;
 
-        let accent = load(simd, row.accents, x) * amount.mul_add(2.6, 2.2);
-        let settled = tooth * (-0.075 * e.granulation) / amount.mul_add(0.8, 1.0);
+        let accent = load(simd, row.accents, x) * amount.mul_add(1.6, 1.2);
+        let settled =
+            rag.mul_add(0.3, tooth) * (-0.085 * e.granulation) / amount.mul_add(0.25, 1.0);
         let stain = load(simd, bloom, x) * load(simd, row.plain, x).mul_add(0.75, 0.25);
         let strength = stain.mul_add(0.11 * e.blooms, settled + 1.0);
         let mut factor = ((amount + accent).max(0.0) + 0.01) / (tone + 0.01) * strength;

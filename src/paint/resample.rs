@@ -3,18 +3,24 @@
 //! Down the columns, whole rows are weighed and added. Along the rows, a strip as tall as a vector
 //! is transposed first, so that this too needs no gather.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::grid::{Grid, Size};
+use super::scratch::Scratch;
 use crate::image::{Plane, ToFloat};
-use crate::simd::LANES;
 use crate::simd::math::{bell, load, splat, store};
+use crate::simd::{Aligned, LANES};
 
 /// For each output position, the weights of a run of inputs.
 pub(super) struct Axis {
+    outputs: usize,
+    /// These two go on to a whole number of vectors of outputs.
     firsts: Vec<usize>,
     weights: Vec<f32>,
     taps: usize,
@@ -23,7 +29,7 @@ pub(super) struct Axis {
 #[derive(Clone, Copy)]
 pub(super) enum Curve {
     Linear,
-    /// Catmull-Rom: sharp, and overshoots a little.
+    /// Halfway between Catmull-Rom and the spline: fairly sharp, with no stairs on a slanted edge.
     Cubic,
     /// The cubic B-spline: soft, with no trace of the grid.
     Spline,
@@ -38,8 +44,8 @@ impl Curve {
         let x = x.abs();
         match self {
             Self::Linear => (1.0 - x).max(0.0),
-            Self::Cubic if x < 1.0 => (1.5 * x - 2.5) * x * x + 1.0,
-            Self::Cubic => -0.5 * (x - 1.0) * (2.0 - x).max(0.0).powi(2),
+            Self::Cubic if x < 1.0 => (x - 1.75) * x * x + 5.0 / 6.0,
+            Self::Cubic => (5.0 - 4.0 * x) / 12.0 * (2.0 - x).max(0.0).powi(2),
             Self::Spline => (2.0 - x).max(0.0).powi(3) - 4.0 * (1.0 - x).max(0.0).powi(3),
         }
     }
@@ -66,7 +72,9 @@ impl Axis {
             weights.iter_mut().for_each(|weight| *weight *= scale);
             firsts.push(first);
         }
-        Self { firsts, weights: all, taps }
+        firsts.resize(to.next_multiple_of(LANES), 0);
+        all.resize(firsts.len() * taps, 0.0);
+        Self { outputs: to, firsts, weights: all, taps }
     }
 
     /// Outputs lie `step` inputs apart, and the first one's cell starts at `origin`.
@@ -80,13 +88,37 @@ impl Axis {
         })
     }
 
-    fn resize(from: usize, to: usize, curve: Curve) -> Self {
-        Self::sample(from, to, (0.0, from as f64 / to as f64), curve)
+    fn resize(from: usize, to: usize, curve: Curve) -> Arc<Self> {
+        remembered((from, to, curve as u32), || {
+            Self::sample(from, to, (0.0, from as f64 / to as f64), curve)
+        })
     }
 
-    fn blur(length: usize, weights: &[f32]) -> Self {
-        let reach = weights.len() as isize / 2;
-        Self::new((length, length), weights.len(), |at| (at as isize - reach, |tap| weights[tap]))
+    fn blur(length: usize, sigma: f32) -> Arc<Self> {
+        remembered((length, 0, sigma.to_bits()), || {
+            let weights = &bell(sigma);
+            let reach = weights.len() as isize / 2;
+            Self::new((length, length), weights.len(), |at| {
+                (at as isize - reach, |tap| weights[tap])
+            })
+        })
+    }
+
+    /// Resamples the first rows of `strip` into the rows of `out`.
+    fn along_rows(
+        &self,
+        level: Level,
+        strip: Plane<f32>,
+        columns: &mut [f32],
+        out: &mut [f32],
+        stride: usize,
+    ) {
+        // Enlarging has 2 or 4 taps, and is most of the work. 0 stands for any number.
+        dispatch!(level, simd => match self.taps {
+            2 => across::<_, 2>(simd, self, strip, columns, out, stride),
+            4 => across::<_, 4>(simd, self, strip, columns, out, stride),
+            _ => across::<_, 0>(simd, self, strip, columns, out, stride),
+        });
     }
 
     fn run(&self, output: usize) -> (usize, &[f32]) {
@@ -94,10 +126,23 @@ impl Axis {
     }
 }
 
+/// Every frame asks for the same few axes.
+fn remembered(key: (usize, usize, u32), make: impl FnOnce() -> Axis) -> Arc<Axis> {
+    thread_local! {
+        static KNOWN: RefCell<HashMap<(usize, usize, u32), Arc<Axis>>> = RefCell::default();
+    }
+    KNOWN.with_borrow_mut(|known| {
+        if known.len() > 256 {
+            known.clear();
+        }
+        known.entry(key).or_insert_with(|| Arc::new(make())).clone()
+    })
+}
+
 /// A resampling of both axes.
 pub(super) struct Resampler {
-    pub across: Axis,
-    pub down: Axis,
+    pub across: Arc<Axis>,
+    pub down: Arc<Axis>,
 }
 
 impl Resampler {
@@ -106,13 +151,13 @@ impl Resampler {
     }
 
     fn size(&self) -> Size {
-        (self.across.firsts.len(), self.down.firsts.len())
+        (self.across.outputs, self.down.outputs)
     }
 
     /// Goes down the columns first, which is the cheaper order for shrinking.
     pub fn apply<T: ToFloat>(&self, level: Level, plane: Plane<T>) -> Grid {
         let span = plane.width.next_multiple_of(LANES);
-        let (mut strip, mut columns) = (vec![0.0; LANES * span], Vec::new());
+        let (mut strip, mut columns) = (Aligned::new(LANES * span), Scratch::new(LANES * span));
         Grid::from_strips(level, self.size(), LANES, |top, out, stride| {
             let rows = strip.chunks_exact_mut(span).take(out.len() / stride);
             for (y, row) in (top..).zip(rows) {
@@ -120,7 +165,7 @@ impl Resampler {
                 weigh_rows(level, &mut row[..plane.width], plane, first, weights);
             }
             let strip = Plane { data: &strip[..], width: span, stride: span };
-            dispatch!(level, simd => across(simd, &self.across, strip, &mut columns, out, stride));
+            self.across.along_rows(level, strip, &mut columns, out, stride);
         })
     }
 
@@ -128,12 +173,13 @@ impl Resampler {
     pub fn band(&self, grid: &Grid, rows: Range<usize>) -> Band<'_> {
         let top = self.down.firsts[rows.start];
         let height = self.down.firsts[rows.end - 1] + self.down.taps - top;
-        let (level, plane, mut columns) = (grid.level, grid.plane(), Vec::new());
+        let (level, plane) = (grid.level, grid.plane());
+        let mut columns = Scratch::new(LANES * plane.width);
         let wide = Grid::from_strips(level, (self.size().0, height), LANES, |y, out, stride| {
             let strip = Plane { data: &plane.data[(top + y) * plane.stride..], ..plane };
-            dispatch!(level, simd => across(simd, &self.across, strip, &mut columns, out, stride));
+            self.across.along_rows(level, strip, &mut columns, out, stride);
         });
-        Band { down: &self.down, top, row: vec![0.0; wide.row(0).len()], wide }
+        Band { down: &self.down, top, row: Aligned::new(wide.row(0).len()), wide }
     }
 }
 
@@ -142,7 +188,7 @@ pub(super) struct Band<'a> {
     down: &'a Axis,
     top: usize,
     wide: Grid,
-    row: Vec<f32>,
+    row: Aligned<f32>,
 }
 
 impl Band<'_> {
@@ -168,8 +214,7 @@ impl Grid {
     }
 
     pub fn blur(&self, sigma: f32) -> Self {
-        let weights = bell(sigma);
-        let (across, down) = (Axis::blur(self.size.0, &weights), Axis::blur(self.size.1, &weights));
+        let (across, down) = (Axis::blur(self.size.0, sigma), Axis::blur(self.size.1, sigma));
         Resampler { across, down }.apply(self.level, self.plane())
     }
 
@@ -189,56 +234,81 @@ fn weigh_rows<T: ToFloat>(
     first: usize,
     weights: &[f32],
 ) {
-    let mut done = 0;
-    while done < weights.len() {
-        let (y, rest, fresh) = (first + done, &weights[done..], done == 0);
-        done += dispatch!(level, simd => match rest.len() {
-            1 => add_rows::<_, T, 1>(simd, out, plane, y, rest, fresh),
-            2 | 3 => add_rows::<_, T, 2>(simd, out, plane, y, rest, fresh),
-            _ => add_rows::<_, T, 4>(simd, out, plane, y, rest, fresh),
-        });
-    }
+    dispatch!(level, simd => add_rows(simd, out, plane, first, weights));
 }
 
 #[simd]
-fn add_rows<S: Simd, T: ToFloat, const N: usize>(
-    _: S,
+fn add_rows<S: Simd, T: ToFloat>(
+    simd: S,
     out: &mut [f32],
     plane: Plane<T>,
     first: usize,
     weights: &[f32],
-    fresh: bool,
-) -> usize {
-    let (length, mut terms) = (out.len(), [(&plane.data[..0], 0.0); N]);
-    for (tap, term) in terms.iter_mut().enumerate() {
-        *term = (&plane.row(first + tap)[..length], weights[tap]);
+) {
+    let rows = &plane.data[first * plane.stride..];
+    // Four sums at a time share a bounds check and hide each other's latency.
+    let done = add_columns::<S, T, 4>(simd, out, 0, rows, plane.stride, weights);
+    let done = add_columns::<S, T, 1>(simd, out, done, rows, plane.stride, weights);
+    for (x, out) in out.iter_mut().enumerate().skip(done) {
+        *out = (0..)
+            .zip(weights)
+            .map(|(tap, weight)| rows[tap * plane.stride + x].to_float() * weight)
+            .sum();
     }
-    for x in 0..length {
-        let mut sum = if fresh { -0.0 } else { out[x] };
-        for (row, weight) in terms {
-            sum += row[x].to_float() * weight;
-        }
-        out[x] = sum;
-    }
-    N
 }
 
-/// Resamples the first rows of `strip` into the rows of `out`.
+#[inline(always)]
+fn load_samples<S: Simd, T: ToFloat>(simd: S, samples: &[T]) -> S::f32s {
+    let mut floats = [0.0; LANES];
+    for (float, sample) in floats[..S::f32s::LEN].iter_mut().zip(samples) {
+        *float = sample.to_float();
+    }
+    load(simd, &floats, 0)
+}
+
+/// Fills `out` from `x` on, `N` vectors at a time, and returns how far it got.
+#[inline(always)]
+fn add_columns<S: Simd, T: ToFloat, const N: usize>(
+    simd: S,
+    out: &mut [f32],
+    mut x: usize,
+    rows: &[T],
+    stride: usize,
+    weights: &[f32],
+) -> usize {
+    let lanes = S::f32s::LEN;
+    for out in out[x..].chunks_exact_mut(N * lanes) {
+        let mut sums = [splat(simd, 0.0); N];
+        for (tap, &weight) in weights.iter().enumerate() {
+            let samples = &rows[tap * stride + x..][..N * lanes];
+            for (sum, samples) in sums.iter_mut().zip(samples.chunks_exact(lanes)) {
+                *sum = load_samples(simd, samples).mul_add(weight, *sum);
+            }
+        }
+        for (sum, out) in sums.iter().zip(out.chunks_exact_mut(lanes)) {
+            sum.store_slice(out);
+        }
+        x += N * lanes;
+    }
+    x
+}
+
 #[simd]
-fn across<S: Simd>(
+fn across<S: Simd, const TAPS: usize>(
     simd: S,
     axis: &Axis,
     strip: Plane<f32>,
-    columns: &mut Vec<f32>,
+    columns: &mut [f32],
     out: &mut [f32],
     stride: usize,
 ) {
     let (lanes, rows) = (S::f32s::LEN, out.len() / stride);
-    columns.resize(strip.width * lanes, 0.0);
+    let taps = if TAPS == 0 { axis.taps } else { TAPS };
     for top in (0..rows).step_by(lanes) {
         let count = lanes.min(rows - top);
-        let mut block = [splat(simd, 0.0); LANES];
-        for (index, square) in columns.chunks_exact_mut(lanes * lanes).enumerate() {
+        let squares = columns[..strip.width * lanes].chunks_exact_mut(lanes * lanes);
+        for (index, square) in squares.enumerate() {
+            let mut block = [splat(simd, 0.0); LANES];
             for (y, row) in block[..lanes].iter_mut().enumerate() {
                 *row =
                     load(simd, strip.data, (top + y.min(count - 1)) * strip.stride + index * lanes);
@@ -247,17 +317,20 @@ fn across<S: Simd>(
                 column.store_slice(to);
             }
         }
-        for (index, firsts) in axis.firsts.chunks(lanes).enumerate() {
-            let runs = axis.weights[index * lanes * axis.taps..].chunks_exact(axis.taps);
-            for ((column, first), weights) in block.iter_mut().zip(firsts).zip(runs) {
-                let mut sum = splat(simd, 0.0);
-                for (values, &weight) in columns[first * lanes..].chunks_exact(lanes).zip(weights) {
-                    sum = S::f32s::from_slice(simd, values).mul_add(weight, sum);
+        let groups = axis.firsts.chunks_exact(lanes).zip(axis.weights.chunks_exact(lanes * taps));
+        for (index, (firsts, weights)) in groups.enumerate() {
+            let mut block = [splat(simd, 0.0); LANES];
+            for (at, column) in block[..lanes].iter_mut().enumerate() {
+                let (run, weights) =
+                    (&columns[firsts[at] * lanes..][..taps * lanes], &weights[at * taps..][..taps]);
+                for (values, &weight) in run.chunks_exact(lanes).zip(weights) {
+                    *column = S::f32s::from_slice(simd, values).mul_add(weight, *column);
                 }
-                *column = sum;
             }
-            for (y, &row) in transpose::<S>(block)[..count].iter().enumerate() {
-                store(row, out, (top + y) * stride + index * lanes);
+            for (y, &row) in transpose::<S>(block)[..lanes].iter().enumerate() {
+                if y < count {
+                    store(row, out, (top + y) * stride + index * lanes);
+                }
             }
         }
     }

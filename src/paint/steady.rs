@@ -11,6 +11,7 @@ use super::grid::{Grid, cells, luma, max, min, ramp, unit};
 use super::resample::{Curve, Resampler};
 use crate::image::rows::to_sample;
 use crate::image::{Depth, Picture, PictureMut};
+use crate::simd::Aligned;
 
 /// The past frames used at full steadiness.
 const LONGEST: f32 = 8.0;
@@ -55,7 +56,8 @@ pub(super) fn blend<T: Depth>(stillness: &Grid, frames: &[Picture<T>], out: &mut
         let resampler = Resampler::new(stillness.size, layout.plane_size(plane), Curve::Linear);
         out.single(plane).bands(96).into_par_iter().for_each(|(top, mut band)| {
             let (width, rows) = (band.layout.width, top..top + band.layout.height);
-            let (mut ages, mut sums) = (resampler.band(stillness, rows.clone()), vec![0.0; width]);
+            let (mut ages, mut sums) =
+                (resampler.band(stillness, rows.clone()), Aligned::new(width));
             for y in rows {
                 let (ages, out) = (ages.row(y), band.planes[0].row(y - top));
                 sums.fill(0.0);

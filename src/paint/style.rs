@@ -86,7 +86,7 @@ impl Style {
             ("filter", format!("The Kuwahara filter: {filters}")),
             (
                 "radius",
-                "The brush size, N or XxY: in pixels, or under paint in 360ths of the height"
+                "The brush size, N or XxY: in pixels, or under paint in 270ths of the height"
                     .into(),
             ),
             ("guide", "Whose spread chooses a window: luma, value, rgb or channel".into()),

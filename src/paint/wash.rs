@@ -17,7 +17,7 @@ pub(super) struct Wash {
 }
 
 /// The samples to one unit of an accent, and the sample for none.
-const ACCENT: (f32, f32) = (400.0, 128.0);
+const ACCENT: (f32, f32) = (255.0, 128.0);
 
 /// Red, green and blue in 0..1, at another size.
 pub(super) fn shrink<T: Depth>(level: Level, picture: &Picture<T>, size: Size) -> [Grid; 3] {
@@ -38,7 +38,7 @@ fn store<T: Depth>(grids: &[Grid], scale: f32, offset: f32) -> PictureBuf<T> {
     let ((width, height), grey) = (grids[0].size, grids.len() == 1);
     let model = if grey { Model::Grey } else { Model::Rgb };
     let mut picture =
-        PictureBuf::new(Layout { width, height, model, depth: T::BITS, alpha: false });
+        PictureBuf::new(Layout { width, height, model, depth: T::DEPTH, alpha: false });
     for (grid, plane) in grids.iter().zip(&mut picture.view_mut().planes) {
         grid.to_samples(plane, scale, offset);
     }
@@ -71,20 +71,25 @@ impl Wash {
         small: &[Grid; 3],
     ) -> Self {
         let level = small[0].level;
-        let detail = importance(small, effects.detail);
+        let fine = (effects.detail > 0.0).then(|| fine_luma(level, frame, sizes.accents));
+        let detail = match &fine {
+            Some(fine) => importance(small, fine, effects.detail),
+            None => Grid::from_rows(level, sizes.wash, |_, row| row.fill(0.0)),
+        };
         let mut colours = store(small, 65535.0, 0.0);
         if let Some(filter) = filter {
             let blank = PictureBuf::new(colours.layout);
             let source = std::mem::replace(&mut colours, blank);
             let (source, out) = (source.view(), &mut colours.view_mut());
             if filter.kind.blends_sectors() {
-                let brush = cells!([detail] => 1.0 - 0.7 * detail);
+                let brush = cells!([detail] => 1.0 - 0.55 * detail);
                 filter.run_tiles(level, &source, Some(brush.plane()), out);
             } else {
                 filter.run(level, &source, out);
             }
         }
-        let accents = (effects.detail > 0.0).then(|| accents(frame, sizes.accents, &detail));
+        let wash = || [0, 1, 2].map(|plane| fetch(level, &colours, plane, 65535.0, 0.0));
+        let accents = fine.map(|fine| accents(&fine, &wash(), &detail));
         Self {
             colours,
             detail: store(&[detail], 255.0, 0.0),
@@ -120,42 +125,49 @@ impl Wash {
         fetch(level, &self.detail, 0, 255.0, 0.0)
     }
 
-    /// Marks too fine for the wash: positive where darker than their surroundings.
+    /// Marks too fine for the wash: positive where darker than it.
     pub fn accents(&self, level: Level) -> Option<Grid> {
         self.accents.as_ref().map(|accents| fetch(level, accents, 0, ACCENT.0, ACCENT.1))
     }
 }
 
-/// Where small things matter. Fine marks must be bold to count, as lettering is, except on the
-/// hue of skin, which is much the same for every complexion.
-fn importance(colours: &[Grid; 3], strength: f32) -> Grid {
-    let luma = luma(colours);
-    let soft = luma.blur(1.2);
-    let marks = cells!([luma, soft] => {
-        let mark = (luma - soft) / (soft + 0.35);
-        mark * mark
-    });
-    let [r, g, b] = colours;
-    let skin = cells!([r, g, b] => {
-        let (warmth, greenness) = ((r - b) / (r + 0.05), (g - b) / max(r - b, 0.01));
-        let tint = ramp(0.08, 0.18, warmth) * ramp(0.8, 0.62, warmth);
-        tint * ramp(-0.15, 0.1, greenness) * ramp(0.75, 0.55, greenness)
-    });
-    let (marks, skin) = (marks.blur(2.0), skin.haze(3.0));
-    cells!([marks, skin] => strength * ramp(0.03, 0.11, marks.sqrt() * (1.0 + 2.5 * skin)))
+/// Luma in 0..1.
+fn fine_luma<T: Depth>(level: Level, frame: &Picture<T>, size: Size) -> Grid {
+    if frame.layout.model == Model::Rgb {
+        return luma(&shrink(level, frame, size));
+    }
+    let factors = colour::from_rgb(&frame.layout)[0];
+    let [black, white] = [0.0, 1.0].map(|shade| colour::apply(factors, [shade; 3]));
+    let scale = (white - black).recip();
+    cells!([y = resize(level, frame, 0, size)] => (y - black) * scale)
 }
 
-fn accents<T: Depth>(frame: &Picture<T>, size: Size, detail: &Grid) -> Grid {
-    let layout = frame.layout;
-    // Green stands in for the luma of RGB.
-    let plane = usize::from(layout.model == Model::Rgb);
-    let scale = colour::to_rgb(&layout)[1][plane];
-    let sharp = resize(detail.level, frame, plane, size);
-    let soft = sharp.blur(size.1 as f32 / detail.size.1 as f32 * 0.9);
-    let detail = detail.resize(size, Curve::Linear);
-    cells!([sharp, soft, detail] => {
-        let mark = (soft - sharp) * scale;
-        // Faint marks are grain, and light ones count for less: watercolor has no white.
-        detail * (max(mark - 0.012, 0.0) + 0.6 * min(mark + 0.012, 0.0))
+/// Where small things matter. Fine marks count by how much bolder they are than those far around
+/// them. They count for less on the hue of leaves, and for more on the hue of skin, which is much
+/// the same for every complexion.
+fn importance(colours: &[Grid; 3], fine: &Grid, strength: f32) -> Grid {
+    let size = colours[0].size;
+    let soft = fine.blur(0.8 * fine.size.1 as f32 / size.1 as f32);
+    let marks = cells!([fine, soft] => (fine - soft).abs() / (soft + 0.4));
+    let marks = marks.resize(size, Curve::Linear).blur(1.5);
+    let [r, g, b] = colours;
+    let weight = cells!([r, g, b] => {
+        let (warmth, greenness) = ((r - b) / (r + 0.05), (g - b) / max(r - b, 0.01));
+        let tint = ramp(0.08, 0.18, warmth) * ramp(0.62, 0.5, warmth) * ramp(0.2, 0.4, r);
+        let skin = tint * ramp(-0.15, 0.1, greenness) * ramp(0.75, 0.55, greenness);
+        let leaf = ramp(0.1, 0.3, (min(g, 1.15 * g - 0.15 * r) - b) / (g + 0.1)) * ramp(-0.25, -0.05, g - r);
+        1.0 + 1.6 * skin - 0.7 * leaf
+    });
+    let (weight, clutter) = (weight.haze(3.0), marks.haze(20.0));
+    cells!([marks, clutter, weight] => strength * ramp(0.012, 0.045, marks * weight - 0.9 * clutter))
+}
+
+/// What the wash has lost, where that matters.
+fn accents(fine: &Grid, wash: &[Grid; 3], detail: &Grid) -> Grid {
+    let kept = luma(wash).resize(fine.size, Curve::Cubic);
+    cells!([fine, kept, detail = detail.resize(fine.size, Curve::Linear)] => {
+        // Faint marks are grain.
+        let mark = kept - fine;
+        detail * (max(mark - 0.015, 0.0) + min(mark + 0.015, 0.0))
     })
 }

@@ -4,10 +4,12 @@
 //! compiles it for each instruction set. Integer kernels are plain loops over rows that the
 //! compiler vectorises; floating-point ones use vector types.
 
+mod aligned;
 pub(crate) mod math;
 
 use std::sync::LazyLock;
 
+pub(crate) use aligned::Aligned;
 use fearless_simd::Level;
 
 use crate::error::{Error, Result, one_of};

@@ -11,8 +11,8 @@ use fearless_simd_macros::simd;
 
 use crate::filter::Tile;
 use crate::image::{Depth, Layout, colour, rows};
-use crate::simd::LANES;
 use crate::simd::math::{exp2, load, log2, splat};
+use crate::simd::{Aligned, LANES};
 
 /// The cosine and squared sine of 3π/16, the angle at which a sector's weight ends on the rim.
 const RIM: (f32, f32) = (0.831_469_6, 0.308_658_3);
@@ -23,10 +23,33 @@ const LEAST_VARIANCE: f32 = 0.02 * 0.02 / 3.0;
 /// Keeps rounding from pushing an offset that lies on the rim out of the ellipse.
 const RIM_SLACK: f32 = 1.000_01;
 
+/// The offsets whose weights are worked out before any is used. They fit the first-level cache.
+const BATCH: usize = 24;
+
+/// For four pairs of opposite sectors, a sum and a difference.
+type Sectors<S> = [[<S as Simd>::f32s; 2]; 4];
+
+/// Room for the work on one vector of pixels.
+pub(super) struct Taps<S: Simd> {
+    /// For each row below the centre, the first and the last offset inside any lane's ellipse.
+    rows: Vec<(i32, i32)>,
+    offsets: [usize; BATCH],
+    weights: [Sectors<S>; BATCH],
+}
+
+impl<S: Simd> Taps<S> {
+    #[inline(always)]
+    pub fn new(simd: S, around: &Surroundings) -> Self {
+        let (rows, weights) =
+            (vec![(0, 0); around.margin as usize + 1], [[splat(simd, 0.0); 2]; 4]);
+        Self { rows, offsets: [0; BATCH], weights: [weights; BATCH] }
+    }
+}
+
 /// A tile as floats.
 pub(super) struct Surroundings {
     /// Red, green, blue, and the sum of their squares.
-    pub planes: [Vec<f32>; 4],
+    pub planes: [Aligned<f32>; 4],
     pub stride: usize,
     margin: f32,
 }
@@ -56,7 +79,7 @@ impl<S: Simd> Ellipse<S> {
 
     /// For four pairs of opposite sectors, the sum and the difference of their weights.
     #[inline(always)]
-    fn weights(&self, simd: S, u: S::f32s, v: S::f32s) -> [[S::f32s; 2]; 4] {
+    fn weights(&self, simd: S, u: S::f32s, v: S::f32s) -> Sectors<S> {
         let zero = splat(simd, 0.0);
         let (p, q) = ((v + u) * FRAC_1_SQRT_2, (v - u) * FRAC_1_SQRT_2);
         let (mut pairs, mut total) = ([[zero; 2]; 4], zero);
@@ -80,7 +103,7 @@ impl<S: Simd> Ellipse<S> {
 
 impl Surroundings {
     pub fn new<S: Simd, T: Depth>(simd: S, layout: &Layout, tile: &Tile<T>) -> Self {
-        let mut planes = [(); 4].map(|()| vec![0.0; tile.rows() * tile.stride + 2 * LANES]);
+        let mut planes = [(); 4].map(|()| Aligned::new(tile.rows() * tile.stride + 2 * LANES));
         let samples = [0, 1, 2].map(|plane| &tile.planes[plane % tile.colours][..]);
         for (plane, factors) in planes.iter_mut().zip(colour::to_rgb(layout)) {
             rows::mix_samples(simd, plane, samples, factors);
@@ -98,17 +121,13 @@ impl Surroundings {
         at: usize,
         ellipse: &Ellipse<S>,
         sharpness: f32,
+        taps: &mut Taps<S>,
     ) -> [S::f32s; 3] {
-        let zero = splat(simd, 0.0);
-        let length = self.planes[0].len();
-        let [red, green, blue, squares] = &self.planes;
-        let planes = [&red[..], &green[..length], &blue[..length], &squares[..length]];
-
         // The centre gives an eighth to each sector.
         let mut totals = [splat(simd, 0.125); 4];
-        let mut sums = [[[zero; 2]; 4]; 4];
-        for (sums, plane) in sums.iter_mut().zip(planes) {
-            *sums = [[load(simd, plane, at) * 0.25, zero]; 4];
+        let mut sums = [[[splat(simd, 0.0); 2]; 4]; 4];
+        for (sums, plane) in sums.iter_mut().zip(&self.planes) {
+            *sums = [[load(simd, plane, at) * 0.25, splat(simd, 0.0)]; 4];
         }
 
         // Row dy meets an ellipse where a dx² + 2b dx dy + c dy² = 1.
@@ -117,41 +136,98 @@ impl Surroundings {
         let area = ux.mul_sub(vy, uy * vx);
         let (determinant, per_a) = (area * area, a.recip());
         let tallest = (a * RIM_SLACK / determinant).reduce_max().sqrt();
-        for dy in 0..=tallest.min(self.margin) as usize {
+        let rows = &mut taps.rows[..=tallest.min(self.margin) as usize];
+        for (dy, row) in rows.iter_mut().enumerate() {
             let down = dy as f32;
             let room = determinant.mul_add(-down * down, a * RIM_SLACK);
             let (middle, half) = (b * per_a * -down, room.max(0.0).sqrt() * per_a);
             let (meets, far) = (room.simd_ge(0.0), splat(simd, self.margin));
-            let first = meets.select(middle - half, far).reduce_min();
-            let last = meets.select(middle + half, -far).reduce_max();
-            let first = first.max(if dy == 0 { 1.0 } else { -self.margin }).ceil() as isize;
-            let (u_start, v_start) = (uy * down, vy * down);
-            for dx in first..last.min(self.margin).floor() as isize + 1 {
+            let first = meets.select(middle - half, far).max(-far).ceil().to_int::<S::i32s>();
+            let last = meets.select(middle + half, -far).min(far).floor().to_int::<S::i32s>();
+            *row = (if dy == 0 { 1 } else { first.reduce_min() }, last.reduce_max());
+        }
+
+        let mut count = 0;
+        for (dy, &(first, last)) in rows.iter().enumerate() {
+            let (u_start, v_start) = (uy * dy as f32, vy * dy as f32);
+            for dx in first..last + 1 {
                 let (u, v) = (ux.mul_add(dx as f32, u_start), vx.mul_add(dx as f32, v_start));
-                let weights = ellipse.weights(simd, u, v);
-                let offset = (dy * self.stride).wrapping_add_signed(dx);
-                for (total, weights) in totals.iter_mut().zip(&weights) {
-                    *total += weights[0];
-                }
-                for (sums, plane) in sums.iter_mut().zip(planes) {
-                    let ahead = load(simd, plane, at.wrapping_add(offset));
-                    let behind = load(simd, plane, at.wrapping_sub(offset));
-                    let (both, gap) = (ahead + behind, ahead - behind);
-                    for (sum, weights) in sums.iter_mut().zip(&weights) {
-                        *sum = [weights[0].mul_add(both, sum[0]), weights[1].mul_add(gap, sum[1])];
-                    }
+                taps.weights[count] = ellipse.weights(simd, u, v);
+                taps.offsets[count] = (dy * self.stride).wrapping_add_signed(dx as isize);
+                count += 1;
+                if count == BATCH {
+                    self.gather(simd, at, (&taps.offsets, &taps.weights), &mut sums, &mut totals);
+                    count = 0;
                 }
             }
         }
+        self.gather(simd, at, (&taps.offsets[..count], &taps.weights), &mut sums, &mut totals);
         favour_calm(simd, &sums, &totals, sharpness)
     }
+
+    /// Adds a batch of weighted neighbours to the sums, as many planes at a time as have their sums
+    /// in registers.
+    #[inline(always)]
+    fn gather<S: Simd>(
+        &self,
+        simd: S,
+        at: usize,
+        taps: (&[usize], &[Sectors<S>]),
+        sums: &mut [Sectors<S>; 4],
+        totals: &mut [S::f32s; 4],
+    ) {
+        if S::f32s::LEN == LANES {
+            let ([first, second], _) = sums.as_chunks_mut::<2>() else { unreachable!() };
+            gather_planes::<S, 2, true>(simd, &self.planes[..2], at, taps, first, totals);
+            gather_planes::<S, 2, false>(simd, &self.planes[2..], at, taps, second, totals);
+        } else {
+            let (sums, _) = sums.as_chunks_mut::<1>();
+            gather_planes::<S, 1, true>(simd, &self.planes, at, taps, &mut sums[0], totals);
+            for (plane, sums) in sums.iter_mut().enumerate().skip(1) {
+                gather_planes::<S, 1, false>(simd, &self.planes[plane..], at, taps, sums, totals);
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn gather_planes<S: Simd, const N: usize, const TOTALS: bool>(
+    simd: S,
+    planes: &[Aligned<f32>],
+    at: usize,
+    (offsets, weights): (&[usize], &[Sectors<S>]),
+    sums: &mut [Sectors<S>; N],
+    totals: &mut [S::f32s; 4],
+) {
+    let (mut running, mut running_totals) = (*sums, *totals);
+    let length = planes[0].len();
+    let planes: [&[f32]; N] = std::array::from_fn(|plane| &planes[plane][..length]);
+    // Clamping, which never takes effect, is cheaper than a check that could panic.
+    let last = length.checked_sub(S::f32s::LEN).expect("a tile holds a vector");
+    for (&offset, weights) in offsets.iter().zip(weights) {
+        let (ahead, behind) =
+            (at.wrapping_add(offset).min(last), at.wrapping_sub(offset).min(last));
+        for (sums, plane) in running.iter_mut().zip(planes) {
+            let (ahead, behind) = (load(simd, plane, ahead), load(simd, plane, behind));
+            let (both, gap) = (ahead + behind, ahead - behind);
+            for (sum, weights) in sums.iter_mut().zip(weights) {
+                *sum = [weights[0].mul_add(both, sum[0]), weights[1].mul_add(gap, sum[1])];
+            }
+        }
+        if TOTALS {
+            for (total, weights) in running_totals.iter_mut().zip(weights) {
+                *total += weights[0];
+            }
+        }
+    }
+    (*sums, *totals) = (running, running_totals);
 }
 
 /// Blends the sectors' means, each by its deviation to the power of minus `sharpness`.
 #[inline(always)]
 fn favour_calm<S: Simd>(
     simd: S,
-    sums: &[[[S::f32s; 2]; 4]; 4],
+    sums: &[Sectors<S>; 4],
     totals: &[S::f32s; 4],
     sharpness: f32,
 ) -> [S::f32s; 3] {

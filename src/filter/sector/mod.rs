@@ -12,8 +12,9 @@ use fearless_simd_macros::simd;
 
 use super::{Filter, Tile};
 use crate::image::{Depth, Layout, Plane, colour, rows};
+use crate::simd::Aligned;
 use crate::simd::math::{bell_reach, load, splat, store};
-use blend::{Ellipse, Surroundings};
+use blend::{Ellipse, Surroundings, Taps};
 use orientation::Orientation;
 
 pub(super) fn reach(filter: &Filter) -> usize {
@@ -35,7 +36,7 @@ pub(super) fn filter<S: Simd, T: Depth>(
     let around = Surroundings::new(simd, layout, tile);
     let mut orientation = (filter.eccentricity > 0.0)
         .then(|| Orientation::new(simd, &around, tile, filter.uniformity));
-    let mut blended = [(); 3].map(|()| vec![0.0; tile.span()]);
+    let mut blended = [(); 3].map(|()| Aligned::new(tile.span()));
     let (from_rgb, peak) = (colour::from_rgb(layout), layout.peak() as f32);
     for y in 0..tile.size.1 {
         let tensor = orientation.as_mut().map(|of| of.row(simd, y));
@@ -50,7 +51,7 @@ pub(super) fn filter<S: Simd, T: Depth>(
 }
 
 /// A row's structure tensor and its share of the radius, where there are such.
-type Steering<'a> = (Option<&'a [Vec<f32>; 3]>, Option<&'a [f32]>);
+type Steering<'a> = (Option<&'a [Aligned<f32>; 3]>, Option<&'a [f32]>);
 
 #[simd]
 fn blend_row<S: Simd>(
@@ -59,8 +60,9 @@ fn blend_row<S: Simd>(
     around: &Surroundings,
     start: usize,
     (tensor, brush): Steering,
-    out: &mut [Vec<f32>; 3],
+    out: &mut [Aligned<f32>; 3],
 ) {
+    let mut taps = Taps::new(simd, around);
     for x in (0..out[0].len()).step_by(S::f32s::LEN) {
         let mut radius = splat(simd, filter.radius.0 as f32);
         if let Some(brush) = brush {
@@ -73,7 +75,7 @@ fn blend_row<S: Simd>(
             (along, stretch) = (direction, anisotropy.mul_add(filter.eccentricity, 1.0));
         }
         let ellipse = Ellipse::new(radius, along, stretch);
-        let colour = around.blend(simd, start + x, &ellipse, filter.sharpness);
+        let colour = around.blend(simd, start + x, &ellipse, filter.sharpness, &mut taps);
         for (out, colour) in out.iter_mut().zip(colour) {
             store(colour, out, x);
         }

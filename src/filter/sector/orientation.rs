@@ -6,15 +6,15 @@ use fearless_simd_macros::simd;
 use super::Surroundings;
 use crate::filter::Tile;
 use crate::image::Depth;
-use crate::simd::LANES;
 use crate::simd::math::{bell, convolve, load, splat, store};
+use crate::simd::{Aligned, LANES};
 
 pub(super) struct Orientation {
     /// The gradient's products xx, xy and yy, over the tile and as far as the blur reaches.
-    products: [Vec<f32>; 3],
+    products: [Aligned<f32>; 3],
     weights: Vec<f32>,
-    column_sums: Vec<f32>,
-    row: [Vec<f32>; 3],
+    column_sums: Aligned<f32>,
+    row: [Aligned<f32>; 3],
 }
 
 impl Orientation {
@@ -28,7 +28,7 @@ impl Orientation {
         let reach = weights.len() / 2;
         let stride = (tile.span() + 2 * reach).next_multiple_of(LANES);
         let rows = tile.size.1 + 2 * reach;
-        let mut products = [(); 3].map(|()| vec![0.0; rows * stride]);
+        let mut products = [(); 3].map(|()| Aligned::new(rows * stride));
         for y in 0..rows {
             let corner = (tile.margin.1 + y - reach - 1) * tile.stride + tile.margin.0 - reach - 1;
             let out = products.each_mut().map(|p| &mut p[y * stride..][..stride]);
@@ -37,13 +37,13 @@ impl Orientation {
         Self {
             products,
             weights,
-            column_sums: vec![0.0; stride],
-            row: [(); 3].map(|()| vec![0.0; tile.span()]),
+            column_sums: Aligned::new(stride),
+            row: [(); 3].map(|()| Aligned::new(tile.span())),
         }
     }
 
     /// The smoothed tensor along row `y` of the tile.
-    pub fn row<S: Simd>(&mut self, simd: S, y: usize) -> &[Vec<f32>; 3] {
+    pub fn row<S: Simd>(&mut self, simd: S, y: usize) -> &[Aligned<f32>; 3] {
         let (sums, weights) = (&mut self.column_sums, &self.weights);
         let stride = sums.len();
         for (row, products) in self.row.iter_mut().zip(&self.products) {

@@ -7,6 +7,7 @@ use super::sums::{Slab, Windows};
 use super::{Candidates, Word};
 use crate::filter::Tile;
 use crate::image::Depth;
+use crate::simd::Aligned;
 
 /// Windows of different sizes compare by variance, a float. Its bits order as it does, and its
 /// unused sign marks a quadrant that has stopped growing.
@@ -22,11 +23,11 @@ pub(super) fn filter<S: Simd, T: Depth, K: Word>(
     let mut unborn = Candidates::<u64, T::Packed>::new(width);
     unborn.spread.fill(f64::INFINITY.to_bits());
     let mut quadrants = vec![[(); 4].map(|()| unborn.clone()); height];
-    let mut row = Candidates::new(width + r);
-    let mut variances = vec![0; row.spread.len()];
+    let mut row = Candidates::<K, T::Packed>::new(width + r);
+    let mut variances = Aligned::new(row.spread.len());
     for size in 1..=r {
         let (square, corner) = (Slab::rectangle(size + 1, size + 1), (r - size, r - size));
-        let mut windows = Windows::<T, K>::new(tile, square, corner, width + size);
+        let mut windows = Windows::new(tile, square, corner, width + size);
         let mut growing = false;
         for y in 0..height + size {
             windows.next(simd, &mut row);

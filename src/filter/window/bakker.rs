@@ -15,8 +15,8 @@ pub(super) fn filter<S: Simd, T: Depth, K: Word>(
 ) {
     let (width, height) = tile.size;
     let (side, positions) = (2 * r + 1, width + 2 * r);
-    let mut windows = Windows::<T, K>::new(tile, disc(r), (0, 0), positions);
-    let mut row = Candidates::new(positions);
+    let mut windows = Windows::new(tile, disc(r), (0, 0), positions);
+    let mut row = Candidates::<K, T::Packed>::new(positions);
     let mut spare = row.clone();
     // The best so far for each output row that is under way.
     let mut best = vec![Candidates::new(width); side];

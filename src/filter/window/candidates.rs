@@ -6,14 +6,14 @@ use fearless_simd_macros::simd;
 use super::Word;
 use crate::filter::Tile;
 use crate::image::Depth;
-use crate::simd::LANES;
+use crate::simd::{Aligned, LANES};
 
 /// For each position in a row, a window's spread and its mean colour. The colour is packed into
 /// one word, so that a choice moves it in one step.
 #[derive(Clone)]
-pub(super) struct Candidates<K, P> {
-    pub spread: Vec<K>,
-    pub mean: Vec<P>,
+pub(super) struct Candidates<K: Word, P: Word> {
+    pub spread: Aligned<K>,
+    pub mean: Aligned<P>,
 }
 
 /// Candidates from some position on.
@@ -23,7 +23,7 @@ impl<K: Word, P: Word> Candidates<K, P> {
     /// Room for `length` candidates, and for reading a vector beyond them.
     pub fn new(length: usize) -> Self {
         let length = length.next_multiple_of(LANES) + LANES;
-        Self { spread: vec![K::default(); length], mean: vec![P::default(); length] }
+        Self { spread: Aligned::new(length), mean: Aligned::new(length) }
     }
 
     pub fn at(&self, position: usize) -> Tail<'_, K, P> {
@@ -77,13 +77,13 @@ impl<K: Word, P: Word> Candidates<K, P> {
 
 #[inline(always)]
 pub(super) fn pack<T: Depth>([a, b, c]: [u32; 3]) -> T::Packed {
-    let bits = T::BITS as usize;
+    let bits = T::DEPTH as usize;
     T::Packed::from(a) | T::Packed::from(b) << bits | T::Packed::from(c) << (2 * bits)
 }
 
 #[simd]
 fn unpack<S: Simd, T: Depth>(_: S, out: &mut [T], packed: &[T::Packed], plane: usize) {
-    let shift = plane % 3 * T::BITS as usize;
+    let shift = plane % 3 * T::DEPTH as usize;
     for (out, &packed) in out.iter_mut().zip(packed) {
         *out = T::truncate((packed >> shift).low());
     }

@@ -13,14 +13,14 @@ pub(super) fn filter<S: Simd, T: Depth, K: Word>(
     tile: &Tile<T>,
     out: &mut Tile<T>,
 ) {
-    let mut windows = quadrant_windows::<T, K>(radius, tile);
-    choose_quadrants(simd, radius, out, |_, row| windows.next(simd, row));
+    let mut windows = quadrant_windows(radius, tile);
+    choose_quadrants::<S, T, K>(simd, radius, out, |_, row| windows.next(simd, row));
 }
 
-pub(super) fn quadrant_windows<T: Depth, K: Word>(
+pub(super) fn quadrant_windows<T: Depth>(
     (rx, ry): (usize, usize),
     tile: &Tile<T>,
-) -> Windows<'_, T, K> {
+) -> Windows<'_, T> {
     Windows::new(tile, Slab::rectangle(rx + 1, ry + 1), (0, 0), tile.size.0 + rx)
 }
 

@@ -11,6 +11,7 @@ use super::candidates::pack;
 use super::word::nearest;
 use crate::filter::Tile;
 use crate::image::Depth;
+use crate::simd::Aligned;
 use crate::simd::math::convolve;
 
 pub(super) fn filter<S: Simd, T: Depth>(simd: S, r: usize, tile: &Tile<T>, out: &mut Tile<T>) {
@@ -24,8 +25,8 @@ pub(super) fn filter<S: Simd, T: Depth>(simd: S, r: usize, tile: &Tile<T>, out: 
     let halves = [(0, &rising), (r, &falling)];
 
     let moments = moments(simd, tile);
-    let mut columns = vec![vec![0.0; stride]; moments.len()];
-    let mut sums = vec![vec![0.0; tile.span()]; moments.len()];
+    let mut columns = vec![Aligned::new(stride); moments.len()];
+    let mut sums = vec![Aligned::new(tile.span()); moments.len()];
     let mut best = Candidates::<u64, T::Packed>::new(width);
     let mut quadrant = best.clone();
     for y in 0..height {
@@ -52,16 +53,16 @@ pub(super) fn filter<S: Simd, T: Depth>(simd: S, r: usize, tile: &Tile<T>, out: 
 
 /// Each plane as floats, and last the sum of the guides' squares.
 #[simd]
-fn moments<S: Simd, T: Depth>(_: S, tile: &Tile<T>) -> Vec<Vec<f64>> {
+fn moments<S: Simd, T: Depth>(_: S, tile: &Tile<T>) -> Vec<Aligned<f64>> {
     let count = tile.colours.max(tile.guides.end);
-    let mut moments = vec![vec![0.0; tile.rows() * tile.stride]; count + 1];
+    let mut moments = vec![Aligned::new(tile.rows() * tile.stride); count + 1];
     let (planes, squares) = moments.split_at_mut(count);
     for (index, (floats, samples)) in planes.iter_mut().zip(&tile.planes).enumerate() {
-        for (float, &sample) in floats.iter_mut().zip(samples) {
+        for (float, &sample) in floats.iter_mut().zip(samples.iter()) {
             *float = f64::from(sample.into() as i32);
         }
         if tile.guides.contains(&index) {
-            for (square, float) in squares[0].iter_mut().zip(floats) {
+            for (square, float) in squares[0].iter_mut().zip(floats.iter()) {
                 *square += *float * *float;
             }
         }
@@ -78,9 +79,9 @@ fn round_means<S: Simd, T: Depth>(_: S, out: &mut [T::Packed], [a, b, c]: [&[f64
 
 /// Writes each variance as its bits, which order as it does. Uses up `squares`.
 #[simd]
-fn variances<S: Simd>(_: S, out: &mut [u64], squares: &mut [f64], guide_means: &[Vec<f64>]) {
+fn variances<S: Simd>(_: S, out: &mut [u64], squares: &mut [f64], guide_means: &[Aligned<f64>]) {
     for means in guide_means {
-        for (square, mean) in squares.iter_mut().zip(means) {
+        for (square, mean) in squares.iter_mut().zip(means.iter()) {
             *square -= mean * mean;
         }
     }

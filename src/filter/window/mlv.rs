@@ -18,8 +18,8 @@ pub(super) fn filter<S: Simd, T: Depth, K: Word>(
 ) {
     let (width, height) = tile.size;
     let (across, down, positions) = (2 * rx + 1, 2 * ry + 1, width + 2 * rx);
-    let mut windows = Windows::<T, K>::new(tile, Slab::rectangle(across, down), (0, 0), positions);
-    let mut row = Candidates::new(positions);
+    let mut windows = Windows::new(tile, Slab::rectangle(across, down), (0, 0), positions);
+    let mut row = Candidates::<K, T::Packed>::new(positions);
     let (mut spare, mut start) = (row.clone(), row.clone());
     // Slots up to the current one hold this block's rows; later ones, the last block's ends.
     let mut block = vec![row.clone(); down];

@@ -30,7 +30,7 @@ pub(super) fn filter<S: Simd, T: Depth>(simd: S, of: &Filter, tile: &Tile<T>, ou
     // A spread is the variance times the area squared, and the variance is at most a quarter of
     // the peak squared. Where that fits 32 bits, so much the faster.
     let largest = tile.guides.len() as u64 * (area as u64 * 255).pow(2) / 4;
-    if T::BITS == 8 && largest <= u64::from(u32::MAX) {
+    if T::DEPTH == 8 && largest <= u64::from(u32::MAX) {
         filter_with::<S, T, u32>(simd, of, tile, out);
     } else {
         filter_with::<S, T, u64>(simd, of, tile, out);

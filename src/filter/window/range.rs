@@ -21,8 +21,8 @@ pub(super) fn filter<S: Simd, T: Depth, K: Word>(
         let most = extreme(simd, plane, &mut spare, radius, tile.stride, T::max);
         extremes.push((least, most));
     }
-    let mut windows = quadrant_windows::<T, K>(radius, tile).means_only();
-    choose_quadrants(simd, radius, out, |y, row| {
+    let mut windows = quadrant_windows(radius, tile).means_only();
+    choose_quadrants::<S, T, K>(simd, radius, out, |y, row| {
         windows.next(simd, row);
         row.spread.fill(K::default());
         let at = y * tile.stride;
@@ -42,7 +42,7 @@ fn extreme<S: Simd, T: Depth>(
     stride: usize,
     pick: impl Fn(T, T) -> T + Copy,
 ) -> Vec<T> {
-    let mut found = plane.to_vec();
+    let mut found = plane[..spare.len()].to_vec();
     for (side, unit) in [(rx + 1, 1), (ry + 1, stride)] {
         let mut covered = 1;
         while covered < side {

@@ -12,7 +12,10 @@ use super::candidates::pack;
 use super::{Candidates, Word};
 use crate::filter::Tile;
 use crate::image::Depth;
-use crate::simd::LANES;
+use crate::simd::{Aligned, LANES};
+
+/// Up to this width, adding the columns one by one is quicker than a running total.
+const NARROW: usize = 7;
 
 /// Runs of a window's columns that cover the same rows. A rectangle is one slab, a disc several.
 #[derive(Clone)]
@@ -31,22 +34,27 @@ impl Slab {
 /// The sum of one quantity over the window.
 struct Moment<W> {
     /// For each slab, the sum down each column.
-    columns: Vec<Vec<W>>,
+    columns: Vec<Aligned<W>>,
     /// The running total of one slab's columns, after a vector of zeros.
-    totals: Vec<W>,
-    sums: Vec<W>,
+    totals: Aligned<W>,
+    sums: Aligned<W>,
 }
 
 impl<W: Word> Moment<W> {
     fn new(slabs: usize, columns: usize, positions: usize) -> Self {
         Self {
-            columns: vec![vec![W::default(); columns]; slabs],
-            totals: vec![W::default(); columns + 2 * LANES],
-            sums: vec![W::default(); positions],
+            columns: vec![Aligned::new(columns); slabs],
+            totals: Aligned::new(columns + 2 * LANES),
+            sums: Aligned::new(positions),
         }
     }
 
     fn add_up<S: Simd>(&mut self, simd: S, slabs: &[Slab]) {
+        if let ([Slab { runs, .. }], [columns]) = (slabs, &self.columns[..])
+            && runs[0].len() <= NARROW
+        {
+            return add_neighbours(simd, &mut self.sums, columns, runs[0].len());
+        }
         let mut first = true;
         for (slab, columns) in slabs.iter().zip(&self.columns) {
             running_total(simd, &mut self.totals[LANES..], columns);
@@ -60,18 +68,19 @@ impl<W: Word> Moment<W> {
 }
 
 /// A window that visits every position in a tile, a row of positions at a time.
-pub(super) struct Windows<'a, T, K> {
+pub(super) struct Windows<'a, T: Depth> {
     tile: &'a Tile<T>,
     slabs: Vec<Slab>,
     area: u32,
     origin: (usize, usize),
     next_row: usize,
     planes: Vec<Moment<u32>>,
-    /// The squares of all guide planes together, unless only means are wanted.
-    squares: Option<Moment<K>>,
+    /// The squares of each guide plane, unless only means are wanted. A word that holds three
+    /// samples holds these sums too.
+    squares: Vec<Moment<T::Packed>>,
 }
 
-impl<'a, T: Depth, K: Word> Windows<'a, T, K> {
+impl<'a, T: Depth> Windows<'a, T> {
     /// The window's top left corner starts at `origin`, and takes `positions` places in a row.
     pub fn new(
         tile: &'a Tile<T>,
@@ -82,12 +91,16 @@ impl<'a, T: Depth, K: Word> Windows<'a, T, K> {
         let runs = || slabs.iter().flat_map(|s| s.runs.iter().map(move |run| (s, run)));
         let area: usize = runs().map(|(slab, run)| slab.rows.len() * run.len()).sum();
         let width = runs().map(|(_, run)| run.end).max().unwrap_or(1);
-        let columns = (positions + width - 1).next_multiple_of(LANES);
+        let columns = (positions + width - 1).next_multiple_of(LANES) + LANES;
         let positions = positions.next_multiple_of(LANES);
         let planes = 0..tile.colours.max(tile.guides.end);
         Self {
             planes: planes.map(|_| Moment::new(slabs.len(), columns, positions)).collect(),
-            squares: Some(Moment::new(slabs.len(), columns, positions)),
+            squares: tile
+                .guides
+                .clone()
+                .map(|_| Moment::new(slabs.len(), columns, positions))
+                .collect(),
             tile,
             slabs,
             area: area as u32,
@@ -99,12 +112,12 @@ impl<'a, T: Depth, K: Word> Windows<'a, T, K> {
     /// Leaves the candidates' spread to the caller.
     pub fn means_only(mut self) -> Self {
         self.planes.truncate(self.tile.colours);
-        self.squares = None;
+        self.squares.clear();
         self
     }
 
     /// Fills `out` with the next row of positions. A spread is the variance times the area squared.
-    pub fn next<S: Simd>(&mut self, simd: S, out: &mut Candidates<K, T::Packed>) {
+    pub fn next<S: Simd, K: Word>(&mut self, simd: S, out: &mut Candidates<K, T::Packed>) {
         for index in 0..self.slabs.len() {
             let rows = self.slabs[index].rows.clone();
             match self.next_row {
@@ -118,13 +131,13 @@ impl<'a, T: Depth, K: Word> Windows<'a, T, K> {
         }
         let colours = [0, 1, 2].map(|plane| &self.planes[plane % self.tile.colours].sums[..]);
         means::<S, T, K>(simd, &mut out.mean, colours, self.area);
-        if let Some(squares) = &mut self.squares {
+        let guides = self
+            .squares
+            .iter_mut()
+            .zip(&self.planes[self.tile.guides.start.min(self.planes.len())..]);
+        for (index, (squares, guide)) in guides.enumerate() {
             squares.add_up(simd, &self.slabs);
-            let (first, others) = self.planes[self.tile.guides.clone()].split_at(1);
-            spreads(simd, &mut out.spread, &squares.sums, &first[0].sums, self.area);
-            for guide in others {
-                subtract_squares(simd, &mut out.spread, &guide.sums);
-            }
+            add_spreads(simd, &mut out.spread, &squares.sums, &guide.sums, self.area, index == 0);
         }
     }
 
@@ -134,8 +147,8 @@ impl<'a, T: Depth, K: Word> Windows<'a, T, K> {
             let row = |y: usize| &tile.row(plane, top + y)[left..];
             let (entering, leaving) = (row(entering), leaving.map(row));
             slide::<S, T, u32, false>(simd, &mut moment.columns[slab], entering, leaving);
-            if let (true, Some(squares)) = (tile.guides.contains(&plane), &mut self.squares) {
-                slide::<S, T, K, true>(simd, &mut squares.columns[slab], entering, leaving);
+            if let Some(squares) = self.squares.get_mut(plane.wrapping_sub(tile.guides.start)) {
+                slide::<S, T, T::Packed, true>(simd, &mut squares.columns[slab], entering, leaving);
             }
         }
     }
@@ -160,6 +173,19 @@ fn slide<S: Simd, T: Depth, W: Word, const SQUARE: bool>(
                 *sum = sum.plus(term(new));
             }
         }
+    }
+}
+
+#[simd]
+fn add_neighbours<S: Simd, W: Word>(simd: S, sums: &mut [W], columns: &[W], width: usize) {
+    let lanes = W::Native::<S>::LEN;
+    for (index, out) in sums.chunks_exact_mut(lanes).enumerate() {
+        let run = &columns[index * lanes..][..lanes + NARROW];
+        let mut sum = W::Native::<S>::from_slice(simd, &run[..lanes]);
+        for column in (1..NARROW).take_while(|&column| column < width) {
+            sum += W::Native::<S>::from_slice(simd, &run[column..][..lanes]);
+        }
+        sum.store_slice(out);
     }
 }
 
@@ -213,15 +239,17 @@ fn means<S: Simd, T: Depth, K: Word>(
 }
 
 #[simd]
-fn spreads<S: Simd, K: Word>(_: S, out: &mut [K], squares: &[K], sums: &[u32], area: u32) {
+fn add_spreads<S: Simd, K: Word, Q: Word>(
+    _: S,
+    out: &mut [K],
+    squares: &[Q],
+    sums: &[u32],
+    area: u32,
+    first: bool,
+) {
     for ((out, &squares), &sum) in out.iter_mut().zip(squares).zip(sums) {
-        *out = squares.times(area.into()).minus(K::from(sum).times(sum.into()));
-    }
-}
-
-#[simd]
-fn subtract_squares<S: Simd, K: Word>(_: S, spreads: &mut [K], sums: &[u32]) {
-    for (spread, &sum) in spreads.iter_mut().zip(sums) {
-        *spread = spread.minus(K::from(sum).times(sum.into()));
+        let spread =
+            K::narrow(squares.into()).times(area.into()).minus(K::from(sum).times(sum.into()));
+        *out = if first { spread } else { out.plus(spread) };
     }
 }

@@ -10,6 +10,8 @@ pub(crate) trait Word: SimdIntElement + From<u32> + Into<u64> {
     fn plus(self, other: Self) -> Self;
     fn minus(self, other: Self) -> Self;
     fn times(self, other: Self) -> Self;
+    /// The low bits of `value`.
+    fn narrow(value: u64) -> Self;
     fn low(self) -> u32;
     fn to_f64(self) -> f64;
 
@@ -33,6 +35,10 @@ macro_rules! arithmetic {
         #[inline(always)]
         fn times(self, other: Self) -> Self {
             self.wrapping_mul(other)
+        }
+        #[inline(always)]
+        fn narrow(value: u64) -> Self {
+            value as Self
         }
         #[inline(always)]
         fn low(self) -> u32 {
