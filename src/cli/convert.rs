@@ -62,7 +62,10 @@ pub fn run(args: &ConvertArgs, controls: &Controls, reporter: &Reporter) -> Resu
         _ if preview => show(&source, &target, &settings, controls, reporter),
         _ => kuwahara::convert(source, target.clone(), &settings, controls, on_event),
     }?;
-    reporter.done("Painted", &target, &report);
+    match report.abandoned {
+        true => reporter.clear(),
+        false => reporter.done("Painted", &target, &report),
+    }
     Ok(())
 }
 

@@ -123,7 +123,7 @@ impl Easel {
         let filtered: Vec<_> =
             drafts.iter().filter_map(|d| Some(d.filtered.as_ref()?.view())).collect();
         if let (Some(effects), Some(paper)) = (&self.style.effects, &self.paper) {
-            let steadied = (washes.len() > 1).then(|| Wash::blend(&stillness(2), &washes));
+            let steadied = (washes.len() > 1).then(|| Wash::blend(&stillness(1), &washes));
             let wash = steadied.as_ref().unwrap_or(washes[0]);
             press::lay(&pigment::mix(self.level, wash, effects, paper), effects, paper, out);
         } else if filtered.is_empty() {

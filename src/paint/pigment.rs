@@ -37,12 +37,10 @@ pub(super) struct Layers {
 }
 
 pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -> Layers {
-    let (mut colours, detail) = (wash.colours(level), wash.detail(level));
-    if effects.wobble > 0.0 {
-        let reach = 0.5 * effects.wobble;
-        let by = paper.tremor.each_ref().map(|t| cells!([t, detail] => t * reach * (1.0 - detail)));
-        colours = colours.map(|colour| colour.warp(&by));
-    }
+    let (detail, reach) = (wash.detail(level), 0.42 * effects.wobble);
+    let by = paper.tremor.each_ref().map(|t| cells!([t, detail] => t * reach * (1.0 - detail)));
+    let wobble = |grid: Grid| if reach > 0.0 { grid.warp(&by) } else { grid };
+    let mut colours = wash.colours(level).map(wobble);
     let plain = loosen(&mut colours, effects.looseness);
     let mut density = dilute(&colours, effects);
     if effects.bleed > 0.0 {
@@ -61,7 +59,7 @@ pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -
     let spacing = cells!([slope = glaze.slope()] => 1.0 / (slope + 0.012));
     Layers {
         bounds: [tone.least(), tone.greatest()],
-        contour: contours(&tone, &soft, &paper.pressure),
+        contour: contours(&wobble(wash.contours(level)), &tone, &soft, &paper.pressure),
         direction: (effects.strokes > 0.0).then(|| direction(&soft, &paper.wetness)),
         accents: wash.accents(level),
         density,
@@ -138,24 +136,18 @@ fn bleed(density: &[Grid; 3], detail: &Grid, wetness: &Grid, strength: f32) -> [
     })
 }
 
-/// An edge counts by how it stands out from the edges around it: a faint one alone is drawn, and a
-/// strong one among many, as in foliage, is not.
-fn contours(tone: &Grid, soft: &Grid, pressure: &Grid) -> Grid {
-    let (sharp, broad) = (tone.slope(), soft.slope());
-    let clutter = sharp.haze(7.0);
-    cells!([sharp, broad, clutter, soft, pressure] => {
-        let salience = broad / (0.65 * clutter + 0.002 + 0.012 * soft);
-        ramp(0.65, 1.5, salience + 0.12 * pressure) * ramp(0.95, 1.3, sharp / (broad + 1e-4))
+/// The scene's contours, where the wash has an edge for the line to follow.
+fn contours(found: &Grid, tone: &Grid, soft: &Grid, pressure: &Grid) -> Grid {
+    cells!([found, sharp = tone.slope(), broad = soft.slope(), pressure] => {
+        found * ramp(0.8, 1.4, sharp / (broad + 0.001)) * min(0.9 + 0.15 * pressure, 1.0)
     })
 }
 
 fn direction(soft: &Grid, whim: &Grid) -> [Grid; 2] {
     let [x, y] = soft.gradient();
     // Where the picture gives no direction, the hand has its own.
-    let cos =
-        cells!([c = cells!([x, y] => y * y - x * x).haze(3.0), whim] => c + 1.5e-5 * (1.0 + whim));
-    let sin =
-        cells!([s = cells!([x, y] => -2.0 * x * y).haze(3.0), whim] => s + 1.5e-5 * (whim - 1.0));
+    let cos = cells!([c = cells!([x, y] => y * y - x * x).haze(3.0), whim] => c + 1.5e-5 * (1.0 + 0.4 * whim));
+    let sin = cells!([s = cells!([x, y] => -2.0 * x * y).haze(3.0), whim] => s + 1.5e-5 * (0.4 * whim - 0.6));
     [&cos, &sin]
         .map(|part| cells!([part, cos, sin] => part / (cos * cos + sin * sin + 1e-12).sqrt()))
 }

@@ -137,7 +137,7 @@ fn paint_row<S: Simd>(
     let ground = COLOUR.map(|full| 1.0 - e.tint * (1.0 - full));
     // Nothing is drawn sharper than a pixel, or it would be jagged.
     let keenness = zoom.min(3.5);
-    let line_width = (0.075 + 0.05 * e.ink).max(0.2 / zoom);
+    let line_width = (0.095 + 0.04 * e.ink).max(0.2 / zoom);
     for x in (0..out[0].len()).step_by(S::f32s::LEN) {
         let [tooth, relief, rag, bloom, cover, bristles] = row.sheet;
         let (tooth, rag) = (load(simd, tooth, x), load(simd, rag, x));
@@ -179,7 +179,7 @@ fn paint_row<S: Simd>(
 
         // Bare paper: in the lights, in slivers beside contours, and in the margin.
         let deepest = density[0].max(density[1]).max(density[2]) * (amount + 0.01) / (tone + 0.01);
-        let reserve = rag.mul_add(0.09, tooth.mul_add(0.09, 1.0)) * (0.1 * e.highlights);
+        let reserve = rag.mul_add(0.04, tooth.mul_add(0.05, 1.0)) * (0.1 * e.highlights);
         let lights = unit::<S>((deepest - reserve).mul_add(45.0, 1.0));
         let sliver =
             unit::<S>((rag.mul_add(0.05, -0.02) + tooth * 0.02 - (side + 0.14).abs() * 0.6) * 25.0);
@@ -188,11 +188,10 @@ fn paint_row<S: Simd>(
         let margin_rim = unit::<S>(margin.mul_add(-0.4, 1.0)).mul_add(0.3, 1.0);
         factor *= lights * covered * margin_rim * (sliver * contour).mul_add(-e.gaps, 1.0);
 
-        let line = unit::<S>(rag.mul_add(0.012, side).abs().mul_add(-1.6 / line_width, 1.6))
-            * contour
-            * covered;
-        let graphite = line * unit::<S>(tooth.mul_add(0.22, 0.7)) * e.pencil;
-        let ink = unit::<S>(line.mul_add(1.7, -0.35)) * e.ink;
+        let line =
+            unit::<S>(rag.mul_add(0.012, side).abs().mul_add(-1.25 / line_width, 1.25)) * covered;
+        let graphite = line * contour * unit::<S>(tooth.mul_add(0.22, 0.7)) * e.pencil;
+        let ink = unit::<S>((line * contour.sqrt()).mul_add(2.4, -0.45)) * e.ink;
 
         let marks = load(simd, bristles, x) * (0.045 * e.strokes) * covered;
         let lit = load(simd, relief, x).mul_add(0.011, marks + 1.0);

@@ -35,7 +35,7 @@ impl Probe {
 /// For how many past frames each place has stood still. `probes` has the current frame first.
 /// A change counts for `reach` cells around it.
 pub(super) fn stillness(probes: &[&Probe], steadiness: f32, reach: usize) -> Grid {
-    let noise = (1.5 + 2.0 * steadiness) / 255.0;
+    let noise = (1.5 + 2.25 * steadiness) / 255.0;
     let [y, u, v] = &probes[0].0;
     let (mut open, mut age) = (cells!([y] => 1.0 + 0.0 * y), cells!([y] => 0.0 * y));
     for Probe([old_y, old_u, old_v]) in &probes[1..] {

@@ -1,1 +1,271 @@
+//! What the paint promises.
 
+use super::effects::EFFECTS;
+use super::{Easel, Style};
+use crate::image::colour::{Matrix, apply, from_rgb};
+use crate::image::{Depth, Layout, Model, PictureBuf};
+use crate::simd::{available, level};
+use crate::testing::{Content, picture, psnr, random, with_padding};
+use crate::{Filter, Kind};
+
+const WIDTH: usize = 240;
+const RGB: Layout = Layout { width: WIDTH, height: 136, model: Model::Rgb, depth: 8, alpha: false };
+
+type Frame = PictureBuf<u8>;
+
+fn drawn(layout: Layout, mut shade: impl FnMut(usize, usize, usize) -> f64) -> Frame {
+    let mut frame = Frame::new(layout);
+    for (index, plane) in frame.planes.iter_mut().enumerate() {
+        for (at, sample) in plane.iter_mut().enumerate() {
+            *sample = shade(index, at % layout.width, at / layout.width).round() as u8;
+        }
+    }
+    frame
+}
+
+/// A pale sky, shaded shapes and fine print, so that every effect has something to act on.
+fn scene() -> Frame {
+    drawn(RGB, |plane, x, y| match (x, y) {
+        (_, ..30) => 200.0 + x as f64 / 5.0,
+        (20..60, 60..70) if x % 4 < 2 => 20.0,
+        _ if (x as f64 - 160.0).hypot(y as f64 - 85.0) < 35.0 => {
+            [170.0, 40.0, 30.0][plane] + y as f64 / 3.0
+        }
+        _ => [60.0, 110.0, 150.0][plane] + x as f64 / 3.0,
+    })
+}
+
+fn paint_all<T: Depth>(style: &Style, frames: &[PictureBuf<T>]) -> Vec<PictureBuf<T>> {
+    let layout = frames[0].layout;
+    let easel = Easel::new(style, level().unwrap(), (layout.width, layout.height));
+    let drafts: Vec<_> = frames.iter().map(|frame| easel.draft(&frame.view())).collect();
+    let paint = |(index, frame): (usize, &PictureBuf<T>)| {
+        let recent: Vec<_> = drafts[..=index].iter().rev().take(1 + easel.history()).collect();
+        with_padding(frame, |input, out| easel.finish(input, &recent, out))
+    };
+    frames.iter().enumerate().map(paint).collect()
+}
+
+fn paint<T: Depth>(style: &Style, frame: &PictureBuf<T>) -> PictureBuf<T> {
+    paint_all(style, std::slice::from_ref(frame)).remove(0)
+}
+
+fn with(mut style: Style, name: &str, value: &str) -> Style {
+    style.set(name, value).unwrap();
+    style
+}
+
+/// Paint with no filter and every effect at 0.
+fn clear_water() -> Style {
+    EFFECTS
+        .iter()
+        .fold(with(Style::default(), "filter", "none"), |style, e| with(style, e.name, "0"))
+}
+
+fn steadied() -> [Style; 2] {
+    [Style::default(), with(Filter::new(Kind::Classic).into(), "steadiness", "1")]
+}
+
+fn mean_gap(a: &[u8], b: &[u8]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / a.len() as f64
+}
+
+#[test]
+fn with_every_effect_at_zero_the_picture_comes_back() {
+    let smooth = drawn(RGB, |plane, x, y| 20.0 + (x + 10 * plane) as f64 * 0.6 + y as f64 * 0.5);
+    assert!(psnr(&paint(&clear_water(), &smooth), &smooth) > 50.0);
+    assert!(psnr(&paint(&clear_water(), &scene()), &scene()) > 32.0);
+}
+
+#[test]
+fn each_effect_shows_by_itself_and_fades_to_nothing() {
+    let without = paint(&clear_water(), &scene());
+    for effect in EFFECTS {
+        let closeness = |value: f32| {
+            psnr(&paint(&with(clear_water(), effect.name, &value.to_string()), &scene()), &without)
+        };
+        let (strong, faint) = (closeness(*effect.range.end()), closeness(1e-4));
+        assert!(
+            strong < 56.0 && faint > 60.0,
+            "{}: {strong} dB, and {faint} dB near 0",
+            effect.name
+        );
+    }
+}
+
+#[test]
+fn the_styles_plainly_differ() {
+    let paintings: Vec<_> = Style::built_in()
+        .map(|(name, _)| (name, paint(&Style::named(name).unwrap(), &scene())))
+        .collect();
+    for (index, (name, painting)) in paintings.iter().enumerate() {
+        for (other_name, other) in &paintings[..index] {
+            assert!(psnr(painting, other) < 30.0, "{name} and {other_name}");
+        }
+    }
+}
+
+#[test]
+fn another_seed_is_another_sheet_and_no_sheet_repeats() {
+    let grey = drawn(Layout { width: 960, height: 540, ..RGB }, |_, _, _| 120.0);
+    let sheet = |seed| paint(&with(Style::default(), "seed", seed), &grey).planes.remove(1);
+    let (first, second) = (sheet("1"), sheet("2"));
+    assert_eq!(first, sheet("1"));
+    let unrelated = mean_gap(&first, &second);
+    assert!(unrelated > 3.0);
+    for shift in (32..480).flat_map(|step| [step, step * 960]) {
+        assert!(mean_gap(&first[shift..][..48_000], &first) > 0.4 * unrelated, "at {shift}");
+    }
+}
+
+#[test]
+fn every_size_of_frame_is_the_same_painting() {
+    let at = |factor: usize| {
+        let (small, layout) =
+            (scene(), Layout { width: WIDTH * factor, height: 136 * factor, ..RGB });
+        let large = drawn(layout, |plane, x, y| {
+            small.planes[plane][y / factor * WIDTH + x / factor].into()
+        });
+        let painted = paint(&Style::default(), &large);
+        drawn(RGB, |plane, x, y| {
+            let cell = (0..factor * factor)
+                .map(|at| (y * factor + at / factor) * layout.width + x * factor + at % factor);
+            cell.map(|at| f64::from(painted.planes[plane][at])).sum::<f64>()
+                / (factor * factor) as f64
+        })
+    };
+    assert!(psnr(&at(4), &at(8)) > 36.0);
+}
+
+#[test]
+fn every_instruction_set_and_thread_count_paints_alike() {
+    for (name, _) in Style::built_in() {
+        let (style, frame) = (Style::named(name).unwrap(), scene());
+        let at = |level, threads| {
+            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
+                let easel = Easel::new(&style, level, (WIDTH, 136));
+                let drafts = [easel.draft(&frame.view()), easel.draft(&frame.view())];
+                with_padding(&frame, |input, out| easel.finish(input, &drafts.each_ref(), out))
+            })
+        };
+        let plain = at(available()[0].1, 1);
+        for (set, level) in available() {
+            assert!(at(level, 1) == at(level, 5), "{name}, {set}");
+            assert!(psnr(&at(level, 1), &plain) > 50.0, "{name}, {set}");
+        }
+    }
+}
+
+#[test]
+fn yuv_and_deep_pictures_get_the_same_paint() {
+    let convert = |rgb: &Frame, layout: Layout| {
+        let mut out = PictureBuf::<u16>::new(layout);
+        for (index, (plane, row)) in out.planes.iter_mut().zip(from_rgb(&layout)).enumerate() {
+            let (shift, width) = (layout.shift(index), layout.plane_size(index).0);
+            for (at, sample) in plane.iter_mut().enumerate() {
+                let at = (at / width << shift.1) * WIDTH + (at % width << shift.0);
+                let corners = [
+                    0,
+                    shift.0 as usize,
+                    shift.1 as usize * WIDTH,
+                    shift.0 as usize + shift.1 as usize * WIDTH,
+                ];
+                let mean = |plane: usize| {
+                    corners.map(|step| f32::from(rgb.planes[plane][at + step])).iter().sum::<f32>()
+                        / 1020.0
+                };
+                *sample = apply(row, [0, 1, 2].map(mean)).round() as u16;
+            }
+        }
+        out
+    };
+    let yuv = |shift| Model::Yuv { shift, matrix: Matrix::BT709, full_range: false };
+    let expected = paint(&Style::default(), &scene());
+    for (model, depth) in
+        [(Model::Rgb, 16), (yuv((0, 0)), 10), (yuv((1, 0)), 10), (yuv((1, 1)), 12)]
+    {
+        let layout = Layout { model, depth, ..RGB };
+        let closeness = psnr(
+            &paint(&Style::default(), &convert(&scene(), layout)),
+            &convert(&expected, layout),
+        );
+        assert!(closeness > 38.0, "{model:?}: {closeness} dB");
+    }
+}
+
+#[test]
+fn any_size_can_be_painted() {
+    let model = Model::Yuv { shift: (1, 1), matrix: Matrix::BT601, full_range: true };
+    for (width, height) in [(1, 1), (2, 1), (1, 700), (900, 2), (17, 33), (65, 15)] {
+        for (name, _) in Style::built_in() {
+            let frames = [1, 2].map(|seed| {
+                picture::<u8>(Layout { width, height, model, ..RGB }, Content::White, seed)
+            });
+            let painted = paint_all(&Style::named(name).unwrap(), &frames);
+            assert!(
+                painted[1].planes[0].iter().all(|&luma| luma > 60),
+                "{name} at {width}x{height}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_noisy_still_scene_holds_still() {
+    let (scene, mut random) = (scene(), random(7));
+    let mut noisy = || {
+        drawn(RGB, |plane, x, y| {
+            f64::from(scene.planes[plane][y * WIDTH + x]) + 10.0 * (random() - 0.5)
+        })
+    };
+    let frames: Vec<Frame> = (0..12).map(|_| noisy()).collect();
+    let flicker = |frames: &[Frame]| 10f64.powf(-psnr(&frames[10], &frames[11]) / 20.0);
+    for style in steadied() {
+        let (held, loose) =
+            (paint_all(&style, &frames), paint_all(&with(style, "steadiness", "0"), &frames));
+        assert!(flicker(&held) < 0.3 * flicker(&frames));
+        assert!(flicker(&held) < 0.5 * flicker(&loose));
+    }
+}
+
+#[test]
+fn a_moving_shape_leaves_no_trail() {
+    for (shade, speed) in [(20.0, 9), (125.0, 9), (20.0, 1)] {
+        let at = |left: usize| {
+            drawn(RGB, |_, x, y| {
+                if (left..left + 30).contains(&x) && (50..80).contains(&y) { shade } else { 150.0 }
+            })
+        };
+        let frames: Vec<Frame> = (0..10).map(|step| at(30 + speed * step)).collect();
+        for style in steadied() {
+            let (moving, alone) = (paint_all(&style, &frames).remove(9), paint(&style, &frames[9]));
+            let worst =
+                moving.planes[1].iter().zip(&alone.planes[1]).map(|(a, b)| a.abs_diff(*b)).max();
+            assert!(worst <= Some(2), "shade {shade} at speed {speed}: off by {worst:?}");
+        }
+    }
+}
+
+#[test]
+fn a_cut_leaves_no_ghost() {
+    let mut frames = vec![scene(); 9];
+    frames.push(picture(RGB, Content::Scene, 3));
+    for style in steadied() {
+        let (after_cut, alone) = (paint_all(&style, &frames).remove(9), paint(&style, &frames[9]));
+        assert!(mean_gap(&after_cut.planes.concat(), &alone.planes.concat()) < 0.2);
+    }
+}
+
+#[test]
+fn every_style_survives_being_printed() {
+    let bare = with(with(Filter::new(Kind::Mlv).into(), "radius", "8x2"), "guide", "value");
+    let built_in = Style::built_in().map(|(name, _)| Style::named(name).unwrap());
+    for style in built_in.chain([
+        bare,
+        Style::unpainted(),
+        clear_water(),
+        with(Style::default(), "filter", "range"),
+    ]) {
+        assert_eq!(Style::from_toml(&style.to_toml()), Ok(style));
+    }
+}

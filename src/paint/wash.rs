@@ -14,6 +14,7 @@ pub(super) struct Wash {
     colours: PictureBuf<u16>,
     detail: PictureBuf<u8>,
     accents: Option<PictureBuf<u8>>,
+    contours: PictureBuf<u8>,
 }
 
 /// The samples to one unit of an accent, and the sample for none.
@@ -93,6 +94,7 @@ impl Wash {
         Self {
             colours,
             detail: store(&[detail], 255.0, 0.0),
+            contours: store(&[contours(&luma(small))], 255.0, 0.0),
             accents: accents.map(|accents| store(&[accents], ACCENT.0, ACCENT.1)),
         }
     }
@@ -112,6 +114,7 @@ impl Wash {
         Self {
             colours: blend(stillness, washes.iter().map(|wash| &wash.colours)),
             detail: blend(stillness, washes.iter().map(|wash| &wash.detail)),
+            contours: blend(stillness, washes.iter().map(|wash| &wash.contours)),
             accents: washes[0].accents.is_some().then(|| blend(stillness, accents)),
         }
     }
@@ -123,6 +126,11 @@ impl Wash {
     /// From 0 in plain areas to 1 where small things matter.
     pub fn detail(&self, level: Level) -> Grid {
         fetch(level, &self.detail, 0, 255.0, 0.0)
+    }
+
+    /// From 0 to 1 where the scene has an edge worth drawing.
+    pub fn contours(&self, level: Level) -> Grid {
+        fetch(level, &self.contours, 0, 255.0, 0.0)
     }
 
     /// Marks too fine for the wash: positive where darker than it.
@@ -169,5 +177,18 @@ fn accents(fine: &Grid, wash: &[Grid; 3], detail: &Grid) -> Grid {
         // Faint marks are grain.
         let mark = kept - fine;
         detail * (max(mark - 0.015, 0.0) + min(mark + 0.015, 0.0))
+    })
+}
+
+/// Edges are judged before the filter, which would make one out of any blur. An edge counts by its
+/// sharpness, and by how it stands out: a faint one alone is drawn, and a strong one among many, as
+/// in foliage, is not.
+fn contours(luma: &Grid) -> Grid {
+    let (sharp, broad) = (luma.slope(), luma.blur(1.3).slope());
+    let edge = cells!([sharp, broad] => min(max(sharp - broad, 0.0), broad)).blur(0.7);
+    cells!([edge, broad, clutter = sharp.haze(7.0), luma] => {
+        // A pale subject needs its line most.
+        let faintest = 0.008 - 0.0058 * ramp(0.3, 0.85, luma);
+        ramp(0.4 * faintest + 0.0008, 3.0 * faintest, edge) * ramp(0.5, 1.4, broad / (clutter + 0.002))
     })
 }

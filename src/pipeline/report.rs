@@ -41,6 +41,8 @@ pub struct Report {
     pub duration: Duration,
     /// The live frames dropped to keep up.
     pub dropped: u64,
+    /// Whether it ended early because the reader of its pipe had gone.
+    pub abandoned: bool,
     /// How long it took.
     pub elapsed: Duration,
     /// Where that time went.
@@ -152,6 +154,7 @@ impl Meters {
             frames: progress.frames,
             duration: progress.position,
             dropped: readings.dropped,
+            abandoned: !readings.whole,
             elapsed,
             stats,
         }

@@ -1,0 +1,47 @@
+KUWAHARA = target/release/kuwahara
+VENV = target/venv
+
+.PHONY: demo build test lint bench pictures samples
+
+demo: build
+	$(KUWAHARA) samples/clip.mp4 -y
+	@echo "Open samples/clip.painted.mp4"
+
+build:
+	scripts/setup.sh build
+	cargo build --release --locked
+
+test:
+	scripts/setup.sh test
+	cargo test --locked
+
+lint:
+	scripts/setup.sh lint
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --all-targets --no-default-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+	shellcheck .ci/run scripts/*.sh recipes/*.sh
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install -q ruff mypy numpy
+	$(VENV)/bin/ruff check scripts
+	$(VENV)/bin/ruff format --check scripts
+	$(VENV)/bin/mypy --cache-dir target/mypy --strict --ignore-missing-imports scripts
+
+# make bench [CLIP=your-1080p-footage.mp4] [ONLY="peers kernels conversions live jobs"]
+bench: build
+	scripts/setup.sh bench
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install -q "pykuwahara==0.5.*" opencv-python-headless
+	$(VENV)/bin/pip install -q "bpy==4.5.*" || echo "Blender needs Python 3.11, and is left out"
+	$(VENV)/bin/python scripts/bench.py $(if $(CLIP),--clip "$(CLIP)") $(ONLY)
+
+pictures: build
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install -q numpy
+	$(VENV)/bin/python scripts/pictures.py
+
+samples:
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install -q scikit-image
+	$(VENV)/bin/python scripts/samples.py

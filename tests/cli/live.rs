@@ -1,0 +1,119 @@
+//! Sources that set their own pace, and streams on this machine's loopback.
+
+use std::io::{Read, Write};
+use std::net::{TcpListener, UdpSocket};
+
+use crate::lab::*;
+
+const ENDLESS: &str = "--input-format lavfi testsrc2=s=96x64:r=25 --live";
+
+#[test]
+#[cfg(debug_assertions)]
+fn an_overloaded_run_drops_frames_and_keeps_true_times() {
+    let lab = Lab::with_clip(3.0);
+    let run = lab
+        .start_with(
+            "encoding:sleep:200",
+            &format!("in.mp4 --live -o out.mkv {COPY} --no-audio --progress json"),
+        )
+        .finish()
+        .ok();
+    let (done, times) = (&events(&run.said, "done")[0], lab.times("out.mkv"));
+    let dropped = done["dropped"].as_u64().unwrap() as usize;
+    assert!(dropped > 30 && dropped + times.len() == 75, "{done}");
+    let (all, kept, frame) =
+        (lab.pixels("in.mp4", "null"), lab.pixels("out.mkv", "null"), 96 * 64 * 3 / 2);
+    for (time, pixels) in times.iter().zip(kept.chunks(frame)) {
+        assert!(*pixels == all[(time * 25.0).round() as usize * frame..][..frame], "at {time}");
+    }
+    assert_eq!(times.last(), Some(&2.96));
+    // Without --live, the same slow output drops nothing.
+    lab.start_with("encoding:sleep:60", "in.mp4 -o all.mkv --duration 1").finish().ok();
+    assert_eq!(lab.times("all.mkv").len(), 25);
+}
+
+#[test]
+fn a_signal_finishes_a_recording_and_a_kill_leaves_it_playable() {
+    let lab = Lab::new();
+    for (signal, output, kept) in [("INT", "a.mp4", "a.mp4"), ("KILL", "b.mkv", "b.partial.mkv")] {
+        let mut running =
+            Running::start(&mut lab.command(&format!("{ENDLESS} -o {output} --progress json")));
+        running.wait_for_frames(10);
+        running.signal(signal);
+        assert_eq!(running.finish().code, (signal == "INT").then_some(0));
+        assert!(lab.times(kept).len() >= 10);
+    }
+    assert_eq!(lab.list("."), ["a.mp4", "b.partial.mkv"]);
+}
+
+#[test]
+fn a_microphone_is_recorded_beside_the_picture() {
+    let lab = Lab::new();
+    lab.run(&format!("{ENDLESS} --microphone lavfi:sine,arealtime --duration 3 -o out.mp4")).ok();
+    let span: Vec<f64> = lab
+        .probe("out.mp4", "a", "packet=pts_time:packet_side_data=")
+        .split(' ')
+        .map(|time| time.parse().unwrap())
+        .collect();
+    assert!(span.len() > 40 && span[span.len() - 1] < 3.05, "{span:?}");
+    lab.run(&format!("{ENDLESS} --microphone lavfi:absent -o none.mp4"))
+        .expect(3, "cannot open the microphone");
+}
+
+#[test]
+fn a_missing_camera_says_what_to_do() {
+    let lab = Lab::new();
+    for camera in ["camera:250", "/dev/video250"] {
+        lab.run(&format!("{camera} -o out.mkv")).expect(3, "'kuwahara devices' lists");
+    }
+}
+
+#[test]
+fn a_udp_stream_is_recorded_until_it_goes_silent() {
+    let lab = Lab::with_clip(1.0);
+    let address = UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let sender = Running::start(&mut lab.command(&format!("{ENDLESS} -o udp://{address} -x g=5")));
+    let words =
+        format!("udp://{address}?localaddr=127.0.0.1 -o out.mkv --timeout 5 --progress json");
+    let mut receiver = Running::start(&mut lab.command(&words));
+    receiver.wait_for_frames(10);
+    sender.signal("INT");
+    sender.finish().ok();
+    receiver.finish().expect(4, "sent nothing for 5 s; the recording was kept");
+    assert!(lab.times("out.mkv").len() >= 10);
+}
+
+/// Answers one request with a header for all of `body`, and the first `sent` bytes of it.
+fn serve(body: Vec<u8>, sent: usize) -> String {
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let url = format!("http://me:hunter2@{}/in.mkv?token=hunter2", server.local_addr().unwrap());
+    std::thread::spawn(move || {
+        let (mut client, _) = server.accept().unwrap();
+        assert!(client.read(&mut [0; 4096]).unwrap() > 0);
+        write!(client, "HTTP/1.1 200 OK\r\nContent-Length: {}\r\n\r\n", body.len()).unwrap();
+        client.write_all(&body[..sent]).unwrap();
+    });
+    url
+}
+
+#[test]
+fn a_failed_read_is_never_a_success_and_passwords_stay_out() {
+    let lab = Lab::with_clip(20.0);
+    lab.ffmpeg("-i in.mp4 -c copy in.mkv");
+    let body = lab.read("in.mkv");
+    lab.run(&format!("{} -o whole.mp4 --filter none", serve(body.clone(), body.len())))
+        .expect(0, "500 frames");
+    let broken = lab
+        .run(&format!("{} -o out.mp4 --filter none -v", serve(body.clone(), body.len() * 3 / 4)))
+        .expect(4, "out.partial.mp4");
+    assert!(!lab.path("out.mp4").exists() && lab.times("out.partial.mp4").len() > 300);
+
+    let mute = TcpListener::bind("127.0.0.1:0").unwrap();
+    let silent = lab
+        .run(&format!(
+            "rtsp://me:hunter2@{}/a -o out.mkv --timeout 0.5 -v",
+            mute.local_addr().unwrap()
+        ))
+        .expect(4, "timed out");
+    assert!(!broken.said.contains("hunter2") && !silent.said.contains("hunter2"));
+}

@@ -1,0 +1,17 @@
+//! Tests that run the command on files which they make, with `ffmpeg` and `ffprobe` as the judges.
+#![cfg(all(unix, feature = "cli"))]
+
+mod batch;
+mod chunks;
+mod convert;
+mod failures;
+mod inputs;
+mod lab;
+mod live;
+mod outputs;
+mod pipes;
+mod stored;
+mod styles;
+mod tracks;
+#[cfg(all(target_os = "linux", feature = "preview"))]
+mod window;

@@ -1,0 +1,73 @@
+//! Containers and codecs.
+
+use crate::lab::*;
+
+#[test]
+fn each_extension_and_plain_codec_name_gives_the_same_video() {
+    let lab = Lab::with_clip(1.2);
+    for (output, options, codecs) in [
+        ("a.mov", "", "h264 aac"),
+        ("a.mkv", "", "h264 aac"),
+        ("a.webm", "", "vp9 opus"),
+        ("a.ts", "", "h264 aac"),
+        ("a.avi", "--codec mpeg4", "mpeg4 ac3"),
+        ("b.mp4", "--codec hevc", "hevc aac"),
+        ("c.mp4", "--codec av1", "av1 aac"),
+        ("d.mp4", "--codec libvpx-vp9", "vp9 aac"),
+        ("b.mov", "--codec prores", "prores aac"),
+        ("b.mkv", "--codec ffv1", "ffv1 aac"),
+        ("a.gif", "", "gif"),
+        ("a.y4m", "", "rawvideo"),
+    ] {
+        let run = lab.run(&format!("in.mp4 -o {output} {options} --filter none -q")).ok();
+        assert_eq!(run.said.lines().count(), usize::from(!codecs.contains(' ')), "{}", run.said);
+        assert!(lab.probe(output, "", "stream=codec_name").ends_with(codecs), "{output}");
+        assert!(mean_gap(&lab.thumbnails(output), &lab.thumbnails("in.mp4")) < 3.0, "{output}");
+        if codecs.contains(' ') {
+            assert_close(&lab.beeps(output), &[1.0], 0.04);
+        }
+    }
+    assert_eq!(lab.probe("b.mp4", "v", "stream=codec_tag_string"), "hvc1");
+}
+
+#[test]
+fn a_video_gives_each_kind_of_picture_its_first_frame() {
+    let lab = Lab::with_clip(0.2);
+    for output in ["a.png", "a.jpg", "a.webp", "a.tif", "a.bmp"] {
+        lab.run(&format!("in.mp4 -o {output} --filter none")).expect(0, "only the first frame");
+        assert!(
+            mean_gap(&lab.thumbnails(output), &lab.thumbnails("in.mp4")[..192]) < 3.0,
+            "{output}"
+        );
+    }
+}
+
+#[test]
+fn ten_bits_are_kept_where_players_take_them() {
+    let lab = Lab::new();
+    lab.ffmpeg(&format!("{} -pix_fmt yuv420p10le in.mp4", pattern(0.08)));
+    for (options, format) in [
+        ("", "yuv420p"),
+        ("--pixel-format yuv420p10le", "yuv420p10le"),
+        ("--codec hevc", "yuv420p10le"),
+        ("--codec ffv1 --filter mlv", "yuv420p10le"),
+    ] {
+        lab.run(&format!("in.mp4 -y -o out.mkv {options}")).ok();
+        assert_eq!(lab.probe("out.mkv", "v", "stream=pix_fmt"), format);
+    }
+}
+
+#[test]
+fn the_default_name_has_an_extension_that_fits() {
+    let lab = Lab::with_clip(0.08);
+    lab.ffmpeg("-i in.mp4 old.avi web.webm");
+    for (words, name) in [
+        ("old.avi", "old.painted.mp4"),
+        ("web.webm", "web.painted.webm"),
+        ("in.mp4 --codec prores", "in.painted.mov"),
+        ("in.mp4 --format gif", "in.painted.gif"),
+    ] {
+        lab.run(words).expect(0, name);
+        assert_eq!(lab.times(name).len(), 2);
+    }
+}
