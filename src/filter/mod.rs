@@ -146,7 +146,7 @@ impl Filter {
     /// [`Error::Buffer`] if the two differ in size or channels.
     pub fn apply<T: Sample>(&self, input: &Image<T>, output: &mut ImageMut<T>) -> Result<()> {
         let level = crate::simd::level()?;
-        Ok(input.redraw(output, |before, after| {
+        Ok(input.redraw(level, output, |before, after| {
             self.run(level, &before.view(), &mut after.view_mut());
         })?)
     }

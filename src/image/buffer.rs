@@ -1,6 +1,8 @@
 //! Callers' interleaved pixel buffers.
 
-use super::{Layout, Model, PictureBuf, Sample};
+use fearless_simd::Level;
+
+use super::{Layout, Model, PictureBuf, Sample, interleave};
 use crate::error::BufferError;
 
 /// The channels of each pixel, in the order in which they lie in memory. Alpha is straight, not
@@ -115,6 +117,7 @@ impl<'a, T: Sample> Image<'a, T> {
     /// interleaves those into `out`.
     pub(crate) fn redraw(
         &self,
+        level: Level,
         out: &mut ImageMut<T>,
         draw: impl FnOnce(&PictureBuf<T>, &mut PictureBuf<T>),
     ) -> Result<(), BufferError> {
@@ -127,25 +130,10 @@ impl<'a, T: Sample> Image<'a, T> {
             return Err(BufferError::ChannelMismatch);
         }
         let layout = self.shape.layout(T::DEPTH);
-        let (width, count) = (layout.width, layout.planes());
-        let (mut before, mut after) = (PictureBuf::new(layout), PictureBuf::new(layout));
-        for (channel, plane) in before.planes.iter_mut().enumerate() {
-            let rows = self.samples.chunks(self.shape.stride);
-            for (to, from) in plane.chunks_mut(width).zip(rows) {
-                for (to, pixel) in to.iter_mut().zip(from.chunks_exact(count)) {
-                    *to = pixel[channel];
-                }
-            }
-        }
-        draw(&before, &mut after);
-        for (channel, plane) in after.planes.iter().enumerate() {
-            let rows = out.samples.chunks_mut(out.shape.stride);
-            for (from, to) in plane.chunks(width).zip(rows) {
-                for (from, pixel) in from.iter().zip(to.chunks_exact_mut(count)) {
-                    pixel[channel] = *from;
-                }
-            }
-        }
+        let (before, after) = (&mut PictureBuf::new(layout), &mut PictureBuf::new(layout));
+        interleave::split(level, self.samples, self.shape.stride, &mut before.view_mut());
+        draw(before, after);
+        interleave::merge(level, &after.view(), out.samples, out.shape.stride);
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 pub(crate) mod alpha;
 mod buffer;
 pub(crate) mod colour;
+mod interleave;
 mod picture;
 pub(crate) mod rows;
 

@@ -6,6 +6,7 @@ use ffi::AVMediaType::*;
 
 use super::Source;
 use super::av::{self, MICROSECONDS, Packet, Reader, Stream, ffi, known, rescale};
+use super::stills::Pattern;
 use super::timeline::Jumps;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -28,6 +29,8 @@ pub struct Demuxer {
     /// The latest time read, in microseconds.
     pub reached: i64,
     ignored: Vec<bool>,
+    /// The length of a sequence. FFmpeg can overlook a gap, and then fails on reaching it.
+    pictures: Option<i64>,
 }
 
 impl Stream {
@@ -63,6 +66,12 @@ impl Demuxer {
             cancel: cancel.clone(),
             jumps: Jumps::new(streams.len(), format.may_jump(), format.name().starts_with("mov")),
             ignored: vec![false; streams.len()],
+            pictures: match source {
+                Source::Sequence(path) => {
+                    Pattern::parse(path).map(|pattern| Pattern::unbroken(&pattern.numbers()) as i64)
+                }
+                _ => None,
+            },
             reader,
             streams,
             breaks: 0,
@@ -160,6 +169,10 @@ impl Demuxer {
             } else if fault.is(ffi::EAGAIN) {
                 std::thread::sleep(Duration::from_millis(2));
                 continue;
+            } else if self.pictures.is_some_and(|count| {
+                self.reached >= rescale(count - 1, self.streams[0].unit, MICROSECONDS)
+            }) {
+                return Ok(None);
             } else if fault.is_system() && !self.reader.has_bytes() {
                 return Err(self
                     .source
@@ -170,11 +183,20 @@ impl Demuxer {
                 // This demuxer drops half a frame without a word.
                 let half_a_frame = self.reader.format().name() == "yuv4mpegpipe"
                     && self.reader.position() > position;
-                self.cut_off |= complained || half_a_frame || failures > 1;
+                self.cut_off |= complained || half_a_frame || failures > 1 || self.falls_short();
                 return Ok(None);
             }
             self.breaks += u64::from(failures == 1);
         }
+    }
+
+    /// An AVI that is cut between two packets ends without a word, but its header counts its frames.
+    fn falls_short(&self) -> bool {
+        let end = |stream: &Stream| rescale(stream.frames - 1, stream.unit, MICROSECONDS);
+        let short = |stream: &Stream| stream.is_video() && self.reached < end(stream) - 500_000;
+        self.reader.format().name() == "avi"
+            && self.reader.is_seekable()
+            && self.streams.iter().any(short)
     }
 
     fn mended(&mut self, mut packet: Packet) -> Packet {

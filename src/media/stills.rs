@@ -68,16 +68,22 @@ impl Pattern {
         numbers.any(|number| same_file::is_same_file(self.name(number), path).unwrap_or(false))
     }
 
+    /// How many of `numbers` come before the first gap.
+    pub fn unbroken(numbers: &[u32]) -> usize {
+        numbers.chunk_by(|a, b| a + 1 == *b).next().map_or(0, <[u32]>::len)
+    }
+
     pub fn first_number(&self, warnings: &mut Vec<String>) -> Result<u32> {
         let numbers = self.numbers();
         let none = || {
             Error::Input(format!("there are no files with names like {}", self.name(1).display()))
         };
         let first = *numbers.first().ok_or_else(none)?;
-        if let Some(gap) = numbers.windows(2).position(|pair| pair[1] != pair[0] + 1) {
-            let (missing, left) = (self.name(numbers[gap] + 1), numbers.len() - gap - 1);
+        let count = Self::unbroken(&numbers);
+        if count < numbers.len() {
+            let (missing, all) = (self.name(first + count as u32), numbers.len());
             warnings.push(format!(
-                "{} is missing, so the {left} after it are left out",
+                "{} is missing, so only {count} of {all} pictures are used",
                 missing.display()
             ));
         }

@@ -49,7 +49,7 @@ impl<T: Sample> Painter<T> {
     /// [`Error::Buffer`](crate::Error::Buffer) if the two pictures differ in size or channels.
     pub fn paint(&mut self, input: &Image<T>, output: &mut ImageMut<T>) -> Result<()> {
         let level = crate::simd::level()?;
-        Ok(input.redraw(output, |before, after| {
+        Ok(input.redraw(level, output, |before, after| {
             let (layout, before) = (before.layout, before.view());
             self.easel.take_if(|easel| easel.0 != layout);
             let (_, easel) = self.easel.get_or_insert_with(|| {

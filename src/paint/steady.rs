@@ -3,7 +3,7 @@
 //! The source decides, not the painting, so that a filter's own jumps are smoothed while anything
 //! that moves is left alone. A change ends the run: no frame from before it is used.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::{Simd, dispatch};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
@@ -32,40 +32,60 @@ impl Probe {
     }
 }
 
-/// For how many past frames each place has stood still. `probes` has the current frame first.
-/// A change counts for `reach` cells around it.
-pub(super) fn stillness(probes: &[&Probe], steadiness: f32, reach: usize) -> Grid {
+/// How much each frame counts at each place.
+pub(super) struct Stillness {
+    /// For how many past frames the place has stood still.
+    age: Grid,
+    /// The current frame's weight. It is 0 where that only repeats the frame before, as in
+    /// animation and converted rates: counting it would move a painting whose source is held.
+    own: Grid,
+}
+
+/// `probes` has the current frame first. A change counts for `reach` cells around it.
+pub(super) fn stillness(probes: &[&Probe], steadiness: f32, reach: usize) -> Stillness {
     let noise = (1.5 + 2.25 * steadiness) / 255.0;
-    let [y, u, v] = &probes[0].0;
-    let (mut open, mut age) = (cells!([y] => 1.0 + 0.0 * y), cells!([y] => 0.0 * y));
-    for Probe([old_y, old_u, old_v]) in &probes[1..] {
-        open = cells!([open, y, u, v, old_y, old_u, old_v] => {
-            let change = max((y - old_y).abs(), max((u - old_u).abs(), (v - old_v).abs()));
-            min(open, ramp(2.5 * noise, noise, change))
-        });
+    let change_since = |Probe([old_y, old_u, old_v]): &Probe| {
+        let [y, u, v] = &probes[0].0;
+        cells!([y, u, v, old_y, old_u, old_v] => max((y - old_y).abs(), max((u - old_u).abs(), (v - old_v).abs())))
+    };
+    let mut age = change_since(probes[0]);
+    let (mut open, mut repeats) = (cells!([age] => 1.0 - age), None);
+    for change in probes[1..].iter().copied().map(change_since) {
+        open = cells!([open, change] => min(open, ramp(2.5 * noise, noise, change)));
         age = cells!([age, open] => age + open);
+        repeats.get_or_insert_with(
+            || cells!([change = change.blur(1.0)] => ramp(0.16 * noise, 0.08 * noise, change)),
+        );
     }
     let longest = steadiness * LONGEST;
-    (0..reach).fold(cells!([age] => min(age, longest)), |age, _| age.least())
+    let age = (0..reach).fold(cells!([age] => min(age, longest)), |age, _| age.least());
+    let own =
+        cells!([age, repeats = repeats.as_ref().unwrap_or(&age)] => 1.0 - repeats * unit(age));
+    Stillness { age, own }
 }
 
 /// Averages `frames`, the current one first, over the ages in `stillness`.
-pub(super) fn blend<T: Depth>(stillness: &Grid, frames: &[Picture<T>], out: &mut PictureMut<T>) {
-    let (layout, level): (_, Level) = (out.layout, stillness.level);
+pub(super) fn blend<T: Depth>(
+    stillness: &Stillness,
+    frames: &[Picture<T>],
+    out: &mut PictureMut<T>,
+) {
+    let (layout, Stillness { age, own }) = (out.layout, stillness);
     for plane in 0..layout.colours() {
-        let resampler = Resampler::new(stillness.size, layout.plane_size(plane), Curve::Linear);
+        let resampler = Resampler::new(age.size, layout.plane_size(plane), Curve::Linear);
         out.single(plane).bands(96).into_par_iter().for_each(|(top, mut band)| {
             let (width, rows) = (band.layout.width, top..top + band.layout.height);
-            let (mut ages, mut sums) =
-                (resampler.band(stillness, rows.clone()), Aligned::new(width));
+            let (mut ages, mut sums) = (resampler.band(age, rows.clone()), Aligned::new(width));
+            let mut owns = resampler.band(own, rows.clone());
             for y in rows {
-                let (ages, out) = (ages.row(y), band.planes[0].row(y - top));
+                let (ages, owns, out) = (ages.row(y), owns.row(y), band.planes[0].row(y - top));
                 sums.fill(0.0);
-                dispatch!(level, simd => {
-                    for (index, frame) in frames.iter().enumerate() {
+                dispatch!(age.level, simd => {
+                    add_frame(simd, &mut sums, frames[0].planes[plane].row(y), owns, 0.0);
+                    for (index, frame) in frames[1..].iter().enumerate() {
                         add_frame(simd, &mut sums, frame.planes[plane].row(y), ages, index as f32);
                     }
-                    divide(simd, out, &sums, ages, layout.peak() as f32);
+                    divide(simd, out, &sums, [ages, owns], layout.peak() as f32);
                 });
             }
         });
@@ -75,13 +95,19 @@ pub(super) fn blend<T: Depth>(stillness: &Grid, frames: &[Picture<T>], out: &mut
 #[simd]
 fn add_frame<S: Simd, T: Depth>(_: S, sums: &mut [f32], row: &[T], ages: &[f32], index: f32) {
     for ((sum, &sample), age) in sums.iter_mut().zip(row).zip(ages) {
-        *sum += sample.to_float() * unit(age + 1.0 - index);
+        *sum += sample.to_float() * unit(age - index);
     }
 }
 
 #[simd]
-fn divide<S: Simd, T: Depth>(_: S, out: &mut [T], sums: &[f32], ages: &[f32], peak: f32) {
-    for ((out, sum), age) in out.iter_mut().zip(sums).zip(ages) {
-        *out = to_sample(sum / (age + 1.0), peak);
+fn divide<S: Simd, T: Depth>(
+    _: S,
+    out: &mut [T],
+    sums: &[f32],
+    [ages, owns]: [&[f32]; 2],
+    peak: f32,
+) {
+    for (((out, sum), age), own) in out.iter_mut().zip(sums).zip(ages).zip(owns) {
+        *out = to_sample(sum / (age + own), peak);
     }
 }

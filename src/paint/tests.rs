@@ -79,10 +79,11 @@ fn with_every_effect_at_zero_the_picture_comes_back() {
 
 #[test]
 fn each_effect_shows_by_itself_and_fades_to_nothing() {
-    let without = paint(&clear_water(), &scene());
+    let base = with(clear_water(), "filter", "anisotropic");
+    let without = paint(&base, &scene());
     for effect in EFFECTS {
         let closeness = |value: f32| {
-            psnr(&paint(&with(clear_water(), effect.name, &value.to_string()), &scene()), &without)
+            psnr(&paint(&with(base.clone(), effect.name, &value.to_string()), &scene()), &without)
         };
         let (strong, faint) = (closeness(*effect.range.end()), closeness(1e-4));
         assert!(
@@ -267,5 +268,21 @@ fn every_style_survives_being_printed() {
         with(Style::default(), "filter", "range"),
     ]) {
         assert_eq!(Style::from_toml(&style.to_toml()), Ok(style));
+    }
+}
+
+#[test]
+fn a_held_frame_holds_the_painting() {
+    let at = |step: usize| {
+        drawn(RGB, |_, x, y| {
+            120.0 + 60.0 * ((x as f64 + 0.5 * step as f64) / 9.0).sin() * (y as f64 / 11.0).cos()
+        })
+    };
+    let frames: Vec<Frame> = (0..11).map(|step| at(step.min(9))).collect();
+    for style in steadied() {
+        let painted = paint_all(&style, &frames);
+        let [moving, held] =
+            [8, 9].map(|step| mean_gap(&painted[step].planes[1], &painted[step + 1].planes[1]));
+        assert!(held < 0.1 * moving, "{held} against {moving}");
     }
 }

@@ -100,9 +100,9 @@ impl Wash {
     }
 
     /// Steadies `washes`, the current one first.
-    pub fn blend(stillness: &Grid, washes: &[&Self]) -> Self {
+    pub fn blend(stillness: &steady::Stillness, washes: &[&Self]) -> Self {
         fn blend<'a, T: Depth>(
-            stillness: &Grid,
+            stillness: &steady::Stillness,
             parts: impl Iterator<Item = &'a PictureBuf<T>>,
         ) -> PictureBuf<T> {
             let frames: Vec<_> = parts.map(PictureBuf::view).collect();

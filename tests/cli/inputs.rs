@@ -59,7 +59,10 @@ fn exif_orientation_is_applied() {
             [&lab.read("plain.jpg")[..2], &exif, &lab.read("plain.jpg")[2..]].concat(),
         );
         lab.run("in.jpg -y -o out.png --filter none").ok();
-        let expected = lab.pixels("plain.jpg", &format!("format=rgb24,{filters}"));
+        let expected = lab.pixels(
+            "plain.jpg",
+            &format!("scale=flags=accurate_rnd+full_chroma_int,format=rgb24,{filters}"),
+        );
         assert!(
             mean_gap(&lab.pixels("out.png", "format=rgb24"), &expected) < 4.0,
             "orientation {code}"

@@ -17,8 +17,7 @@ pub fn film() -> Lab {
             chapter(2, 4, "Two")
         ),
     );
-    let tracks =
-        "-map 0 -map 1 -map 1 -map 2 -map_metadata 3 -c:a:0 flac -c:a:1 ac3 -ac:a:1 6 -g 12";
+    let tracks = "-map 0 -map 1 -map 1 -map 2 -map_metadata 3 -c:a:0 flac -c:a:1 ac3 -ac:a:1 6 -c:s copy -g 12";
     let tags = "-metadata:s:a:0 language=fra -metadata:s:a:1 language=deu -metadata:s:a:1 title=Commentary -metadata:s:s:0 language=eng";
     lab.ffmpeg(&format!(
         "{} {} -i text.srt -i tags.txt {tracks} {tags} in.mkv",

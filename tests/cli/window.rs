@@ -47,7 +47,8 @@ fn the_window_shows_the_painting_and_obeys_its_keys() {
 
     lab.run(&format!("--input-format x11grab {name} -o screen.mkv --duration 0.5 --scale 90p"))
         .ok();
-    assert!(lab.times("screen.mkv").iter().all(|&time| time < 0.5));
+    let times = lab.times("screen.mkv");
+    assert!(times.len() > 1 && times.iter().all(|&time| time <= 0.5), "{times:?}");
     server.signal("TERM");
     server.finish();
 }

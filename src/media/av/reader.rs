@@ -148,8 +148,16 @@ impl Reader {
             (*context).interrupt_callback = watch.callback();
             (*context).pb = io.as_mut().map_or(ptr::null_mut(), StreamIo::as_mut_ptr);
             (*context).flags |= if blocking { 0 } else { ffi::AVFMT_FLAG_NONBLOCK };
-            options.offer(|options| {
+            let opened = options.offer(|options| {
                 call(|| ffi::avformat_open_input(&mut context, url.as_ptr(), format, options))
+            });
+            // Some protocols report being interrupted as bad data.
+            opened.map_err(|fault| {
+                if watch.expired().is_some() {
+                    super::Fault { code: ffi::AVERROR_EXIT, ..fault }
+                } else {
+                    fault
+                }
             })?;
             Ok(Self { context, _io: io, watch })
         }
