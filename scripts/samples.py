@@ -1,18 +1,15 @@
 """Makes samples/ from the photographs that scikit-image ships. Needs ffmpeg."""
 
-import subprocess
 from importlib.resources import files
 from pathlib import Path
 
-SAMPLES = Path(__file__).parent.parent / "samples"
+from manual import ROOT, ffmpeg
+
+SAMPLES = ROOT / "samples"
 PHOTOS = Path(str(files("skimage"))) / "data"
 SHOTS = ["coffee.png", "chelsea.png", "rocket.jpg"]
 SECONDS = 2
 NOTES = [261.63, 329.63, 392.0, 523.25, 392.0, 329.63]
-
-
-def ffmpeg(*arguments: str | Path) -> None:
-    subprocess.run(["ffmpeg", "-v", "error", "-y", *arguments], check=True)
 
 
 def shot(index: int) -> str:

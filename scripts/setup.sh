@@ -9,7 +9,7 @@ packages=(build-essential clang libclang-dev pkg-config libavcodec-dev libavdevi
 case ${1:-build} in
   build) ;;
   test) packages+=(ffmpeg parallel xvfb xdotool libxcursor1) ;;
-  bench) packages+=(ffmpeg imagemagick gmic python3-venv libxi6 libxkbcommon0 libsm6 libgl1 libegl1) ;;
+  bench) packages+=(ffmpeg imagemagick gmic time python3-venv libxi6 libxkbcommon0 libsm6 libgl1 libegl1) ;;
   lint) packages=(shellcheck python3-venv) ;;
   *) echo "usage: $0 build|test|bench|lint" >&2; exit 2 ;;
 esac

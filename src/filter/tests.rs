@@ -275,3 +275,13 @@ fn transparent_pixels_lend_no_colour() {
         assert_ne!(one_out[0].1.planes[0], one.planes[0], "{kind}");
     }
 }
+
+#[test]
+fn gaussian_takes_the_first_quadrant_where_its_guide_is_flat() {
+    let mut input = picture::<u8>(layout((20, 12), Model::Rgb, 8), Content::Noise, 7);
+    input.planes[0].fill(255);
+    let filter = configure(Kind::Gaussian, (3, 3), Guide::Value, Model::Rgb);
+    for (level, found) in at_every_level(&filter, &input) {
+        assert!(found == reference::filter(&filter, &input), "{level}");
+    }
+}

@@ -18,6 +18,9 @@ const MAGIC: &[u8; 16] = b"kuwahara chunk 1";
 /// The flags of the record that ends the file.
 const END: i64 = -1;
 
+/// Two times and the flags, then the picture and its alpha.
+type Record = ([i64; 3], [Vec<u8>; 2]);
+
 pub struct ChunkWriter {
     file: Pending,
     hash: Xxh3,
@@ -128,7 +131,7 @@ impl ChunkReader {
     }
 
     /// `None` at the end, if the checksum is right.
-    fn record(&mut self) -> io::Result<Option<([i64; 3], [Vec<u8>; 2])>> {
+    fn record(&mut self) -> io::Result<Option<Record>> {
         let head = self.bytes(40)?;
         let [a, b, flags, first, second] =
             std::array::from_fn(|at| i64::from_le_bytes(head.as_chunks().0[at]));

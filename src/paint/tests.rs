@@ -164,7 +164,7 @@ fn yuv_and_deep_pictures_get_the_same_paint() {
         for (index, (plane, row)) in out.planes.iter_mut().zip(from_rgb(&layout)).enumerate() {
             let (shift, width) = (layout.shift(index), layout.plane_size(index).0);
             for (at, sample) in plane.iter_mut().enumerate() {
-                let at = (at / width << shift.1) * WIDTH + (at % width << shift.0);
+                let at = ((at / width) << shift.1) * WIDTH + ((at % width) << shift.0);
                 let corners = [
                     0,
                     shift.0 as usize,

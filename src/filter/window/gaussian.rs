@@ -82,10 +82,11 @@ fn round_means<S: Simd, T: Depth>(_: S, out: &mut [T::Packed], [a, b, c]: [&[f64
 fn variances<S: Simd>(_: S, out: &mut [u64], squares: &mut [f64], guide_means: &[Aligned<f64>]) {
     for means in guide_means {
         for (square, mean) in squares.iter_mut().zip(means.iter()) {
-            *square -= mean * mean;
+            // A shade too much, so that rounding cannot tell flat windows apart and the first wins.
+            *square -= mean * mean * (1.0 + 1e-13);
         }
     }
     for (out, variance) in out.iter_mut().zip(squares) {
-        *out = variance.abs().to_bits();
+        *out = if *variance > 0.0 { variance.to_bits() } else { 0 };
     }
 }

@@ -164,10 +164,9 @@ impl Codec {
         let named = ["_v4l2m2m", "_omx", "_mf", "_videotoolbox"]
             .iter()
             .any(|end| self.name().ends_with(end));
-        named
-            || self.0.capabilities as u32
-                & (ffi::AV_CODEC_CAP_HARDWARE | ffi::AV_CODEC_CAP_HYBRID) as u32
-                != 0
+        // The constants' type differs between platforms.
+        let hardware = i64::from(ffi::AV_CODEC_CAP_HARDWARE | ffi::AV_CODEC_CAP_HYBRID);
+        named || i64::from(self.0.capabilities) & hardware != 0
     }
 
     /// Empty if it takes any.
