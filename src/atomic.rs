@@ -123,6 +123,16 @@ impl Pending {
         Err(fault(ErrorKind::AlreadyExists.into()))
     }
 
+    /// Its path for a message: relative, if the destination is.
+    pub fn shown_path(&self) -> PathBuf {
+        self.destination.with_file_name(self.path.file_name().unwrap_or_default())
+    }
+
+    /// From now on, dropping it leaves the file.
+    pub fn keep(&mut self) {
+        self.path.disable_cleanup(true);
+    }
+
     pub fn path(&self) -> &Path {
         &self.path
     }

@@ -94,6 +94,16 @@ impl Error {
         Self::Io(format!("cannot write {}: {cause}", path.display()))
     }
 
+    /// The same failure, with a clause added to its text.
+    pub(crate) fn and(mut self, clause: &str) -> Self {
+        if let Self::Usage(text) | Self::Input(text) | Self::Io(text) | Self::Failed(text) =
+            &mut self
+        {
+            *text = format!("{text}; {clause}");
+        }
+        self
+    }
+
     /// For a thread that panicked, and has said why.
     pub(crate) fn bug(stage: &str) -> Self {
         Self::Failed(format!("{stage} failed because of a bug in kuwahara"))

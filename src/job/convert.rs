@@ -122,8 +122,7 @@ fn open(
     let streams_out = matches!(target, Target::Url(url) if Source::Url(url.clone()).is_live(&Settings::default()));
     let pipeline = Pipeline {
         // A stream or a virtual camera takes frames at their own pace.
-        paced: (live || streams_out || container.is(&["v4l2"]))
-            && (source.is_stored() || input.container() == "lavfi"),
+        paced: (live || streams_out || container.is(&["v4l2"])) && input.has_no_pace(),
         feed: Feed::new(input, &route, Span::Whole, threads)?,
         style: settings.style.clone(),
         first_time: 0,

@@ -1,6 +1,7 @@
 //! Telling whether a file is still the same.
 
 use std::fs::{File, Metadata};
+use std::io::ErrorKind::{NotADirectory, NotFound};
 use std::io::{self, Read};
 use std::path::Path;
 use std::time::UNIX_EPOCH;
@@ -31,7 +32,7 @@ fn modified(facts: &Metadata) -> (u64, u32) {
 impl Fingerprint {
     pub fn of(path: &Path, cancel: &Cancel) -> Result<Self> {
         let fault = |error: io::Error| match error.kind() {
-            io::ErrorKind::NotFound => Error::Input(format!("{} does not exist", path.display())),
+            NotFound => Error::Input(format!("{} does not exist", path.display())),
             _ => Error::reading(path, &error),
         };
         let mut file = File::open(path).map_err(fault)?;
@@ -51,10 +52,13 @@ impl Fingerprint {
     /// Reads the file only if its time has changed, as it does in a copy, or if told to be
     /// `thorough`.
     pub fn matches(&self, path: &Path, thorough: bool, cancel: &Cancel) -> Result<bool> {
-        let Some(facts) =
-            path.metadata().ok().filter(|facts| facts.is_file() && facts.len() == self.bytes)
-        else {
-            return Ok(false);
+        let facts = match path.metadata() {
+            Ok(facts) if facts.is_file() && facts.len() == self.bytes => facts,
+            // A shared file system may answer the next time.
+            Err(error) if !matches!(error.kind(), NotFound | NotADirectory) => {
+                return Err(Error::reading(path, &error));
+            }
+            _ => return Ok(false),
         };
         Ok(!thorough && modified(&facts) == self.modified
             || Self::of(path, cancel)?.xxh3 == self.xxh3)

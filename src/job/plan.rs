@@ -12,7 +12,7 @@ use super::stored::{StoredPath, damaged, digest, read_versioned, relative, resol
 use crate::atomic::Pending;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::media::{Container, Encoder, Input, Muxer, Route, Source, Target, Timed};
+use crate::media::{Container, Encoder, Input, Muxer, Route, Source, Target, Timed, refuse_url};
 use crate::settings::Settings;
 
 const VERSION: u64 = 1;
@@ -151,6 +151,7 @@ impl Job {
         settings: &Settings,
         controls: &Controls,
     ) -> Result<Self> {
+        [input, output, folder].into_iter().try_for_each(refuse_url)?;
         let (source, target) = (Source::from(input), Target::from(output));
         let container = check_request(&source, &target, settings, controls.overwrite)?;
         if input.exists() && !input.is_file()

@@ -15,6 +15,9 @@ use crate::settings::Settings;
 /// How many bad reads in a row count as the end.
 const GIVE_UP: u32 = 256;
 
+/// Options that probe a minute of the input, which is held in memory meanwhile.
+const LOOK_AHEAD: [(&str, &str); 2] = [("analyzeduration", "60M"), ("probesize", "100M")];
+
 pub struct Demuxer {
     pub source: Source,
     pub settings: Settings,
@@ -28,6 +31,9 @@ pub struct Demuxer {
     pub cut_off: bool,
     /// The latest time read, in microseconds.
     pub reached: i64,
+    pub warnings: Vec<String>,
+    /// The latest time read in each stream.
+    heard: Vec<i64>,
     ignored: Vec<bool>,
     /// The length of a sequence. FFmpeg can overlook a gap, and then fails on reaching it.
     pictures: Option<i64>,
@@ -58,7 +64,14 @@ impl Demuxer {
         cancel: &Cancel,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let reader = source.open(settings, cancel, warnings)?;
+        let mut reader = source.open(settings, cancel, warnings)?;
+        // Sound that is announced, but not met in the first seconds, has no rate yet.
+        let unheard = |stream: &Stream| stream.is_audio() && stream.parameters.sample_rate == 0;
+        if settings.audio && source.is_stored() && reader.describe_streams()?.iter().any(unheard) {
+            let mut further = settings.clone();
+            further.input_options.splice(..0, LOOK_AHEAD.map(|(key, to)| (key.into(), to.into())));
+            reader = source.open(&further, cancel, &mut Vec::new())?;
+        }
         let (streams, format) = (reader.describe_streams()?, reader.format());
         Ok(Self {
             source: source.clone(),
@@ -66,6 +79,8 @@ impl Demuxer {
             cancel: cancel.clone(),
             jumps: Jumps::new(streams.len(), format.may_jump(), format.name().starts_with("mov")),
             ignored: vec![false; streams.len()],
+            heard: vec![i64::MIN; streams.len()],
+            warnings: Vec::new(),
             pictures: match source {
                 Source::Sequence(path) => {
                     Pattern::parse(path).map(|pattern| Pattern::unbroken(&pattern.numbers()) as i64)
@@ -158,7 +173,11 @@ impl Demuxer {
                         u64::from(complained || packet.flags & ffi::AV_PKT_FLAG_CORRUPT != 0);
                     match self.ignored.get(packet.stream_index as usize) {
                         Some(false) => return Ok(Some(self.mended(packet))),
-                        _ => continue,
+                        Some(true) => continue,
+                        None => {
+                            self.pass_over_new_streams()?;
+                            continue;
+                        }
                     }
                 }
                 Err(fault) => fault,
@@ -190,6 +209,33 @@ impl Demuxer {
         }
     }
 
+    /// The output's tracks are fixed by now.
+    fn pass_over_new_streams(&mut self) -> Result<()> {
+        let streams = self.reader.describe_streams()?;
+        for stream in streams.iter().skip(self.ignored.len()) {
+            if stream.is_audio() && self.settings.audio || stream.is_subtitles() {
+                self.warnings.push(format!(
+                    "left out, because it starts late: {}; to look a minute ahead, add{}",
+                    super::carry::describe(stream),
+                    LOOK_AHEAD.map(|(key, to)| format!(" --input-option {key}={to}")).concat()
+                ));
+            }
+        }
+        self.ignored.resize(streams.len(), true);
+        Ok(())
+    }
+
+    /// How far the sound track that lags most has been read, in microseconds.
+    pub fn least_heard(&self) -> Option<i64> {
+        let kept = self.streams.iter().filter(|s| s.is_audio() && !self.ignored[s.index]);
+        kept.map(|stream| self.heard[stream.index]).min()
+    }
+
+    pub fn forget_times(&mut self) {
+        self.reached = i64::MIN;
+        self.heard.fill(i64::MIN);
+    }
+
     /// An AVI that is cut between two packets ends without a word, but its header counts its frames.
     fn falls_short(&self) -> bool {
         let end = |stream: &Stream| rescale(stream.frames - 1, stream.unit, MICROSECONDS);
@@ -203,8 +249,9 @@ impl Demuxer {
         let stream = &self.streams[packet.stream_index as usize];
         self.jumps.mend(&mut packet, stream.unit, stream.is_subtitles());
         let time = packet.time().map(|time| rescale(time, stream.unit, MICROSECONDS));
-        self.reached =
-            self.reached.max(time.filter(|_| !stream.is_subtitles()).unwrap_or(i64::MIN));
+        let time = time.filter(|_| !stream.is_subtitles()).unwrap_or(i64::MIN);
+        (self.reached, self.heard[stream.index]) =
+            (self.reached.max(time), self.heard[stream.index].max(time));
         packet
     }
 }

@@ -22,6 +22,8 @@ pub struct Encoder {
     /// The lengths of the frames inside the encoder, by time.
     lengths: BTreeMap<i64, i64>,
     last: Option<i64>,
+    /// The frames that came faster than the output's fixed rate.
+    crowded_out: u64,
     /// The header of other encoders, whose packets are written in place of this one's.
     borrowed_header: Option<Vec<u8>>,
 }
@@ -96,6 +98,7 @@ impl Encoder {
             palette: (kind == "gif").then(Palette::default),
             lengths: BTreeMap::new(),
             last: None,
+            crowded_out: 0,
             borrowed_header: None,
         })
     }
@@ -164,10 +167,22 @@ impl Encoder {
         } else {
             [time, length].map(|time| rescale(time, route.clock, self.unit))
         };
+        // Moving frame after frame to the next free place would leave the sound behind.
+        if !numbered && self.last.is_some_and(|last| time < last) {
+            self.crowded_out += 1;
+            return Ok(());
+        }
         frame.pts = self.last.map_or(time, |last| time.max(last + 1));
         self.last = Some(frame.pts);
         self.lengths.insert(frame.pts, length.max(1));
-        self.send(Some(frame), &mut out)
+        self.send(Some(frame), &mut out, &|| true).map(drop)
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let (count, rate) = (self.crowded_out, f64::from(self.route.rate));
+        (count > 0).then(|| {
+            format!("{count} frames were left out, since this output has a fixed rate of {rate:.2} a second; raise it with --fps, or write H.264 in MP4")
+        })
     }
 
     /// Hands on the packets that the encoder has held back, for as long as `go_on` says.
@@ -176,7 +191,9 @@ impl Encoder {
         mut out: impl FnMut(Packet) -> Result<()>,
         go_on: impl Fn() -> bool,
     ) -> Result<bool> {
-        self.send(None, &mut out)?;
+        if !self.send(None, &mut out, &go_on)? {
+            return Ok(false);
+        }
         self.coder.send_frame(None).map_err(failure)?;
         while go_on() {
             let Some(packet) = self.receive()? else { return Ok(true) };
@@ -189,12 +206,16 @@ impl Encoder {
         &mut self,
         frame: Option<Frame>,
         out: &mut impl FnMut(Packet) -> Result<()>,
-    ) -> Result<()> {
+        go_on: &dyn Fn() -> bool,
+    ) -> Result<bool> {
         let frames = match &mut self.palette {
             Some(palette) => palette.push(frame)?,
             None => frame.into_iter().collect(),
         };
         for mut frame in frames {
+            if !go_on() {
+                return Ok(false);
+            }
             if let Some(own) = Pixel::named(&frame.pixel().to_string().replace("yuv", "yuvj"))
                 .filter(|own| own.code() == self.coder.pix_fmt)
             {
@@ -212,7 +233,7 @@ impl Encoder {
                 out(packet)?;
             }
         }
-        Ok(())
+        Ok(true)
     }
 
     fn receive(&mut self) -> Result<Option<Packet>> {

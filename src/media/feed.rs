@@ -209,6 +209,7 @@ impl Feed {
         }
         let mut ready = Vec::new();
         for frame in self.run_up.drain(..) {
+            self.input.warnings.extend(self.normaliser.new_loss(&frame.item).map(String::from));
             let geometry = self.input.geometry(&frame.item);
             self.normaliser.push(frame, geometry, &mut ready)?;
         }
@@ -237,7 +238,7 @@ impl Feed {
         }
         let lag =
             i64::from(self.input.clock.1) * if demuxer.source.is_stored() { 50 } else { 2 } / 10;
-        while let Some(packet) = self.input.next_side(self.origin + self.times.end + lag)? {
+        while let Some(packet) = self.input.next_side(self.origin + self.times.end, lag)? {
             if let Some(packet) = self.trimmed(packet) {
                 return Ok(Some(Item::Packet(packet)));
             }
@@ -283,6 +284,11 @@ impl Feed {
         let by_bytes = || Some(demuxer.reader.position()? as f64 / demuxer.reader.length()? as f64);
         if end < NEVER { Some(by_time()) } else { by_bytes() }
             .map(|fraction| fraction.clamp(0.0, 1.0))
+    }
+
+    /// What has been left out since the last call.
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        self.input.warnings.drain(..).chain(self.input.demuxer.warnings.drain(..)).collect()
     }
 
     pub fn damage(&self) -> Option<String> {

@@ -193,6 +193,17 @@ impl Input {
             .map(|length| std::time::Duration::from_micros(length as u64))
     }
 
+    /// Whether it gives frames as fast as they are asked for, and not as they happen.
+    pub fn has_no_pace(&self) -> bool {
+        let source = self.source();
+        let remote_file = matches!(source, Source::Url(url) if !super::url::is_live(url))
+            && self.declared_length().is_some();
+        source.is_stored()
+            || source.is_redirected_file()
+            || remote_file
+            || self.container() == "lavfi"
+    }
+
     pub fn container(&self) -> String {
         self.demuxer.reader.format().name()
     }
@@ -218,6 +229,11 @@ impl Input {
                     }
                     if waiting > MOST_WAITING && self.demuxer.source.is_stored() {
                         return self.look_past_sound();
+                    } else if waiting > 8 * MOST_WAITING {
+                        let (source, megabytes) = (self.source(), waiting >> 20);
+                        return Err(Error::Input(format!(
+                            "{source} sent {megabytes} MB of sound, and no frame that can be decoded"
+                        )));
                     }
                 }
                 Decoded::Frame(frame) => {
@@ -254,7 +270,7 @@ impl Input {
         self.queue.clear();
         self.demuxer.jumps.forget_places();
         (self.repair, self.ending, self.resume_at) = (Repair::default(), None, None);
-        self.demuxer.reached = i64::MIN;
+        self.demuxer.forget_times();
         self.forget_damage();
     }
 
@@ -312,15 +328,19 @@ impl Input {
         }
     }
 
-    /// The next packet that is not of the video, or `None` once the input has passed `limit`.
-    pub(super) fn next_side(&mut self, limit: i64) -> Result<Option<Packet>> {
+    /// The next packet that is not of the video, or `None` once the input is `lag` past `end`. In a
+    /// file, each sound track must have reached `end` too.
+    pub(super) fn next_side(&mut self, end: i64, lag: i64) -> Result<Option<Packet>> {
         while let Some(queued) = self.queue.pop_front() {
             if let Decoded::Packet(packet) = queued {
                 return Ok(Some(packet));
             }
         }
+        let (clock, stored) = (self.clock, self.source().is_stored());
+        let before = |time, limit| rescale(time, MICROSECONDS, clock) < limit;
         while self.ending.is_none()
-            && rescale(self.demuxer.reached, MICROSECONDS, self.clock) < limit
+            && (before(self.demuxer.reached, end + lag)
+                || stored && self.demuxer.least_heard().is_some_and(|time| before(time, end)))
         {
             match self.demuxer.read()? {
                 Some(packet) if packet.stream_index as usize == self.video => {}

@@ -47,6 +47,7 @@ pub(crate) use route::Route;
 pub use source::Source;
 pub(crate) use stills::Stills;
 pub use target::Target;
+pub(crate) use url::refuse_url;
 
 use crate::error::{Error, Result};
 
@@ -63,6 +64,16 @@ pub(crate) trait Sink: Send {
     /// Whether the reader at the other end has gone, which is no error.
     fn is_abandoned(&self) -> bool {
         false
+    }
+
+    /// The file of a live run. Once it has a frame, it stays whatever goes wrong.
+    fn recording(&self) -> Option<PathBuf> {
+        None
+    }
+
+    /// What the user should know about the output, if it ends here.
+    fn warning(&self) -> Option<String> {
+        None
     }
 
     /// Ends the output and gives it its name. Dropping a sink instead removes its file.

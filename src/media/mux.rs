@@ -37,6 +37,9 @@ pub struct Muxer {
     /// that a file that is broken off ends on both at once.
     waiting: VecDeque<(i64, Packet)>,
     streamed: bool,
+    live: bool,
+    /// Whether two packets of a track may have one time.
+    allows_ties: bool,
     /// Whether each frame ends a Matroska cluster, which would otherwise wait in memory.
     flushes: bool,
     frames: u64,
@@ -54,7 +57,17 @@ impl Muxer {
     ) -> Result<Self> {
         let (container, settings) = (&route.container, input.demuxer.settings.clone());
         let (format, live) = (container.format()?, input.demuxer.source.is_live(&settings));
-        let in_place = target.is_in_place() || format.has(ffi::AVFMT_NOFILE);
+        let in_place = target.is_in_place() || container.is(&["null", "v4l2"]);
+        if format.has(ffi::AVFMT_NOFILE)
+            && !container.is(&["null", "v4l2"])
+            && !matches!(target, Target::Url(_))
+        {
+            // It would choose names of its own, and replace whatever has them.
+            return Err(Error::Usage(format!(
+                "{} is not written as one file; pipe '-o -' into ffmpeg to make it",
+                container.name()
+            )));
+        }
         let mut pending = None;
         let url = match target {
             Target::File(path) if container.is(&["v4l2"]) => {
@@ -78,9 +91,7 @@ impl Muxer {
             Target::Url(url) => url.clone().into(),
             Target::Stdout | Target::Discard => "pipe:1".into(),
         };
-        let streamed = in_place
-            || settings.format.as_deref() == Some("fmp4")
-            || live && !container.has_edit_lists();
+        let streamed = in_place || live || settings.format.as_deref() == Some("fmp4");
         let mut options = container.options(streamed);
         if matches!(target, Target::Url(url) if url.starts_with("udp")) {
             // Seven MPEG-TS packets fill one Ethernet frame.
@@ -102,6 +113,8 @@ impl Muxer {
             waiting: VecDeque::new(),
             flushes: streamed && container.is(&["mkv", "webm"]),
             streamed,
+            live,
+            allows_ties: format.has(ffi::AVFMT_TS_NONSTRICT),
             frames: 0,
             abandoned: false,
         };
@@ -221,7 +234,9 @@ impl Muxer {
         packet.rescale(track.units.0, track.units.1);
         let next = track.last.map_or(0, |(time, length)| time + length);
         let mut dts = known(packet.dts).or(known(packet.pts)).unwrap_or(next);
-        if let Some((last, _)) = track.last.filter(|last| dts <= last.0) {
+        // TrueHD has more packets than Matroska has ticks.
+        let may_tie = self.allows_ties && track.is_sound;
+        if let Some((last, _)) = track.last.filter(|last| dts < last.0 + i64::from(!may_tie)) {
             // Sound that overlaps is dropped, or all that follows would be late.
             if track.is_sound && dts < last {
                 return Ok(());
@@ -283,7 +298,15 @@ impl Sink for Muxer {
         (packet.stream_index, self.frames) = (0, self.frames + 1);
         self.write(packet)?;
         let outcome = if self.flushes && !self.abandoned { self.writer.flush() } else { Ok(()) };
-        self.check(outcome)
+        self.check(outcome)?;
+        if let (true, Some(recording)) = (self.live, &mut self.pending) {
+            recording.keep();
+        }
+        Ok(())
+    }
+
+    fn recording(&self) -> Option<PathBuf> {
+        self.pending.as_ref().filter(|_| self.live).map(Pending::shown_path)
     }
 
     fn side(&mut self, packet: Packet) -> Result<()> {
@@ -309,6 +332,8 @@ impl Sink for Muxer {
         if self.frames == 0 {
             return Ok(None);
         }
+        // Moving the index to the front means writing the whole file again.
+        self.writer.change_option("movflags", "-faststart");
         self.close()?;
         self.pending.map(Pending::keep_as_partial).transpose()
     }

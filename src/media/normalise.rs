@@ -32,6 +32,8 @@ pub struct Normaliser {
     inside: VecDeque<Timed<()>>,
     split: FramePool,
     flat: FramePool,
+    /// What later frames have had, and the route has no room for.
+    losses: Vec<&'static str>,
 }
 
 impl Normaliser {
@@ -45,7 +47,23 @@ impl Normaliser {
             inside: VecDeque::new(),
             split,
             flat,
+            losses: Vec::new(),
         })
+    }
+
+    /// Says, once, what `frame` loses because the first frame lacked it.
+    pub fn new_loss(&mut self, frame: &Frame) -> Option<&'static str> {
+        let kept = self.route.decoded.pixel;
+        let colour = "colour is lost, because the first frame is grey; --pixel-format keeps it";
+        let alpha = "transparency is lost, because the first frame has none";
+        let (_, loss) = [
+            (kept.is_grey() && !frame.pixel().is_grey(), colour),
+            (!kept.has_alpha() && frame.may_be_transparent(), alpha),
+        ]
+        .into_iter()
+        .find(|(lost, loss)| *lost && !self.losses.contains(loss))?;
+        self.losses.push(loss);
+        Some(loss)
     }
 
     pub fn push(

@@ -6,7 +6,7 @@ use ffi::AVColorTransferCharacteristic::{self, *};
 
 use super::av::{self, Codec, Pixel, Rational, ffi};
 use super::format::{Format, is_hdr, planar, usual_matrix};
-use super::{Container, Input, Nature, codecs};
+use super::{Container, Input, Nature, Source, codecs};
 use crate::error::{Error, Result};
 use crate::settings::{FrameRate, MAX_PIXELS, Scale, Settings};
 
@@ -57,8 +57,12 @@ impl Route {
 
         let (source, hdr) = (Format::of(first), is_hdr(first));
         let (style, alpha) = (&settings.style, first.may_be_transparent());
+        // Each picture of a sequence has its own format, and a black one is often saved as grey.
+        let may_gain_colour = style.has_paint() && matches!(input.source(), Source::Sequence(_));
+        let asked = settings.pixel_format.as_deref().and_then(Pixel::named);
         let family = match source.family() {
-            "gray" if restylable => "rgb",
+            "gray" if restylable || may_gain_colour => "rgb",
+            "gray" if asked.is_some_and(|pixel| !pixel.is_grey()) => "rgb",
             "yuv"
                 if style.filter.is_some_and(|filter| filter.needs_rgb()) && !style.has_paint() =>
             {

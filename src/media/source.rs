@@ -120,6 +120,12 @@ impl Source {
         }
     }
 
+    pub(super) fn is_redirected_file(&self) -> bool {
+        let is_file =
+            |handle: same_file::Handle| handle.as_file().metadata().is_ok_and(|m| m.is_file());
+        *self == Self::Stdin && same_file::Handle::stdin().is_ok_and(is_file)
+    }
+
     pub(super) fn open(
         &self,
         settings: &Settings,

@@ -22,10 +22,12 @@ impl Pattern {
         let name = path.file_name()?.to_str()?;
         name.match_indices('%').find_map(|(at, _)| {
             let (digits, after) = name[at + 1..].split_once('d')?;
-            // Without the zero, "%20d" is a space in a downloaded file's name.
+            // Without the zero, "%20d" is a space in a download's name, and "50%discount" a word.
             let digits = match digits.as_bytes() {
+                [b'0', count @ b'1'..=b'9'] => usize::from(count - b'0'),
+                _ if after.starts_with(char::is_alphanumeric) => return None,
                 [] => 0,
-                [b'0', count @ b'1'..=b'9'] | [count @ b'1'..=b'9'] => usize::from(count - b'0'),
+                [count @ b'1'..=b'9'] => usize::from(count - b'0'),
                 _ => return None,
             };
             Some(Self {
@@ -133,6 +135,14 @@ impl Sink for Stills {
                 Pending::holding(&pattern.name(*written), *overwrite, packet.bytes())?.rename()
             }
         }
+    }
+
+    fn warning(&self) -> Option<String> {
+        let Self::Many { pattern, written, .. } = self else { return None };
+        let older = pattern.numbers().into_iter().filter(|n| !(1..=*written).contains(n));
+        let older: Vec<u32> = older.collect();
+        let (first, count) = (pattern.name(*older.first()?), older.len());
+        Some(format!("{count} older pictures are still in the sequence, from {}", first.display()))
     }
 
     fn finish(self: Box<Self>) -> Result<()> {

@@ -88,8 +88,8 @@ impl Target {
     /// the input's own if that is commonly played, else `mp4`.
     pub fn extension_for(input: &Path, settings: &Settings) -> String {
         if let Some(format) = &settings.format {
-            return Container::known(format)
-                .map_or_else(|| format.clone(), |container| container.name());
+            // A wrong name is refused later, and may not be fit for a path.
+            return Container::find(format, false).map_or("mp4".into(), |found| found.name());
         }
         let usual = |c: &Container| {
             c.nature == Nature::Picture

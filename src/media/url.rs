@@ -1,5 +1,18 @@
 //! Telling URLs from file names, and keeping their secrets out of messages.
 
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// For work on files alone, whose messages and records would show a URL whole.
+pub fn refuse_url(path: &Path) -> Result<()> {
+    let text = path.to_string_lossy();
+    match scheme(&text).filter(|_| !path.exists()) {
+        Some(_) => Err(Error::Usage(format!("this needs a file, and {} is a URL", redact(&text)))),
+        None => Ok(()),
+    }
+}
+
 /// The part before `://`, if it could be a scheme. One letter is a Windows drive.
 pub fn scheme(text: &str) -> Option<String> {
     let (scheme, _) = text.split_once("://")?;
@@ -23,6 +36,8 @@ pub fn redact(text: &str) -> String {
         Some((login, host)) if login.contains(':') => {
             (format!("{}:***@", login.split(':').next().unwrap_or("")), host)
         }
+        // A name with no password is usually a token.
+        Some((login, host)) if !login.contains(['/', ' ']) => ("***@".into(), host),
         _ => (String::new(), rest),
     };
     let (url, after) = rest.split_at(rest.find(['\'', '"', '\n']).unwrap_or(rest.len()));
@@ -36,13 +51,15 @@ pub fn redact(text: &str) -> String {
         _ => path.into(),
     };
     let mask = |pair: &str| {
-        let key = pair.split('=').next().unwrap_or(pair);
         let secrets = ["pass", "pwd", "key", "token", "secret", "sig", "auth", "streamid"];
-        let secret = secrets.iter().any(|word| key.to_lowercase().contains(word));
-        if secret { format!("{key}=***") } else { pair.into() }
+        let is_secret = |key: &str| secrets.iter().any(|word| key.to_lowercase().contains(word));
+        let key = pair.match_indices('=').map(|(at, _)| &pair[..at]).find(|key| is_secret(key));
+        key.map_or(pair.into(), |key| format!("{key}=***"))
     };
-    let query: Vec<String> = query.split('&').map(mask).collect();
-    format!("{before}://{user}{path}{}{}", query.join("&"), redact(after))
+    // Many cameras take their password in the path.
+    let [path, query] =
+        [&path, query].map(|part| part.split('&').map(mask).collect::<Vec<String>>().join("&"));
+    format!("{before}://{user}{path}{query}{}", redact(after))
 }
 
 #[cfg(test)]
@@ -60,6 +77,10 @@ mod tests {
                 "Opening 'http://host/a.ts?token=x' for reading",
                 "Opening 'http://host/a.ts?token=***' for reading",
             ),
+            ("rtsp://cam/user=a&password=b&channel=1", "rtsp://cam/user=a&password=***&channel=1"),
+            ("rtsp://cam/user=a_password=b_channel=1", "rtsp://cam/user=a_password=***"),
+            ("https://abc123@host/a.mp4", "https://***@host/a.mp4"),
+            ("https://host/a@2x.mp4", "https://host/a@2x.mp4"),
             ("udp://127.0.0.1:5000", "udp://127.0.0.1:5000"),
             ("no URL: here@all", "no URL: here@all"),
         ] {

@@ -23,7 +23,7 @@ fn drawn(layout: Layout, mut shade: impl FnMut(usize, usize, usize) -> f64) -> F
     frame
 }
 
-/// A pale sky, shaded shapes and fine print, so that every effect has something to act on.
+/// A pale sky, shaded shapes, faint blocks and fine print: something for every effect to act on.
 fn scene() -> Frame {
     drawn(RGB, |plane, x, y| match (x, y) {
         (_, ..30) => 200.0 + x as f64 / 5.0,
@@ -31,6 +31,7 @@ fn scene() -> Frame {
         _ if (x as f64 - 160.0).hypot(y as f64 - 85.0) < 35.0 => {
             [170.0, 40.0, 30.0][plane] + y as f64 / 3.0
         }
+        (..110, 90..) => 120.0 + (5 * ((x / 3 + y / 3) % 2)) as f64,
         _ => [60.0, 110.0, 150.0][plane] + x as f64 / 3.0,
     })
 }
@@ -79,9 +80,13 @@ fn with_every_effect_at_zero_the_picture_comes_back() {
 
 #[test]
 fn each_effect_shows_by_itself_and_fades_to_nothing() {
-    let base = with(clear_water(), "filter", "anisotropic");
-    let without = paint(&base, &scene());
     for effect in EFFECTS {
+        // `detail` keeps what the brush would lose, so it needs one broad enough to lose the print.
+        let base = match effect.name {
+            "detail" => with(with(clear_water(), "filter", "anisotropic"), "radius", "9"),
+            _ => clear_water(),
+        };
+        let without = paint(&base, &scene());
         let closeness = |value: f32| {
             psnr(&paint(&with(base.clone(), effect.name, &value.to_string()), &scene()), &without)
         };

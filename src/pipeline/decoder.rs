@@ -40,13 +40,15 @@ const STOPPED: Error = Error::Cancelled { partial: None };
 
 impl Decoder {
     pub fn run(mut self, notify: &Sender<Note>) {
-        let outcome = guarded("decoding", || self.read());
+        let outcome = guarded("decoding", || self.read(notify));
         let _ = notify.send(Note::Read(outcome));
     }
 
-    fn read(&mut self) -> Result<Option<String>> {
+    fn read(&mut self, notify: &Sender<Note>) -> Result<()> {
+        let warn = |text| drop(notify.send(Note::Warning(text)));
         let (started, mut count) = (Instant::now(), 0);
         while let Some(item) = self.meters.time(Stage::Decoding, || self.feed.next())? {
+            self.feed.take_warnings().into_iter().for_each(warn);
             match item {
                 Item::Packet(packet) => {
                     let permit = self.budget.take(packet.bytes().len()).ok_or(STOPPED)?;
@@ -70,7 +72,8 @@ impl Decoder {
                 }
             }
         }
-        Ok(self.feed.damage())
+        self.feed.take_warnings().into_iter().chain(self.feed.damage()).for_each(warn);
+        Ok(())
     }
 
     fn send(&self, frame: Timed<Arc<Frame>>) -> Result<()> {

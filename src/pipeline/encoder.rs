@@ -105,7 +105,7 @@ impl Writer {
                 },
             }
         };
-        let Self { mut encoder, mut sink, meters, break_off, written, .. } = self;
+        let Self { mut encoder, mut sink, meters, notify, break_off, written, .. } = self;
         if written == 0 {
             return Ok(None);
         }
@@ -117,6 +117,9 @@ impl Writer {
         meters.time(Stage::Encoding, || {
             if !(encoder.drain(|packet| sink.video(packet), go_on)? && whole) {
                 return sink.break_off();
+            }
+            for warning in encoder.warning().into_iter().chain(sink.warning()) {
+                let _ = notify.send(Note::Warning(warning));
             }
             sink.finish()?;
             meters.mark_whole();

@@ -69,8 +69,9 @@ pub(crate) struct Pipeline {
 enum Note {
     Drafted(Drafted),
     Encoded(Progress),
-    /// The input has ended, with a description of its damage if it had any.
-    Read(Result<Option<String>>),
+    Warning(String),
+    /// The input has ended.
+    Read(Result<()>),
     Recorded(Result<()>),
     Failed(Error),
     /// The output is closed. It names the partial file, if it was broken off.
@@ -103,6 +104,7 @@ impl Pipeline {
             meters.clone(),
         )?;
 
+        let kept = sink.recording();
         let writer =
             Writer::new(encoder, sink, &route, monitor.clone(), meters.clone(), notify.clone());
         let break_off = writer.break_off_switch();
@@ -145,7 +147,10 @@ impl Pipeline {
         let outcome = coordinator.run(&notes, cancel, on_event);
         reading.cancel();
         budget.close();
-        outcome
+        outcome.map_err(|error| match kept.filter(|path| path.exists()) {
+            Some(path) => error.and(&format!("what was recorded is in {}", path.display())),
+            None => error,
+        })
     }
 }
 
@@ -163,7 +168,7 @@ struct Coordinator {
     /// Whether the microphone is still being read.
     recording: bool,
     /// When the input ended, and how.
-    ending: Option<(Instant, Result<Option<String>>)>,
+    ending: Option<(Instant, Result<()>)>,
     /// Whether the encoder has been told how to end.
     ordered: bool,
     /// How many frames had been dropped when that last rose, and when.
@@ -199,6 +204,7 @@ impl Coordinator {
                         self.progress = progress.clone();
                         on_event(Event::Progress(progress));
                     }
+                    Note::Warning(text) => on_event(Event::Warning(text)),
                     Note::Read(outcome) => drop(self.ending.get_or_insert((Instant::now(), outcome))),
                     Note::Recorded(outcome) => {
                         self.recording = false;
@@ -238,9 +244,8 @@ impl Coordinator {
             Some(Err(Error::Cancelled { .. })) if self.progress.frames == 0 => {
                 return Err(Error::Cancelled { partial });
             }
-            Some(Err(Error::Cancelled { .. }) | Ok(None)) | None => {}
+            Some(Err(Error::Cancelled { .. }) | Ok(())) | None => {}
             Some(Err(other)) => return Err(other),
-            Some(Ok(Some(damage))) => on_event(Event::Warning(damage)),
         }
         Ok(self.meters.report(&self.progress, started.elapsed()))
     }

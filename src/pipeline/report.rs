@@ -19,6 +19,7 @@ pub enum Event {
 
 /// How far a conversion has come.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Progress {
     /// The frames encoded.
@@ -33,6 +34,7 @@ pub struct Progress {
 
 /// What a conversion did.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Report {
     /// The frames written.
@@ -51,6 +53,7 @@ pub struct Report {
 
 /// Where a conversion's time went. Stages overlap, so their times add up to more than the whole.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Stats {
     /// Time that the decoder's thread spent reading, decoding and converting.

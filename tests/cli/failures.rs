@@ -213,3 +213,12 @@ fn a_local_playlist_cannot_open_a_url() {
     server.set_nonblocking(true).unwrap();
     assert!(server.accept().is_err());
 }
+
+#[test]
+fn a_missing_piece_of_a_playlist_counts_as_damage() {
+    let lab = Lab::new();
+    lab.ffmpeg(&format!("{} -g 25 -hls_time 1 -hls_list_size 0 a.m3u8", pattern(12.0)));
+    lab.run("a.m3u8 -o whole.mp4 --filter none --strict").ok();
+    std::fs::remove_file(lab.path("a11.ts")).unwrap();
+    lab.run("a.m3u8 -o out.mp4 --filter none --strict").expect(3, "damaged or cut off");
+}

@@ -274,3 +274,15 @@ fn sequences_go_in_and_out() {
     lab.run("50%/f%03d.png").expect(0, "f004.png is missing");
     assert!(lab.path("50%/f003.painted.png").exists());
 }
+
+#[test]
+fn a_sequence_that_starts_grey_keeps_its_colour_or_says_so() {
+    let lab = Lab::new();
+    lab.ffmpeg("-f lavfi -i color=red:32x32 -frames:v 1 -pix_fmt gray 1.png -frames:v 1 2.png");
+    for flags in ["", "--filter mlv --pixel-format yuv420p"] {
+        lab.run(&format!("%d.png -y -o out.mkv {flags}")).ok();
+        let middle = &lab.thumbnails("out.mkv")[192 + 3 * 36..];
+        assert!(middle[0] > middle[1].saturating_add(80), "{flags}: {:?}", &middle[..3]);
+    }
+    lab.run("%d.png -y -o out.mkv --filter mlv").expect(0, "colour is lost");
+}

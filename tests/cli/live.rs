@@ -35,15 +35,45 @@ fn an_overloaded_run_drops_frames_and_keeps_true_times() {
 #[test]
 fn a_signal_finishes_a_recording_and_a_kill_leaves_it_playable() {
     let lab = Lab::new();
-    for (signal, output, kept) in [("INT", "a.mp4", "a.mp4"), ("KILL", "b.mkv", "b.partial.mkv")] {
+    for (signal, output, kept, lost) in [
+        ("INT", "a.mp4", "a.mp4", 0),
+        ("KILL", "b.mkv", "b.partial.mkv", 0),
+        ("KILL", "c.mp4", "c.partial.mp4", 15),
+    ] {
         let mut running =
             Running::start(&mut lab.command(&format!("{ENDLESS} -o {output} --progress json")));
-        running.wait_for_frames(10);
+        running.wait_for_frames(10 + lost);
         running.signal(signal);
         assert_eq!(running.finish().code, (signal == "INT").then_some(0));
         assert!(lab.times(kept).len() >= 10);
     }
-    assert_eq!(lab.list("."), ["a.mp4", "b.partial.mkv"]);
+    assert_eq!(lab.list("."), ["a.mp4", "b.partial.mkv", "c.partial.mp4"]);
+}
+
+#[test]
+fn a_recording_outlives_a_full_disk() {
+    let lab = Lab::new();
+    for extension in ["mkv", "mp4"] {
+        let kept = format!("out.partial.{extension}");
+        lab.shell(&format!("ulimit -f 60; kuwahara {ENDLESS} --crf 1 -o out.{extension}"))
+            .expect(4, &format!("what was recorded is in {kept}"));
+        assert!(lab.times(&kept).len() >= 5);
+    }
+}
+
+#[test]
+fn a_file_is_played_at_its_own_pace_however_it_is_reached() {
+    let lab = Lab::new();
+    lab.ffmpeg(&format!("{} in.mkv", pattern(2.0)));
+    let body = lab.read("in.mkv");
+    for input in
+        ["in.mkv".into(), "- < in.mkv".into(), format!("'{}'", serve(body.clone(), body.len()))]
+    {
+        let run = lab
+            .shell(&format!("kuwahara {input} --live --format null --filter none --progress json"))
+            .ok();
+        assert!(events(&run.said, "done")[0]["elapsed"].as_f64() > Some(1.9), "{input}");
+    }
 }
 
 #[test]
@@ -116,4 +146,14 @@ fn a_failed_read_is_never_a_success_and_passwords_stay_out() {
         ))
         .expect(4, "timed out");
     assert!(!broken.said.contains("hunter2") && !silent.said.contains("hunter2"));
+}
+
+#[test]
+fn work_on_files_refuses_a_url_without_showing_its_password() {
+    let (lab, url) = (Lab::new(), "rtsp://me:hunter2@127.0.0.1:1/a");
+    for words in ["batch URL --out-dir o", "plan URL -o a.mp4 --job j", "plan a.mp4 -o URL --job j"]
+    {
+        let run = lab.run(&words.replace("URL", url)).expect(2, "is a URL");
+        assert!(!run.said.contains("hunter2"));
+    }
 }

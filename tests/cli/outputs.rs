@@ -71,3 +71,23 @@ fn the_default_name_has_an_extension_that_fits() {
         assert_eq!(lab.times(name).len(), 2);
     }
 }
+
+#[test]
+fn formats_that_are_not_one_file_are_refused() {
+    let lab = Lab::with_clip(0.2);
+    lab.write("out0.ts", "earlier");
+    lab.run("in.mp4 -o out.m3u8").expect(2, "not written as one file");
+    for command in ["in.mp4", "batch in.mp4 --out-dir o"] {
+        lab.run(&format!("{command} --format video/mp4")).expect(2, "no format 'video/mp4'");
+    }
+    assert_eq!(lab.list("."), ["in.mp4", "out0.ts"]);
+}
+
+#[test]
+fn a_sequence_names_what_an_earlier_run_left_and_a_word_is_no_pattern() {
+    let lab = Lab::with_clip(0.2);
+    assert!(!lab.run("in.mp4 -o %d.png --filter none").ok().said.contains("older"));
+    lab.run("in.mp4 -y -o %d.png --duration 0.08").expect(0, "3 older pictures");
+    lab.run("1.png -o 50%discount.png").ok();
+    assert!(lab.path("50%discount.png").exists());
+}

@@ -91,3 +91,48 @@ fn sound_that_is_encoded_again_is_in_step_after_an_hour() {
     lab.run("in.mkv -o out.mp4 --filter none").ok();
     assert_close(&lab.beeps("out.mp4"), &[3590.0 * 1.0005], 0.04);
 }
+
+#[test]
+fn sound_with_more_packets_than_ticks_keeps_them_all() {
+    let lab = Lab::new();
+    lab.ffmpeg(&format!("{} {} -c:a truehd -strict -2 in.mkv", pattern(1.0), beep(1.0)));
+    lab.run("in.mkv -o out.mkv --filter none").ok();
+    let sizes = |file| lab.probe(file, "a", "packet=size");
+    assert!(sizes("in.mkv").split(' ').count() >= 1200 && sizes("out.mkv") == sizes("in.mkv"));
+}
+
+#[test]
+fn sound_that_is_stored_far_behind_is_found_for_a_cut() {
+    let lab = Lab::with_clip(12.0);
+    // A transport stream's packets can be sorted by track.
+    lab.ffmpeg("-i in.mp4 -c copy even.ts");
+    let bytes = lab.read("even.ts");
+    let (sound, rest): (Vec<&[u8]>, Vec<&[u8]>) =
+        bytes.chunks(188).partition(|packet| packet[1] & 31 == 1 && packet[2] == 1);
+    lab.write("late.ts", [rest, sound].concat().concat());
+    assert!(lab.probe("late.ts", "", "packet=stream_index").starts_with(&"0 ".repeat(250)));
+    lab.run("late.ts -o out.mp4 --filter none --duration 2").ok();
+    assert_close(&lab.beeps("out.mp4"), &[1.0], 0.04);
+}
+
+#[test]
+fn sound_that_turns_up_late_is_named_in_a_warning() {
+    let lab = Lab::new();
+    lab.ffmpeg(&format!("{} -itsoffset 14 {} -c:a mp2 in.mpg", pattern(16.0), beep(2.0)));
+    lab.shell("cat in.mpg | kuwahara - -o out.mkv --filter none").expect(0, "starts late");
+    let ahead = "--input-option analyzeduration=60M --input-option probesize=100M";
+    lab.shell(&format!("cat in.mpg | kuwahara - -o all.mkv --filter none {ahead}")).ok();
+    assert_eq!(lab.probe("all.mkv", "a", "stream=codec_name"), "mp2");
+}
+
+#[test]
+fn a_variable_rate_stays_in_step_in_an_output_with_a_fixed_one() {
+    let lab = Lab::new();
+    let thin = "-vf select='lt(t,2)+not(mod(n,5))' -vsync vfr";
+    lab.ffmpeg(&format!("{} {thin} in.mp4", pattern(4.0)));
+    for output in ["out.avi --codec ffv1", "out.mp4 --codec mpeg4"] {
+        lab.run(&format!("in.mp4 --filter none -o {output}")).expect(0, "frames were left out");
+        let times = lab.times(&output[..7]);
+        assert_close(&times[times.len() - 8..][..1], &[2.4], 0.08);
+    }
+}

@@ -9,7 +9,7 @@ use super::{BatchFile, record};
 use crate::atomic::tagged;
 use crate::error::{Error, Result};
 use crate::job::stored::resolved;
-use crate::media::Target;
+use crate::media::{Container, Target, refuse_url};
 use crate::settings::Settings;
 
 /// What is taken from a folder. A file that is named is taken whatever its extension.
@@ -24,6 +24,7 @@ fn is_media(path: &Path) -> bool {
 
 /// Each input file, with its path from the folder that it was found in.
 fn walk(input: &Path, out: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
+    refuse_url(input)?;
     if !input.is_dir() {
         return Ok(vec![(input.into(), input.file_name().unwrap_or(input.as_os_str()).into())]);
     }
@@ -58,6 +59,8 @@ pub fn files(
     folder: &Path,
     settings: &Settings,
 ) -> Result<Vec<BatchFile>> {
+    refuse_url(folder)?;
+    settings.format.as_deref().map(|name| Container::find(name, false)).transpose()?;
     let (out, base) = (resolved(folder), base.map(resolved));
     let (mut files, mut taken) = (Vec::new(), HashSet::new());
     for found in inputs.iter().map(|input| walk(input, &out)) {

@@ -37,8 +37,15 @@ pub fn errors_logged() -> u64 {
 }
 
 unsafe extern "C" fn hear(from: *mut c_void, level: c_int, format: *const c_char, with: Arguments) {
-    let (level, listener) =
+    let (mut level, listener) =
         (level & 0xff, *LISTENER.lock().unwrap_or_else(PoisonError::into_inner));
+    // HLS only warns when it skips a piece of the video.
+    // SAFETY: the format is a string of FFmpeg's.
+    if level == ffi::AV_LOG_WARNING
+        && unsafe { string(format) }.starts_with("Failed to open segment")
+    {
+        level = ffi::AV_LOG_ERROR;
+    }
     if level > if listener.is_some() { ffi::AV_LOG_INFO } else { ffi::AV_LOG_ERROR } {
         return;
     }

@@ -166,6 +166,13 @@ impl Writer {
         call(|| unsafe { ffi::av_write_frame(self.context, ptr::null_mut()) }).map(drop)
     }
 
+    /// Changes one of the format's own options, if it has it.
+    pub fn change_option(&mut self, name: &str, value: &str) {
+        let (name, value, search) = (c_string(name), c_string(value), ffi::AV_OPT_SEARCH_CHILDREN);
+        // SAFETY: the context is open, and the strings outlive the call.
+        unsafe { ffi::av_opt_set(self.context.cast(), name.as_ptr(), value.as_ptr(), search) };
+    }
+
     /// Writes the trailer and closes the file. Unlike dropping, it reports errors.
     pub fn finish(&mut self) -> Outcome {
         self.watch.restart();
