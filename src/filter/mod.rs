@@ -1,10 +1,8 @@
 //! The Kuwahara filters.
-//!
-//! A picture is cut into bands, which run in parallel, and each band into tiles that fit the
-//! cache. A filter is a function from one [`Tile`] to another.
 
 #[cfg(test)]
 mod reference;
+mod run;
 mod sector;
 mod settings;
 #[cfg(test)]
@@ -14,11 +12,8 @@ mod window;
 
 use std::ops::RangeInclusive;
 
-use fearless_simd::{Level, dispatch};
-use rayon::prelude::*;
-
 use crate::error::{Error, Result, one_of};
-use crate::image::{Depth, Image, ImageMut, Model, Picture, PictureMut, Plane, Sample, alpha};
+use crate::image::{Image, ImageMut, Sample};
 pub use settings::{Guide, Kind};
 use tile::Tile;
 pub(crate) use window::Word;
@@ -145,10 +140,7 @@ impl Filter {
     ///
     /// [`Error::Buffer`] if the two differ in size or channels.
     pub fn apply<T: Sample>(&self, input: &Image<T>, output: &mut ImageMut<T>) -> Result<()> {
-        let level = crate::simd::level()?;
-        Ok(input.redraw(level, output, |before, after| {
-            self.run(level, &before.view(), &mut after.view_mut());
-        })?)
+        Ok(self.run_interleaved(crate::simd::level()?, input, output)?)
     }
 
     fn require(&self, setting: &str, applies: fn(Kind) -> bool) -> Result<()> {
@@ -166,79 +158,6 @@ impl Filter {
     /// Whether YUV video must be converted for this filter.
     pub(crate) fn needs_rgb(&self) -> bool {
         self.guide != Guide::Luma
-    }
-
-    /// How far from a pixel, across and down, its result can look.
-    pub(crate) fn reach(&self) -> (usize, usize) {
-        let (x, y) = self.radius;
-        match self.kind {
-            Kind::Mlv | Kind::Bakker => (2 * x, 2 * y),
-            Kind::Generalized | Kind::Anisotropic => (sector::reach(self), sector::reach(self)),
-            _ => (x, y),
-        }
-    }
-
-    /// Filters between two pictures of one layout.
-    pub(crate) fn run<T: Depth>(&self, level: Level, input: &Picture<T>, out: &mut PictureMut<T>) {
-        let filled = alpha::hide_transparent(input);
-        let view = filled.as_ref().map(|filled| filled.view());
-        let input = view.as_ref().unwrap_or(input);
-        if self.guide == Guide::Channel {
-            for plane in 0..input.layout.colours() {
-                self.run_tiles(level, &input.single(plane), None, &mut out.single(plane));
-            }
-        } else {
-            self.run_tiles(level, input, None, out);
-        }
-        if let Some(alpha) = input.alpha() {
-            out.fill_plane(input.layout.colours(), alpha);
-        }
-    }
-
-    /// Filters the colour planes. The sector filters shrink their radius at each pixel by the
-    /// factor in `brush`, which is at most 1 and whose rows are a whole number of vectors.
-    pub(crate) fn run_tiles<T: Depth>(
-        &self,
-        level: Level,
-        input: &Picture<T>,
-        brush: Option<Plane<f32>>,
-        out: &mut PictureMut<T>,
-    ) {
-        let reach = self.reach();
-        let (columns, rows) = self.tile_size(input.layout.width);
-        let guide = match input.layout.model {
-            Model::Rgb if !self.kind.blends_sectors() => Some(self.guide),
-            _ => None,
-        };
-        out.bands(rows).into_par_iter().for_each_init(
-            || (Tile::default(), Tile::default()),
-            |(before, after), (top, mut band)| {
-                for left in (0..input.layout.width).step_by(columns) {
-                    let size = (columns.min(input.layout.width - left), band.layout.height);
-                    dispatch!(level, simd => {
-                        before.load(simd, input, (left, top), size, reach, guide);
-                        after.reshape(size, (0, 0), input.layout.colours());
-                        match self.kind.blends_sectors() {
-                            true => sector::filter(simd, self, &input.layout, before, brush, after),
-                            false => window::filter(simd, self, before, after),
-                        }
-                        after.store(simd, &mut band, left);
-                    });
-                }
-            },
-        );
-    }
-
-    /// Tiles are as small as the cache asks, but large beside their margin.
-    fn tile_size(&self, width: usize) -> (usize, usize) {
-        let reach = self.reach();
-        let columns = match self.kind {
-            Kind::Classic | Kind::Range | Kind::Mlv | Kind::Bakker => 1024,
-            _ => 256,
-        };
-        let count = width.div_ceil(columns.max(4 * reach.0));
-        let columns = width.div_ceil(count).next_multiple_of(crate::simd::LANES);
-        (columns, (6 * reach.1).clamp(64, 400))
     }
 }
 

@@ -5,7 +5,7 @@ use proptest::sample::select;
 
 use super::{Filter, Guide, Kind, reference};
 use crate::image::colour::Matrix;
-use crate::image::{Depth, Layout, Model, PictureBuf, mirror};
+use crate::image::{Channels, Depth, Image, ImageMut, Layout, Model, PictureBuf, Plane, mirror};
 use crate::testing::{Content, picture, psnr, seeded, with_padding};
 
 const EXACT: &[Kind] = &[Kind::Classic, Kind::Range, Kind::Mlv, Kind::Bakker, Kind::Adaptive];
@@ -69,6 +69,32 @@ proptest! {
     ) {
         let filter = configure(kind, radius, guide, model);
         assert_exact(&filter, layout(size, model, depth), content, seed);
+    }
+
+    #[test]
+    fn interleaved_pixels_come_out_as_planes_do(
+        kind in select(Kind::ALL),
+        guide in select(Guide::ALL),
+        radius in (1..7u32, 1..7u32),
+        size in prop_oneof![8 => (1..40usize, 1..9usize), 1 => (1025..1100usize, 1..3usize), 1 => (1..9usize, 65..140usize)],
+        padding in 0..5usize,
+        seed: u64,
+    ) {
+        let (filter, stride) = (configure(kind, radius, guide, Model::Rgb), 3 * size.0 + padding);
+        let interleave = |picture: &PictureBuf<u8>| -> Vec<u8> {
+            let sample = |(y, x): (usize, usize)| if x < 3 * size.0 { picture.planes[x % 3][y * size.0 + x / 3] } else { 7 };
+            (0..stride * size.1 - padding).map(|at| sample((at / stride, at % stride))).collect()
+        };
+        let planes = picture(layout(size, Model::Rgb, 8), Content::Noise, seed);
+        let pixels = interleave(&planes);
+        let input = Image::with_stride(&pixels, size.0, size.1, Channels::Rgb, stride).unwrap();
+        for (name, level) in crate::simd::available() {
+            let mut found = vec![7; pixels.len()];
+            let mut out = ImageMut::with_stride(&mut found, size.0, size.1, Channels::Rgb, stride).unwrap();
+            filter.run_interleaved(level, &input, &mut out).unwrap();
+            let expected = interleave(&with_padding(&planes, |i, o| filter.run(level, i, o)));
+            prop_assert!(found == expected, "{}", name);
+        }
     }
 
     #[test]
@@ -182,6 +208,22 @@ proptest! {
         for (level, found) in at_every_level(&filter, &input) {
             let closeness = psnr(&found, &expected);
             prop_assert!(closeness >= 40.0, "{}: {} dB", level, closeness);
+        }
+    }
+}
+
+#[test]
+fn the_sparse_sampling_of_a_wash_is_within_40_db_of_the_reference() {
+    let (input, ones) =
+        (picture::<u16>(layout((48, 30), Model::Rgb, 16), Content::Scene, 3), [1.0; 48]);
+    let brush = Some(Plane { data: &ones[..], width: 48, stride: 0 });
+    for (kind, radius) in [(Kind::Anisotropic, 2), (Kind::Anisotropic, 4), (Kind::Generalized, 7)] {
+        let filter = Filter::new(kind).with_radius(radius).unwrap();
+        let expected = reference::filter(&filter, &input);
+        for (name, level) in crate::simd::available() {
+            let found = with_padding(&input, |i, o| filter.run_tiles(level, i, brush, o));
+            let closeness = psnr(&found, &expected);
+            assert!(closeness >= 40.0, "{name}: {kind} {radius}: {closeness} dB");
         }
     }
 }

@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
 use super::Guide;
-use crate::image::{Depth, Picture, PictureMut, mirror, rows};
+use crate::image::{Depth, Picture, PictureMut, Plane, PlaneMut, interleave, mirror, rows};
 use crate::simd::{Aligned, LANES};
 
 #[derive(Default)]
@@ -59,31 +59,46 @@ impl<T: Depth> Tile<T> {
         }
     }
 
-    /// Copies a piece of `picture`. `guide` is given for RGB; otherwise the first plane guides.
-    pub fn load<S: Simd>(
-        &mut self,
-        simd: S,
-        picture: &Picture<T>,
-        origin: (usize, usize),
-        size: (usize, usize),
-        margin: (usize, usize),
-        guide: Option<Guide>,
-    ) {
-        let layout = picture.layout;
-        self.reshape(size, margin, layout.colours());
-        self.origin = origin;
-        let left = origin.0 as isize - margin.0 as isize;
-        let top = origin.1 as isize - margin.1 as isize;
-        let width = size.0 + 2 * margin.0;
-        for (index, plane) in self.planes[..self.colours].iter_mut().enumerate() {
-            let shift = layout.shift(index);
-            for (y, row) in
-                (top..).zip(plane.chunks_exact_mut(self.stride).take(size.1 + 2 * margin.1))
-            {
-                let from = picture.planes[index].row(mirror(y, layout.height) >> shift.1);
+    /// The picture's row for each of the tile's, and the picture's column for the tile's first.
+    fn source_rows(&self, height: usize) -> (impl Iterator<Item = usize> + use<T>, isize) {
+        let top = self.origin.1 as isize - self.margin.1 as isize;
+        let rows = (top..).take(self.rows()).map(move |y| mirror(y, height));
+        (rows, self.origin.0 as isize - self.margin.0 as isize)
+    }
+
+    /// Copies the piece of `picture` that the tile lies on.
+    pub fn load<S: Simd>(&mut self, simd: S, picture: &Picture<T>) {
+        let (layout, width) = (picture.layout, self.size.0 + 2 * self.margin.0);
+        for index in 0..self.colours {
+            let ((rows, left), shift) = (self.source_rows(layout.height), layout.shift(index));
+            for (y, row) in rows.zip(self.planes[index].chunks_exact_mut(self.stride)) {
+                let from = picture.planes[index].row(y >> shift.1);
                 load_row(simd, &mut row[..width], from, left, layout.width, shift.0);
             }
         }
+    }
+
+    /// Like [`load`](Self::load), from rows of interleaved red, green and blue.
+    pub fn load_rgb<S: Simd>(&mut self, simd: S, pixels: Plane<T>, height: usize) {
+        let ((rows, left), width) = (self.source_rows(height), self.size.0 + 2 * self.margin.0);
+        let start = (-left).max(0) as usize;
+        let end = width.min((pixels.width as isize / 3 - left) as usize);
+        for (index, y) in rows.enumerate() {
+            let from = pixels.row(y).as_chunks::<3>().0;
+            let mut planes = self.planes.iter_mut().map(|p| &mut p[index * self.stride..]);
+            let mut out: [&mut [T]; 3] =
+                std::array::from_fn(|_| planes.next().expect("three colours"));
+            let inside = &from[left.max(0) as usize..][..end - start];
+            interleave::split_row(simd, inside, out.each_mut().map(|row| &mut row[start..]));
+            for x in (0..start).chain(end..width) {
+                let pixel = from[mirror(left + x as isize, from.len())];
+                out.iter_mut().zip(pixel).for_each(|(row, sample)| row[x] = sample);
+            }
+        }
+    }
+
+    /// `guide` is given for RGB; otherwise the first plane guides.
+    pub fn choose_guides<S: Simd>(&mut self, simd: S, guide: Option<Guide>) {
         self.guides = match guide {
             None => 0..1,
             Some(Guide::Rgb) => 0..3,
@@ -96,6 +111,14 @@ impl<T: Depth> Tile<T> {
                 3..4
             }
         };
+    }
+
+    /// Like [`store`](Self::store), into rows of interleaved red, green and blue.
+    pub fn store_rgb<S: Simd>(&self, simd: S, band: &mut PlaneMut<T>, left: usize) {
+        for y in 0..self.size.1 {
+            let pixels = &mut band.row(y).as_chunks_mut::<3>().0[left..][..self.size.0];
+            interleave::merge_row(simd, pixels, [0, 1, 2].map(|plane| self.row(plane, y)));
+        }
     }
 
     /// Writes a tile with no margin into a band of its height. Subsampled chroma takes the mean of

@@ -1,8 +1,10 @@
 //! Callers' interleaved pixel buffers.
 
+use std::ops::Range;
+
 use fearless_simd::Level;
 
-use super::{Layout, Model, PictureBuf, Sample, interleave};
+use super::{Layout, Model, PictureBuf, Plane, PlaneMut, Sample, interleave};
 use crate::error::BufferError;
 
 /// The channels of each pixel, in the order in which they lie in memory. Alpha is straight, not
@@ -113,14 +115,8 @@ impl<'a, T: Sample> Image<'a, T> {
         Ok(Self { samples, shape })
     }
 
-    /// Splits this picture into planes, lets `draw` fill planes of the same layout, and
-    /// interleaves those into `out`.
-    pub(crate) fn redraw(
-        &self,
-        level: Level,
-        out: &mut ImageMut<T>,
-        draw: impl FnOnce(&PictureBuf<T>, &mut PictureBuf<T>),
-    ) -> Result<(), BufferError> {
+    /// The layout that this picture and `out` have as planes.
+    pub(crate) fn shared_layout(&self, out: &ImageMut<T>) -> Result<Layout, BufferError> {
         let size = |shape: Shape| (shape.width, shape.height);
         let (input, output) = (size(self.shape), size(out.shape));
         if input != output {
@@ -129,7 +125,24 @@ impl<'a, T: Sample> Image<'a, T> {
         if self.shape.channels != out.shape.channels {
             return Err(BufferError::ChannelMismatch);
         }
-        let layout = self.shape.layout(T::DEPTH);
+        Ok(self.shape.layout(T::DEPTH))
+    }
+
+    /// The rows of samples, still interleaved.
+    pub(crate) fn rows(&self) -> Plane<'a, T> {
+        let Shape { width, channels, stride, .. } = self.shape;
+        Plane { data: self.samples, width: width * channels.count(), stride }
+    }
+
+    /// Splits this picture into planes, lets `draw` fill planes of the same layout, and
+    /// interleaves those into `out`.
+    pub(crate) fn redraw(
+        &self,
+        level: Level,
+        out: &mut ImageMut<T>,
+        draw: impl FnOnce(&PictureBuf<T>, &mut PictureBuf<T>),
+    ) -> Result<(), BufferError> {
+        let layout = self.shared_layout(out)?;
         let (before, after) = (&mut PictureBuf::new(layout), &mut PictureBuf::new(layout));
         interleave::split(level, self.samples, self.shape.stride, &mut before.view_mut());
         draw(before, after);
@@ -175,5 +188,18 @@ impl<'a, T: Sample> ImageMut<'a, T> {
     ) -> Result<Self, BufferError> {
         let shape = Shape::new(samples.len(), (width, height), channels, Some(stride))?;
         Ok(Self { samples, shape })
+    }
+
+    /// Bands of `rows` rows, still interleaved, each with the rows that it holds.
+    pub(crate) fn bands(&mut self, rows: usize) -> Vec<(Range<usize>, PlaneMut<'_, T>)> {
+        let Shape { width, height, channels, stride } = self.shape;
+        let pieces = self.samples.chunks_mut(rows.saturating_mul(stride));
+        let band = |(top, data)| {
+            (
+                top..height.min(top + rows),
+                PlaneMut { data, width: width * channels.count(), stride },
+            )
+        };
+        (0..height).step_by(rows).zip(pieces).map(band).collect()
     }
 }

@@ -25,7 +25,7 @@ pub fn split<T: Depth>(level: Level, samples: &[T], stride: usize, out: &mut Pic
         for (y, pixels) in
             samples[top * stride..].chunks(stride).take(band.layout.height).enumerate()
         {
-            by_channels!(level, band.planes.len(), split_row(pixels, &mut band, y));
+            by_channels!(level, band.planes.len(), split_into(pixels, &mut band, y));
         }
     });
 }
@@ -33,21 +33,38 @@ pub fn split<T: Depth>(level: Level, samples: &[T], stride: usize, out: &mut Pic
 pub fn merge<T: Depth>(level: Level, picture: &Picture<T>, out: &mut [T], stride: usize) {
     let rows = out.par_chunks_mut(stride).take(picture.layout.height).enumerate();
     rows.with_min_len(ROWS).for_each(|(y, pixels)| {
-        by_channels!(level, picture.planes.len(), merge_row(pixels, picture, y))
+        by_channels!(level, picture.planes.len(), merge_from(pixels, picture, y))
     });
 }
 
-#[simd]
-fn split_row<S: Simd, T: Depth, const N: usize>(
-    _: S,
+fn split_into<S: Simd, T: Depth, const N: usize>(
+    simd: S,
     pixels: &[T],
     out: &mut PictureMut<T>,
     y: usize,
 ) {
     let pixels = &pixels.as_chunks::<N>().0[..out.layout.width];
-    let mut rows = out.planes.iter_mut().map(|plane| &mut plane.row(y)[..pixels.len()]);
-    let mut rows: [&mut [T]; N] =
-        std::array::from_fn(|_| rows.next().expect("a plane for each channel"));
+    let mut rows = out.planes.iter_mut().map(|plane| plane.row(y));
+    split_row(
+        simd,
+        pixels,
+        std::array::from_fn(|_| rows.next().expect("a plane for each channel")),
+    );
+}
+
+fn merge_from<S: Simd, T: Depth, const N: usize>(
+    simd: S,
+    pixels: &mut [T],
+    picture: &Picture<T>,
+    y: usize,
+) {
+    let pixels = &mut pixels.as_chunks_mut::<N>().0[..picture.layout.width];
+    merge_row(simd, pixels, std::array::from_fn(|plane| picture.planes[plane].row(y)));
+}
+
+#[simd]
+pub fn split_row<S: Simd, T: Depth, const N: usize>(_: S, pixels: &[[T; N]], rows: [&mut [T]; N]) {
+    let mut rows = rows.map(|row| &mut row[..pixels.len()]);
     for (x, pixel) in pixels.iter().enumerate() {
         for (row, &sample) in rows.iter_mut().zip(pixel) {
             row[x] = sample;
@@ -56,15 +73,8 @@ fn split_row<S: Simd, T: Depth, const N: usize>(
 }
 
 #[simd]
-fn merge_row<S: Simd, T: Depth, const N: usize>(
-    _: S,
-    pixels: &mut [T],
-    picture: &Picture<T>,
-    y: usize,
-) {
-    let pixels = &mut pixels.as_chunks_mut::<N>().0[..picture.layout.width];
-    let rows: [&[T]; N] =
-        std::array::from_fn(|plane| &picture.planes[plane].row(y)[..pixels.len()]);
+pub fn merge_row<S: Simd, T: Depth, const N: usize>(_: S, pixels: &mut [[T; N]], rows: [&[T]; N]) {
+    let rows = rows.map(|row| &row[..pixels.len()]);
     for (x, pixel) in pixels.iter_mut().enumerate() {
         for (sample, row) in pixel.iter_mut().zip(rows) {
             *sample = row[x];

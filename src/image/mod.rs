@@ -3,7 +3,7 @@
 pub(crate) mod alpha;
 mod buffer;
 pub(crate) mod colour;
-mod interleave;
+pub(crate) mod interleave;
 mod picture;
 pub(crate) mod rows;
 
@@ -59,9 +59,15 @@ impl Depth for u16 {
 }
 
 /// The index that `at` stands for in a row mirrored at both ends, without repeating an end.
+#[inline]
 pub(crate) fn mirror(at: isize, length: usize) -> usize {
     if (0..length as isize).contains(&at) {
         return at as usize;
+    }
+    // One reflection nearly always does, and needs no division.
+    let once = if at < 0 { -at } else { 2 * length as isize - 2 - at };
+    if (0..length as isize).contains(&once) {
+        return once as usize;
     }
     let period = (2 * length as isize - 2).max(1);
     let at = at.rem_euclid(period);

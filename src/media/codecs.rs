@@ -82,7 +82,16 @@ pub fn options(
     let (name, mut options) = (codec.name(), Options::default());
     options.extend::<&str, &str>(match (&*name, live) {
         ("libx264" | "libx264rgb", false) => &[("crf", "20"), ("preset", "medium")],
-        ("libx264" | "libx264rgb", true) => &[("crf", "22"), ("preset", "superfast")],
+        ("libx264" | "libx264rgb", true) => {
+            // The three tools that every other preset has cost little, and hide the blocks.
+            &[
+                ("crf", "22"),
+                ("preset", "ultrafast"),
+                ("deblock", "0:0"),
+                ("8x8dct", "1"),
+                ("aq-mode", "1"),
+            ]
+        }
         ("libx265", false) => &[("crf", "22"), ("preset", "fast")],
         ("libx265", true) => &[("crf", "24"), ("preset", "ultrafast")],
         ("libvpx-vp9", _) => &[("crf", "28"), ("b", "0"), ("row-mt", "1"), ("cpu-used", "4")],

@@ -191,6 +191,12 @@ pub(super) fn ramp(from: f32, to: f32, x: f32) -> f32 {
     t * t * (3.0 - 2.0 * t)
 }
 
+/// Makes red, green and blue at once, on whichever workers are idle.
+pub(super) fn channels(make: impl Fn(usize) -> Grid + Sync) -> [Grid; 3] {
+    let (red, (green, blue)) = rayon::join(|| make(0), || rayon::join(|| make(1), || make(2)));
+    [red, green, blue]
+}
+
 pub(super) fn luma([r, g, b]: &[Grid; 3]) -> Grid {
     cells!([r, g, b] => LUMA[0] * r + LUMA[1] * g + LUMA[2] * b)
 }

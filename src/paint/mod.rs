@@ -8,6 +8,7 @@
 //! [`pigment`] turns that into layers of optical density, and [`press`] lays those on the
 //! [`paper`] at full size.
 
+mod axis;
 mod effects;
 mod grid;
 mod noise;
@@ -102,7 +103,7 @@ impl Easel {
         };
         let small = wash::shrink(self.level, &visible, self.sizes.wash);
         if self.history() > 0 {
-            let shrink = |grid: &grid::Grid| grid.resize(self.sizes.probe, resample::Curve::Linear);
+            let shrink = |grid: &grid::Grid| grid.resize(self.sizes.probe, axis::Curve::Linear);
             draft.probe = Some(Probe::new(small.each_ref().map(shrink)));
         }
         draft.wash = Some(Wash::new(self.style.filter, effects, &self.sizes, &visible, &small));

@@ -5,8 +5,9 @@ use std::ops::Range;
 use fearless_simd::Level;
 
 use super::Sizes;
+use super::axis::{Axis, Curve};
 use super::grid::{Grid, Size};
-use super::resample::{Axis, Band, Curve, Resampler};
+use super::resample::{Band, Resampler};
 
 /// The look of a noise. Lengths are pixels of 1080p.
 #[derive(Clone, Copy)]

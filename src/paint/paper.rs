@@ -31,7 +31,7 @@ pub(super) struct Paper {
     /// How ragged edges stray.
     pub rag: Texture,
     pub blooms: Option<Texture>,
-    /// How far the paint covers, from -1 in the margin to 1.
+    /// How far the paint covers, from -3 in the margin to 3.
     pub cover: Option<Texture>,
     /// Bristle marks that run across, down to the right, down, and down to the left.
     pub bristles: Option<[Texture; 4]>,
@@ -136,8 +136,9 @@ fn cover(stray: &Grid, top: usize, sizes: &Sizes, border: f32) -> Grid {
             // Corners are rounded, as a brush leaves them.
             let [a, b] =
                 [inset(x, width), inset(top + y, height)].map(|d| max(90.0 * border - d, 0.0));
-            *out =
-                ((border * (54.0 + 9.0 * stray) - (a * a + b * b).sqrt()) / 5.0).clamp(-3.0, 3.0);
+            // A narrow margin slides off the frame, so that the middle is always fully covered.
+            let inside = border * (54.0 + 9.0 * stray) + max(30.0 - 45.0 * border, 0.0);
+            *out = ((inside - (a * a + b * b).sqrt()) / 7.5).clamp(-3.0, 3.0);
         }
     })
 }

@@ -6,7 +6,7 @@
 use fearless_simd::Level;
 
 use super::effects::Effects;
-use super::grid::{Grid, cells, luma, max, min, ramp, unit};
+use super::grid::{Grid, cells, channels, luma, max, min, ramp, unit};
 use super::paper::Paper;
 use super::wash::Wash;
 
@@ -40,7 +40,7 @@ pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -
     let (detail, reach) = (wash.detail(level), 0.42 * effects.wobble);
     let by = paper.tremor.each_ref().map(|t| cells!([t, detail] => t * reach * (1.0 - detail)));
     let wobble = |grid: Grid| if reach > 0.0 { grid.warp(&by) } else { grid };
-    let mut colours = wash.colours(level).map(wobble);
+    let mut colours = channels(|channel| wobble(wash.colour(level, channel)));
     let plain = loosen(&mut colours, effects.looseness);
     let mut density = dilute(&colours, effects);
     if effects.bleed > 0.0 {
@@ -55,13 +55,22 @@ pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -
 
     let tone = luma(&density);
     let soft = tone.blur(1.5);
-    let glaze = cells!([soft, flow] => max(soft, 0.0).sqrt() * GLAZES + 0.12 * flow);
-    let spacing = cells!([slope = glaze.slope()] => 1.0 / (slope + 0.012));
+    let ((glaze, spacing, bounds), (contour, accents)) = rayon::join(
+        || {
+            let glaze = cells!([soft, flow] => max(soft, 0.0).sqrt() * GLAZES + 0.12 * flow);
+            let spacing = cells!([slope = glaze.slope()] => 1.0 / (slope + 0.012));
+            (glaze, spacing, [tone.least(), tone.greatest()])
+        },
+        || {
+            let found = wobble(wash.contours(level));
+            (contours(&found, &tone, &soft, &paper.pressure), wash.accents(level))
+        },
+    );
     Layers {
-        bounds: [tone.least(), tone.greatest()],
-        contour: contours(&wobble(wash.contours(level)), &tone, &soft, &paper.pressure),
+        bounds,
+        contour,
         direction: (effects.strokes > 0.0).then(|| direction(&soft, &paper.wetness)),
-        accents: wash.accents(level),
+        accents,
         density,
         soft,
         glaze,
@@ -73,7 +82,7 @@ pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -
 
 /// Melts what varies little, compression blocks included. Returns how plain each place is.
 fn loosen(colours: &mut [Grid; 3], looseness: f32) -> Grid {
-    let hazes = colours.each_ref().map(|colour| colour.haze(5.0));
+    let hazes = channels(|channel| colours[channel].haze(5.0));
     let ([r, g, b], [hr, hg, hb]) = (&*colours, &hazes);
     let unrest = cells!([r, g, b, hr, hg, hb] => {
         (r - hr) * (r - hr) + (g - hg) * (g - hg) + (b - hb) * (b - hb)
@@ -112,7 +121,7 @@ fn dilute(colours: &[Grid; 3], effects: &Effects) -> [Grid; 3] {
     let gain = cells!([gain, excess, most, luma] => gain - 0.35 * excess / (most - luma + 1e-4));
     let light = cells!([light, excess] => light - 0.65 * excess);
     let cool = [-0.045, -0.005, 0.11].map(|shift| shift * shadows);
-    [0, 1, 2].map(|channel| {
+    channels(|channel| {
         let (colour, cool) = (&colours[channel], cool[channel]);
         let passed = cells!([colour, luma, light, gain] => {
             let shade = (1.0 - luma) * (1.0 - luma);
@@ -125,9 +134,9 @@ fn dilute(colours: &[Grid; 3], effects: &Effects) -> [Grid; 3] {
 fn bleed(density: &[Grid; 3], detail: &Grid, wetness: &Grid, strength: f32) -> [Grid; 3] {
     let tone = luma(density);
     let wet = cells!([wetness, detail] => strength * ramp(-0.4, 0.9, wetness) * (1.0 - detail));
-    let hazes = density.each_ref().map(|density| density.haze(4.0 + 3.0 * strength));
+    let hazes = channels(|channel| density[channel].haze(4.0 + 3.0 * strength));
     let hazy_tone = luma(&hazes);
-    [0, 1, 2].map(|channel| {
+    channels(|channel| {
         cells!([d = density[channel], haze = hazes[channel], tone, hazy_tone, wet] => {
             // Hue runs freely. Tone runs only from dark into light, and only where wettest.
             let hue = (haze - hazy_tone) * min((tone + 0.15) / (hazy_tone + 0.15), 1.2) - (d - tone);

@@ -7,11 +7,12 @@ use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
+use super::axis::Curve;
 use super::effects::Effects;
 use super::grid::LUMA;
 use super::paper::{COLOUR, Paper, STEP, Texture};
 use super::pigment::{GLAZES, Layers};
-use super::resample::{Curve, Resampler};
+use super::resample::Resampler;
 use crate::image::rows::RgbRows;
 use crate::image::{Depth, PictureMut};
 use crate::simd::math::{exp2, load, splat, store};
@@ -49,8 +50,8 @@ pub(super) fn lay<T: Depth>(
         layers.accents.as_ref().map(|grid| (grid, Resampler::new(grid.size, frame, Curve::Cubic)));
     let zoom = frame.1 as f32 / wash.1 as f32;
     let span = frame.0.next_multiple_of(LANES);
-    // With the rows that the curves reach, a band needs two whole strips of the layers.
-    let height = (((2 * LANES - 5) as f32 * zoom) as usize).max(16);
+    // Each band enlarges three rows of the layers that its neighbour does too.
+    let height = ((34.0 * zoom) as usize).max(16);
     out.bands(height).into_par_iter().for_each(|(top, mut band)| {
         let rows = top..top + band.layout.height;
         let [mut density, mut smooth] = [layers.density.each_ref(), [&layers.soft, &layers.glaze, &layers.contour]]
@@ -183,7 +184,7 @@ fn paint_row<S: Simd>(
         let lights = unit::<S>((deepest - reserve).mul_add(45.0, 1.0));
         let sliver =
             unit::<S>((rag.mul_add(0.05, -0.02) + tooth * 0.02 - (side + 0.14).abs() * 0.6) * 25.0);
-        let margin = tooth.mul_add(0.5, load(simd, cover, x));
+        let margin = tooth.mul_add(0.5, load(simd, cover, x) * 1.5);
         let covered = unit::<S>(margin * 1.5);
         let margin_rim = unit::<S>(margin.mul_add(-0.4, 1.0)).mul_add(0.3, 1.0);
         factor *= lights * covered * margin_rim * (sliver * contour).mul_add(-e.gaps, 1.0);

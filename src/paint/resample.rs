@@ -1,143 +1,17 @@
-//! Resizing and blurring, one axis at a time.
-//!
-//! Down the columns, whole rows are weighed and added. Along the rows, a strip as tall as a vector
-//! is transposed first, so that this too needs no gather.
+//! Resizing and blurring, one axis at a time. Down the columns, whole rows are weighed and added.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
+use super::axis::{Axis, Curve};
 use super::grid::{Grid, Size};
 use super::scratch::Scratch;
 use crate::image::{Plane, ToFloat};
-use crate::simd::math::{bell, load, splat, store};
+use crate::simd::math::{load, splat};
 use crate::simd::{Aligned, LANES};
-
-/// For each output position, the weights of a run of inputs.
-pub(super) struct Axis {
-    outputs: usize,
-    /// These two go on to a whole number of vectors of outputs.
-    firsts: Vec<usize>,
-    weights: Vec<f32>,
-    taps: usize,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Curve {
-    Linear,
-    /// Halfway between Catmull-Rom and the spline: fairly sharp, with no stairs on a slanted edge.
-    Cubic,
-    /// The cubic B-spline: soft, with no trace of the grid.
-    Spline,
-}
-
-impl Curve {
-    fn reach(self) -> f64 {
-        if matches!(self, Self::Linear) { 1.0 } else { 2.0 }
-    }
-
-    fn at(self, x: f32) -> f32 {
-        let x = x.abs();
-        match self {
-            Self::Linear => (1.0 - x).max(0.0),
-            Self::Cubic if x < 1.0 => (x - 1.75) * x * x + 5.0 / 6.0,
-            Self::Cubic => (5.0 - 4.0 * x) / 12.0 * (2.0 - x).max(0.0).powi(2),
-            Self::Spline => (2.0 - x).max(0.0).powi(3) - 4.0 * (1.0 - x).max(0.0).powi(3),
-        }
-    }
-}
-
-impl Axis {
-    /// `run` gives an output's first input and the weight of each input from there. Weights that
-    /// fall outside go to the nearest end.
-    fn new<W: Fn(usize) -> f32>(
-        (from, to): (usize, usize),
-        length: usize,
-        run: impl Fn(usize) -> (isize, W),
-    ) -> Self {
-        let taps = length.min(from);
-        let (mut firsts, mut all) = (Vec::with_capacity(to), vec![0.0; to * taps]);
-        for (output, weights) in all.chunks_exact_mut(taps).enumerate() {
-            let (start, weight) = run(output);
-            let first = (start.max(0) as usize).min(from - taps);
-            for tap in 0..length {
-                let input = ((start + tap as isize).max(0) as usize).min(from - 1);
-                weights[input - first] += weight(tap);
-            }
-            let scale = weights.iter().sum::<f32>().recip();
-            weights.iter_mut().for_each(|weight| *weight *= scale);
-            firsts.push(first);
-        }
-        firsts.resize(to.next_multiple_of(LANES), 0);
-        all.resize(firsts.len() * taps, 0.0);
-        Self { outputs: to, firsts, weights: all, taps }
-    }
-
-    /// Outputs lie `step` inputs apart, and the first one's cell starts at `origin`.
-    pub fn sample(from: usize, to: usize, (origin, step): (f64, f64), curve: Curve) -> Self {
-        let width = step.max(1.0);
-        let reach = curve.reach() * width;
-        Self::new((from, to), (2.0 * reach).ceil() as usize, |output| {
-            let centre = origin + (output as f64 + 0.5) * step - 0.5;
-            let start = (centre - reach).floor() + 1.0;
-            (start as isize, move |tap| curve.at(((start + tap as f64 - centre) / width) as f32))
-        })
-    }
-
-    fn resize(from: usize, to: usize, curve: Curve) -> Arc<Self> {
-        remembered((from, to, curve as u32), || {
-            Self::sample(from, to, (0.0, from as f64 / to as f64), curve)
-        })
-    }
-
-    fn blur(length: usize, sigma: f32) -> Arc<Self> {
-        remembered((length, 0, sigma.to_bits()), || {
-            let weights = &bell(sigma);
-            let reach = weights.len() as isize / 2;
-            Self::new((length, length), weights.len(), |at| {
-                (at as isize - reach, |tap| weights[tap])
-            })
-        })
-    }
-
-    /// Resamples the first rows of `strip` into the rows of `out`.
-    fn along_rows(
-        &self,
-        level: Level,
-        strip: Plane<f32>,
-        columns: &mut [f32],
-        out: &mut [f32],
-        stride: usize,
-    ) {
-        // Enlarging has 2 or 4 taps, and is most of the work. 0 stands for any number.
-        dispatch!(level, simd => match self.taps {
-            2 => across::<_, 2>(simd, self, strip, columns, out, stride),
-            4 => across::<_, 4>(simd, self, strip, columns, out, stride),
-            _ => across::<_, 0>(simd, self, strip, columns, out, stride),
-        });
-    }
-
-    fn run(&self, output: usize) -> (usize, &[f32]) {
-        (self.firsts[output], &self.weights[output * self.taps..][..self.taps])
-    }
-}
-
-/// Every frame asks for the same few axes.
-fn remembered(key: (usize, usize, u32), make: impl FnOnce() -> Axis) -> Arc<Axis> {
-    thread_local! {
-        static KNOWN: RefCell<HashMap<(usize, usize, u32), Arc<Axis>>> = RefCell::default();
-    }
-    KNOWN.with_borrow_mut(|known| {
-        if known.len() > 256 {
-            known.clear();
-        }
-        known.entry(key).or_insert_with(|| Arc::new(make())).clone()
-    })
-}
 
 /// A resampling of both axes.
 pub(super) struct Resampler {
@@ -169,34 +43,80 @@ impl Resampler {
         })
     }
 
-    /// Prepares to give the output's `rows`, going along the rows first.
-    pub fn band(&self, grid: &Grid, rows: Range<usize>) -> Band<'_> {
-        let top = self.down.firsts[rows.start];
-        let height = self.down.firsts[rows.end - 1] + self.down.taps - top;
-        let (level, plane) = (grid.level, grid.plane());
-        let mut columns = Scratch::new(LANES * plane.width);
-        let wide = Grid::from_strips(level, (self.size().0, height), LANES, |y, out, stride| {
-            let strip = Plane { data: &plane.data[(top + y) * plane.stride..], ..plane };
-            self.across.along_rows(level, strip, &mut columns, out, stride);
-        });
-        Band { down: &self.down, top, row: Aligned::new(wide.row(0).len()), wide }
+    /// Prepares to give the output's `rows`, in order, going along the rows first.
+    pub fn band<'a>(&'a self, grid: &'a Grid, rows: Range<usize>) -> Band<'a> {
+        let (top, taps, width) = (self.down.run(rows.start).0, self.down.taps, self.size().0);
+        let span = width.next_multiple_of(LANES);
+        let wide = if self.across.enlarges() {
+            Wide::Ring { rows: Scratch::new(taps * span), weights: vec![0.0; taps], next: top }
+        } else {
+            let (height, plane) = (self.down.run(rows.end - 1).0 + taps - top, grid.plane());
+            let mut columns = Scratch::new(LANES * plane.width);
+            let all = Grid::from_strips(grid.level, (width, height), LANES, |y, out, stride| {
+                let strip = Plane { data: &plane.data[(top + y) * plane.stride..], ..plane };
+                self.across.along_rows(grid.level, strip, &mut columns, out, stride);
+            });
+            Wide::All { rows: all, top }
+        };
+        Band { by: self, grid, wide, row: Aligned::new(span) }
     }
 }
 
-/// Some rows of an enlarged grid, made one at a time so that they stay in cache.
+/// Some rows of a resampled grid, made one at a time so that they stay in cache.
 pub(super) struct Band<'a> {
-    down: &'a Axis,
-    top: usize,
-    wide: Grid,
+    by: &'a Resampler,
+    grid: &'a Grid,
+    wide: Wide,
     row: Aligned<f32>,
+}
+
+/// The grid's rows at the output's width.
+enum Wide {
+    /// Just those that one output row needs. `next` is the first that has not been made.
+    Ring {
+        rows: Scratch,
+        weights: Vec<f32>,
+        next: usize,
+    },
+    All {
+        rows: Grid,
+        top: usize,
+    },
 }
 
 impl Band<'_> {
     /// Row `y` of the whole output, rounded up to whole vectors.
     pub fn row(&mut self, y: usize) -> &[f32] {
-        let (first, weights) = self.down.run(y);
-        weigh_rows(self.wide.level, &mut self.row, self.wide.plane(), first - self.top, weights);
+        let mut row = std::mem::take(&mut self.row);
+        self.write_row(y, &mut row);
+        self.row = row;
         &self.row
+    }
+
+    fn write_row(&mut self, y: usize, out: &mut [f32]) {
+        let ((first, own), level, span) = (self.by.down.run(y), self.grid.level, out.len());
+        match &mut self.wide {
+            Wide::All { rows, top } => weigh_rows(level, out, rows.plane(), first - *top, own),
+            Wide::Ring { rows, weights, next } => {
+                let source = self.grid.plane();
+                for (at, &weight) in (first..).zip(own) {
+                    let slot = at % own.len();
+                    weights[slot] = weight;
+                    if at >= *next {
+                        let row = &source.data[at * source.stride..];
+                        self.by.across.enlarge_row(level, row, &mut rows[slot * span..]);
+                    }
+                }
+                *next = first + own.len();
+                weigh_rows(
+                    level,
+                    out,
+                    Plane { data: &rows[..], width: span, stride: span },
+                    0,
+                    weights,
+                );
+            }
+        }
     }
 }
 
@@ -206,11 +126,8 @@ impl Grid {
         if size.1 <= self.size.1 {
             return resampler.apply(self.level, self.plane());
         }
-        let Band { down, wide, .. } = resampler.band(self, 0..size.1);
-        Self::from_rows(self.level, size, |y, out| {
-            let (first, weights) = down.run(y);
-            weigh_rows(self.level, out, wide.plane(), first, weights);
-        })
+        let mut band = resampler.band(self, 0..size.1);
+        Self::from_rows(self.level, size, |y, out| band.write_row(y, out))
     }
 
     pub fn blur(&self, sigma: f32) -> Self {
@@ -291,62 +208,6 @@ fn add_columns<S: Simd, T: ToFloat, const N: usize>(
         x += N * lanes;
     }
     x
-}
-
-#[simd]
-fn across<S: Simd, const TAPS: usize>(
-    simd: S,
-    axis: &Axis,
-    strip: Plane<f32>,
-    columns: &mut [f32],
-    out: &mut [f32],
-    stride: usize,
-) {
-    let (lanes, rows) = (S::f32s::LEN, out.len() / stride);
-    let taps = if TAPS == 0 { axis.taps } else { TAPS };
-    for top in (0..rows).step_by(lanes) {
-        let count = lanes.min(rows - top);
-        let squares = columns[..strip.width * lanes].chunks_exact_mut(lanes * lanes);
-        for (index, square) in squares.enumerate() {
-            let mut block = [splat(simd, 0.0); LANES];
-            for (y, row) in block[..lanes].iter_mut().enumerate() {
-                *row =
-                    load(simd, strip.data, (top + y.min(count - 1)) * strip.stride + index * lanes);
-            }
-            for (column, to) in transpose::<S>(block).iter().zip(square.chunks_exact_mut(lanes)) {
-                column.store_slice(to);
-            }
-        }
-        let groups = axis.firsts.chunks_exact(lanes).zip(axis.weights.chunks_exact(lanes * taps));
-        for (index, (firsts, weights)) in groups.enumerate() {
-            let mut block = [splat(simd, 0.0); LANES];
-            for (at, column) in block[..lanes].iter_mut().enumerate() {
-                let (run, weights) =
-                    (&columns[firsts[at] * lanes..][..taps * lanes], &weights[at * taps..][..taps]);
-                for (values, &weight) in run.chunks_exact(lanes).zip(weights) {
-                    *column = S::f32s::from_slice(simd, values).mul_add(weight, *column);
-                }
-            }
-            for (y, &row) in transpose::<S>(block)[..lanes].iter().enumerate() {
-                if y < count {
-                    store(row, out, (top + y) * stride + index * lanes);
-                }
-            }
-        }
-    }
-}
-
-/// Transposes the square that the first vectors form, by one perfect shuffle per bit of its side.
-#[inline(always)]
-fn transpose<S: Simd>(mut block: [S::f32s; LANES]) -> [S::f32s; LANES] {
-    let half = S::f32s::LEN / 2;
-    for _ in 0..S::f32s::LEN.ilog2() {
-        let before = block;
-        for row in 0..half {
-            (block[2 * row], block[2 * row + 1]) = before[row].interleave(before[row + half]);
-        }
-    }
-    block
 }
 
 #[cfg(test)]

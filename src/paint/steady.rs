@@ -7,11 +7,11 @@ use fearless_simd::{Simd, dispatch};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
+use super::axis::Curve;
 use super::grid::{Grid, cells, luma, max, min, ramp, unit};
-use super::resample::{Curve, Resampler};
+use super::resample::Resampler;
 use crate::image::rows::to_sample;
 use crate::image::{Depth, Picture, PictureMut};
-use crate::simd::Aligned;
 
 /// The past frames used at full steadiness.
 const LONGEST: f32 = 8.0;
@@ -73,40 +73,56 @@ pub(super) fn blend<T: Depth>(
     let (layout, Stillness { age, own }) = (out.layout, stillness);
     for plane in 0..layout.colours() {
         let resampler = Resampler::new(age.size, layout.plane_size(plane), Curve::Linear);
-        out.single(plane).bands(96).into_par_iter().for_each(|(top, mut band)| {
-            let (width, rows) = (band.layout.width, top..top + band.layout.height);
-            let (mut ages, mut sums) = (resampler.band(age, rows.clone()), Aligned::new(width));
-            let mut owns = resampler.band(own, rows.clone());
+        out.single(plane).bands(136).into_par_iter().for_each(|(top, mut band)| {
+            let rows = top..top + band.layout.height;
+            let [mut ages, mut owns] = [age, own].map(|grid| resampler.band(grid, rows.clone()));
+            let mut past = Vec::new();
             for y in rows {
-                let (ages, owns, out) = (ages.row(y), owns.row(y), band.planes[0].row(y - top));
-                sums.fill(0.0);
-                dispatch!(age.level, simd => {
-                    add_frame(simd, &mut sums, frames[0].planes[plane].row(y), owns, 0.0);
-                    for (index, frame) in frames[1..].iter().enumerate() {
-                        add_frame(simd, &mut sums, frame.planes[plane].row(y), ages, index as f32);
-                    }
-                    divide(simd, out, &sums, [ages, owns], layout.peak() as f32);
-                });
+                past.clear();
+                past.extend(frames.iter().map(|frame| frame.planes[plane].row(y)));
+                let (weights, out) = ([ages.row(y), owns.row(y)], band.planes[0].row(y - top));
+                dispatch!(age.level, simd => average_row(simd, out, &past, weights, layout.peak() as f32));
             }
         });
     }
 }
 
-#[simd]
-fn add_frame<S: Simd, T: Depth>(_: S, sums: &mut [f32], row: &[T], ages: &[f32], index: f32) {
-    for ((sum, &sample), age) in sums.iter_mut().zip(row).zip(ages) {
-        *sum += sample.to_float() * unit(age - index);
-    }
-}
+/// The pixels whose sums stay in registers while the frames go by.
+const RUN: usize = 32;
 
 #[simd]
-fn divide<S: Simd, T: Depth>(
+fn average_row<S: Simd, T: Depth>(
     _: S,
     out: &mut [T],
-    sums: &[f32],
+    rows: &[&[T]],
+    weights: [&[f32]; 2],
+    peak: f32,
+) {
+    let (runs, rest) = out.as_chunks_mut::<RUN>();
+    for (index, out) in runs.iter_mut().enumerate() {
+        average_run(out, index * RUN, rows, weights, peak);
+    }
+    average_run(rest, runs.len() * RUN, rows, weights, peak);
+}
+
+#[inline(always)]
+fn average_run<T: Depth>(
+    out: &mut [T],
+    x: usize,
+    rows: &[&[T]],
     [ages, owns]: [&[f32]; 2],
     peak: f32,
 ) {
+    let length = out.len();
+    let (ages, owns, mut sums) = (&ages[x..][..length], &owns[x..][..length], [0.0; RUN]);
+    for ((sum, &sample), own) in sums.iter_mut().zip(&rows[0][x..][..length]).zip(owns) {
+        *sum = sample.to_float() * own;
+    }
+    for (index, row) in rows[1..].iter().enumerate() {
+        for ((sum, &sample), age) in sums.iter_mut().zip(&row[x..][..length]).zip(ages) {
+            *sum += sample.to_float() * unit(age - index as f32);
+        }
+    }
     for (((out, sum), age), own) in out.iter_mut().zip(sums).zip(ages).zip(owns) {
         *out = to_sample(sum / (age + own), peak);
     }

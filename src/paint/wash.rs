@@ -2,9 +2,10 @@
 
 use fearless_simd::Level;
 
+use super::axis::Curve;
 use super::effects::Effects;
-use super::grid::{Grid, Size, cells, luma, max, min, ramp, unit};
-use super::resample::{Curve, Resampler};
+use super::grid::{Grid, LUMA, Size, cells, luma, max, min, ramp, unit};
+use super::resample::Resampler;
 use super::{Sizes, steady};
 use crate::filter::Filter;
 use crate::image::{Depth, Layout, Model, Picture, PictureBuf, colour};
@@ -72,12 +73,17 @@ impl Wash {
         small: &[Grid; 3],
     ) -> Self {
         let level = small[0].level;
-        let fine = (effects.detail > 0.0).then(|| fine_luma(level, frame, sizes.accents));
-        let detail = match &fine {
-            Some(fine) => importance(small, fine, effects.detail),
-            None => Grid::from_rows(level, sizes.wash, |_, row| row.fill(0.0)),
+        let find_detail = || {
+            let fine = (effects.detail > 0.0).then(|| fine_luma(level, frame, sizes.accents));
+            let detail = match &fine {
+                Some(fine) => importance(small, fine, effects.detail),
+                None => Grid::from_rows(level, sizes.wash, |_, row| row.fill(0.0)),
+            };
+            (fine, detail)
         };
-        let mut colours = store(small, 65535.0, 0.0);
+        let ((fine, detail), (contours, mut colours)) = rayon::join(find_detail, || {
+            (store(&[contours(&luma(small))], 255.0, 0.0), store(small, 65535.0, 0.0))
+        });
         if let Some(filter) = filter {
             let blank = PictureBuf::new(colours.layout);
             let source = std::mem::replace(&mut colours, blank);
@@ -89,12 +95,15 @@ impl Wash {
                 filter.run(level, &source, out);
             }
         }
-        let wash = || [0, 1, 2].map(|plane| fetch(level, &colours, plane, 65535.0, 0.0));
-        let accents = fine.map(|fine| accents(&fine, &wash(), &detail));
+        let accents = fine.map(|fine| {
+            let [r, g, b] = LUMA.map(|share| share / 65535.0);
+            let planes = [0, 1, 2].map(|plane| colours.view().planes[plane]);
+            accents(&fine, &Grid::from_samples(level, sizes.wash, planes, [r, g, b, 0.0]), &detail)
+        });
         Self {
             colours,
             detail: store(&[detail], 255.0, 0.0),
-            contours: store(&[contours(&luma(small))], 255.0, 0.0),
+            contours,
             accents: accents.map(|accents| store(&[accents], ACCENT.0, ACCENT.1)),
         }
     }
@@ -119,8 +128,8 @@ impl Wash {
         }
     }
 
-    pub fn colours(&self, level: Level) -> [Grid; 3] {
-        [0, 1, 2].map(|plane| fetch(level, &self.colours, plane, 65535.0, 0.0))
+    pub fn colour(&self, level: Level, channel: usize) -> Grid {
+        fetch(level, &self.colours, channel, 65535.0, 0.0)
     }
 
     /// From 0 in plain areas to 1 where small things matter.
@@ -171,8 +180,8 @@ fn importance(colours: &[Grid; 3], fine: &Grid, strength: f32) -> Grid {
 }
 
 /// What the wash has lost, where that matters.
-fn accents(fine: &Grid, wash: &[Grid; 3], detail: &Grid) -> Grid {
-    let kept = luma(wash).resize(fine.size, Curve::Cubic);
+fn accents(fine: &Grid, wash_luma: &Grid, detail: &Grid) -> Grid {
+    let kept = wash_luma.resize(fine.size, Curve::Cubic);
     cells!([fine, kept, detail = detail.resize(fine.size, Curve::Linear)] => {
         // Faint marks are grain.
         let mark = kept - fine;

@@ -33,16 +33,18 @@ type Sectors<S> = [[<S as Simd>::f32s; 2]; 4];
 pub(super) struct Taps<S: Simd> {
     /// For each row below the centre, the first and the last offset inside any lane's ellipse.
     rows: Vec<(i32, i32)>,
+    /// Whether far offsets are visited like a chessboard's white squares, each counting for two.
+    sparse: bool,
     offsets: [usize; BATCH],
     weights: [Sectors<S>; BATCH],
 }
 
 impl<S: Simd> Taps<S> {
     #[inline(always)]
-    pub fn new(simd: S, around: &Surroundings) -> Self {
+    pub fn new(simd: S, around: &Surroundings, sparse: bool) -> Self {
         let (rows, weights) =
             (vec![(0, 0); around.margin as usize + 1], [[splat(simd, 0.0); 2]; 4]);
-        Self { rows, offsets: [0; BATCH], weights: [weights; BATCH] }
+        Self { rows, sparse, offsets: [0; BATCH], weights: [weights; BATCH] }
     }
 }
 
@@ -79,7 +81,7 @@ impl<S: Simd> Ellipse<S> {
 
     /// For four pairs of opposite sectors, the sum and the difference of their weights.
     #[inline(always)]
-    fn weights(&self, simd: S, u: S::f32s, v: S::f32s) -> Sectors<S> {
+    fn weights(&self, simd: S, u: S::f32s, v: S::f32s, share: f32) -> Sectors<S> {
         let zero = splat(simd, 0.0);
         let (p, q) = ((v + u) * FRAC_1_SQRT_2, (v - u) * FRAC_1_SQRT_2);
         let (mut pairs, mut total) = ([[zero; 2]; 4], zero);
@@ -93,7 +95,7 @@ impl<S: Simd> Ellipse<S> {
         let distance = u.mul_add(u, v * v);
         // Squared, this is within 0.02 of exp(-π × distance).
         let root = distance.mul_add(0.61, -1.4).mul_add(distance, 1.0);
-        let scale = distance.simd_le(RIM_SLACK).select(root * root / total, zero);
+        let scale = distance.simd_le(RIM_SLACK).select(root * root * share / total, zero);
         for pair in &mut pairs {
             *pair = [pair[0] * scale, pair[1] * scale];
         }
@@ -151,8 +153,14 @@ impl Surroundings {
         for (dy, &(first, last)) in rows.iter().enumerate() {
             let (u_start, v_start) = (uy * dy as f32, vy * dy as f32);
             for dx in first..last + 1 {
+                let share = match dx.unsigned_abs() as usize + dy {
+                    steps if !taps.sparse || steps < 2 => 1.0,
+                    2 => 1.5,
+                    steps if steps % 2 == 0 => 2.0,
+                    _ => continue,
+                };
                 let (u, v) = (ux.mul_add(dx as f32, u_start), vx.mul_add(dx as f32, v_start));
-                taps.weights[count] = ellipse.weights(simd, u, v);
+                taps.weights[count] = ellipse.weights(simd, u, v, share);
                 taps.offsets[count] = (dy * self.stride).wrapping_add_signed(dx as isize);
                 count += 1;
                 if count == BATCH {

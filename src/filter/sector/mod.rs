@@ -62,7 +62,8 @@ fn blend_row<S: Simd>(
     (tensor, brush): Steering,
     out: &mut [Aligned<f32>; 3],
 ) {
-    let mut taps = Taps::new(simd, around);
+    // A brush means a wash, which is smooth and need not be exact.
+    let mut taps = Taps::new(simd, around, brush.is_some());
     for x in (0..out[0].len()).step_by(S::f32s::LEN) {
         let mut radius = splat(simd, filter.radius.0 as f32);
         if let Some(brush) = brush {

@@ -3,6 +3,7 @@
 use fearless_simd::Simd;
 use fearless_simd_macros::simd;
 
+use super::candidates::replacer;
 use super::sums::{Slab, Windows};
 use super::{Candidates, Word};
 use crate::filter::Tile;
@@ -76,11 +77,11 @@ fn grow<S: Simd, P: Word>(
     larger_means: &[P],
 ) -> bool {
     use std::hint::select_unpredictable as select;
-    let mut marks = STOPPED;
+    let (mut marks, replace) = (STOPPED, replacer());
     let larger = larger_variances.iter().zip(larger_means);
     for ((variance, mean), (&next, &next_mean)) in variances.iter_mut().zip(means).zip(larger) {
         let grows = next as i64 <= *variance as i64;
-        *mean = select(grows, next_mean, *mean);
+        replace(mean, grows, next_mean);
         *variance = select(grows, next, *variance | STOPPED);
         marks &= *variance;
     }

@@ -113,8 +113,18 @@ fn choose<S: Simd, K: Word, P: Word>(
 fn challenge<S: Simd, K: Word, P: Word>(_: S, spread: &mut [K], mean: &mut [P], later: Tail<K, P>) {
     let length = spread.len();
     let later = later.0[..length].iter().zip(&later.1[..length]);
+    let replace = replacer();
     for ((spread, mean), (&b, &b_mean)) in spread.iter_mut().zip(mean).zip(later) {
-        *mean = std::hint::select_unpredictable(b < *spread, b_mean, *mean);
+        replace(mean, b < *spread, b_mean);
         *spread = b.min(*spread);
     }
+}
+
+/// Makes a function that replaces a word if a condition holds. It adds a zero that the compiler
+/// cannot see, or that would use AVX2's masked store, which is five times slower on AMD.
+#[inline(always)]
+pub(super) fn replacer<P: Word>() -> impl Fn(&mut P, bool, P) {
+    let zero = std::hint::black_box(P::default());
+    #[inline(always)]
+    move |word, wanted, new| *word = std::hint::select_unpredictable(wanted, new, *word) | zero
 }

@@ -1,7 +1,7 @@
 //! Exact sums over a sliding window.
 //!
-//! Column sums move down by adding one row and taking one away. Their running total along the row
-//! then gives any run of columns as one difference.
+//! Column sums move down by adding one row and taking one away. A step to the right gains some
+//! columns and loses others, and the running total of those steps is the window's sum.
 
 use std::ops::Range;
 
@@ -9,13 +9,11 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::candidates::pack;
+use super::word::{QUICK_AREA, mean, quick_mean};
 use super::{Candidates, Word};
 use crate::filter::Tile;
 use crate::image::Depth;
 use crate::simd::{Aligned, LANES};
-
-/// Up to this width, adding the columns one by one is quicker than a running total.
-const NARROW: usize = 7;
 
 /// Runs of a window's columns that cover the same rows. A rectangle is one slab, a disc several.
 #[derive(Clone)]
@@ -35,33 +33,28 @@ impl Slab {
 struct Moment<W> {
     /// For each slab, the sum down each column.
     columns: Vec<Aligned<W>>,
-    /// The running total of one slab's columns, after a vector of zeros.
-    totals: Aligned<W>,
+
     sums: Aligned<W>,
 }
 
 impl<W: Word> Moment<W> {
     fn new(slabs: usize, columns: usize, positions: usize) -> Self {
-        Self {
-            columns: vec![Aligned::new(columns); slabs],
-            totals: Aligned::new(columns + 2 * LANES),
-            sums: Aligned::new(positions),
-        }
+        Self { columns: vec![Aligned::new(columns); slabs], sums: Aligned::new(positions) }
     }
 
     fn add_up<S: Simd>(&mut self, simd: S, slabs: &[Slab]) {
-        if let ([Slab { runs, .. }], [columns]) = (slabs, &self.columns[..])
-            && runs[0].len() <= NARROW
-        {
-            return add_neighbours(simd, &mut self.sums, columns, runs[0].len());
-        }
-        let mut first = true;
-        for (slab, columns) in slabs.iter().zip(&self.columns) {
-            running_total(simd, &mut self.totals[LANES..], columns);
-            for run in &slab.runs {
-                let before = |column: usize| &self.totals[LANES - 1 + column..];
-                add_run(simd, &mut self.sums, before(run.start), before(run.end), first);
-                first = false;
+        let slabs = slabs.iter().zip(&self.columns);
+        let mut runs =
+            slabs.flat_map(|(slab, c)| slab.runs.iter().map(move |run| (run, c))).peekable();
+        let (mut first, mut fresh, sums) = (W::default(), true, &mut self.sums[..]);
+        while let Some((run, columns)) = runs.next() {
+            first = columns[run.clone()].iter().fold(first, |sum, &column| sum.plus(column));
+            let ends = [&columns[run.start..], &columns[run.end..]];
+            match (runs.peek(), std::mem::take(&mut fresh)) {
+                (Some(_), true) => add_steps::<S, W, true>(simd, sums, ends),
+                (Some(_), false) => add_steps::<S, W, false>(simd, sums, ends),
+                (None, true) => walk::<S, W, true>(simd, sums, ends, first),
+                (None, false) => walk::<S, W, false>(simd, sums, ends, first),
             }
         }
     }
@@ -130,7 +123,7 @@ impl<'a, T: Depth> Windows<'a, T> {
             plane.add_up(simd, &self.slabs);
         }
         let colours = [0, 1, 2].map(|plane| &self.planes[plane % self.tile.colours].sums[..]);
-        means::<S, T, K>(simd, &mut out.mean, colours, self.area);
+        means::<S, T>(simd, &mut out.mean, colours, self.area);
         let guides = self
             .squares
             .iter_mut()
@@ -176,26 +169,36 @@ fn slide<S: Simd, T: Depth, W: Word, const SQUARE: bool>(
     }
 }
 
+/// Adds to `steps` what each move of the window gains from one run, or with `FRESH` sets them.
 #[simd]
-fn add_neighbours<S: Simd, W: Word>(simd: S, sums: &mut [W], columns: &[W], width: usize) {
-    let lanes = W::Native::<S>::LEN;
-    for (index, out) in sums.chunks_exact_mut(lanes).enumerate() {
-        let run = &columns[index * lanes..][..lanes + NARROW];
-        let mut sum = W::Native::<S>::from_slice(simd, &run[..lanes]);
-        for column in (1..NARROW).take_while(|&column| column < width) {
-            sum += W::Native::<S>::from_slice(simd, &run[column..][..lanes]);
-        }
-        sum.store_slice(out);
+fn add_steps<S: Simd, W: Word, const FRESH: bool>(
+    _: S,
+    steps: &mut [W],
+    [lost, gained]: [&[W]; 2],
+) {
+    for ((step, &lost), &gained) in steps.iter_mut().zip(lost).zip(gained) {
+        *step = if FRESH { gained.minus(lost) } else { step.plus(gained.minus(lost)) };
     }
 }
 
+/// Adds the last run as [`add_steps`] would, and turns the steps into sums that start at `first`.
 #[simd]
-fn running_total<S: Simd, W: Word>(simd: S, out: &mut [W], values: &[W]) {
+fn walk<S: Simd, W: Word, const FRESH: bool>(
+    simd: S,
+    sums: &mut [W],
+    [lost, gained]: [&[W]; 2],
+    first: W,
+) {
     let (lanes, zero) = (W::Native::<S>::LEN, W::default());
-    let mut carried = W::Native::<S>::splat(simd, zero);
-    for (out, values) in out.chunks_exact_mut(lanes).zip(values.chunks_exact(lanes)) {
-        let mut total = W::Native::<S>::from_slice(simd, values);
-        total += total.shift_elements_right::<1>(zero);
+    let mut carried = W::Native::<S>::splat(simd, first);
+    let ends = lost.chunks_exact(lanes).zip(gained.chunks_exact(lanes));
+    for (out, (lost, gained)) in sums.chunks_exact_mut(lanes).zip(ends) {
+        let mut steps =
+            W::Native::<S>::from_slice(simd, gained) - W::Native::<S>::from_slice(simd, lost);
+        if !FRESH {
+            steps += W::Native::<S>::from_slice(simd, out);
+        }
+        let mut total = steps + steps.shift_elements_right::<1>(zero);
         if lanes > 2 {
             total += total.shift_elements_right::<2>(zero);
         }
@@ -205,36 +208,23 @@ fn running_total<S: Simd, W: Word>(simd: S, out: &mut [W], values: &[W]) {
         if lanes > 8 {
             total += total.shift_elements_right::<8>(zero);
         }
-        (total + carried).store_slice(out);
+        (total - steps + carried).store_slice(out);
         carried += total[lanes - 1];
     }
 }
 
 #[simd]
-fn add_run<S: Simd, W: Word>(_: S, sums: &mut [W], before: &[W], after: &[W], first: bool) {
-    let runs = sums.iter_mut().zip(before).zip(after);
-    if first {
-        for ((sum, &before), &after) in runs {
-            *sum = after.minus(before);
+fn means<S: Simd, T: Depth>(_: S, out: &mut [T::Packed], [a, b, c]: [&[u32]; 3], area: u32) {
+    let (sums, reciprocal) = (out.iter_mut().zip(a).zip(b).zip(c), 1.0 / f64::from(area));
+    if T::DEPTH == 8 && area <= QUICK_AREA {
+        for (((out, &a), &b), &c) in sums {
+            let mean = |sum| quick_mean(sum, reciprocal as f32);
+            *out = pack::<T>([mean(a), mean(b), mean(c)]);
         }
     } else {
-        for ((sum, &before), &after) in runs {
-            *sum = sum.plus(after.minus(before));
+        for (((out, &a), &b), &c) in sums {
+            *out = pack::<T>([mean(a, reciprocal), mean(b, reciprocal), mean(c, reciprocal)]);
         }
-    }
-}
-
-#[simd]
-fn means<S: Simd, T: Depth, K: Word>(
-    _: S,
-    out: &mut [T::Packed],
-    [a, b, c]: [&[u32]; 3],
-    area: u32,
-) {
-    let reciprocal = 1.0 / f64::from(area);
-    for (((out, &a), &b), &c) in out.iter_mut().zip(a).zip(b).zip(c) {
-        let mean = |sum| K::mean(sum, reciprocal);
-        *out = pack::<T>([mean(a), mean(b), mean(c)]);
     }
 }
 

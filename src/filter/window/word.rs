@@ -14,12 +14,6 @@ pub(crate) trait Word: SimdIntElement + From<u32> + Into<u64> {
     fn narrow(value: u64) -> Self;
     fn low(self) -> u32;
     fn to_f64(self) -> f64;
-
-    /// `sum / area` to the nearest integer, halves up, given `1 / area`.
-    ///
-    /// A quarter added to the sum keeps the quotient at least `0.25 / area` from a tie. That is
-    /// far more than the float's error for any window whose spread fits this word.
-    fn mean(sum: u32, reciprocal: f64) -> u32;
 }
 
 macro_rules! arithmetic {
@@ -53,20 +47,26 @@ macro_rules! arithmetic {
 
 impl Word for u32 {
     arithmetic!();
-
-    #[inline(always)]
-    fn mean(sum: u32, reciprocal: f64) -> u32 {
-        ((sum as i32 as f32 + 0.25) * reciprocal as f32 + ROUNDER).to_bits() & 0xff
-    }
 }
 
 impl Word for u64 {
     arithmetic!();
+}
 
-    #[inline(always)]
-    fn mean(sum: u32, reciprocal: f64) -> u32 {
-        nearest((f64::from(sum) + 0.25) * reciprocal)
-    }
+/// `sum / area` to the nearest integer, halves up, given `1 / area`. A quarter added to the sum
+/// keeps the quotient at least `0.25 / area` from a tie, which is more than the float's error.
+#[inline(always)]
+pub(super) fn mean(sum: u32, reciprocal: f64) -> u32 {
+    nearest((f64::from(sum) + 0.25) * reciprocal)
+}
+
+/// The largest window of 8-bit samples for which [`quick_mean`] is exact.
+pub(super) const QUICK_AREA: u32 = 8192;
+
+/// [`mean`] in single precision.
+#[inline(always)]
+pub(super) fn quick_mean(sum: u32, reciprocal: f32) -> u32 {
+    ((sum as i32 as f32 + 0.25) * reciprocal + ROUNDER).to_bits() & 0xff
 }
 
 /// The nearest integer to a value in the range of a sample.
@@ -81,19 +81,19 @@ mod tests {
 
     #[test]
     fn means_round_exactly_on_both_sides_of_every_tie() {
-        fn check<K: Word>(area: u32, level: u32) {
+        fn check(mean: fn(u32, f64) -> u32, area: u32, level: u32) {
             for sum in (0..3).map(|step| level * area + (area - 1) / 2 + step) {
                 let exact = (2 * u64::from(sum) + u64::from(area)) / (2 * u64::from(area));
-                let mean = K::mean(sum, 1.0 / f64::from(area));
+                let mean = mean(sum, 1.0 / f64::from(area));
                 assert_eq!(u64::from(mean), exact, "{sum} / {area}");
             }
         }
-        for area in 4..=514 {
-            (0..255).for_each(|level| check::<u32>(area, level));
+        for area in 4..=QUICK_AREA {
+            (0..255).for_each(|level| check(|sum, by| quick_mean(sum, by as f32), area, level));
         }
         for area in 4..=201 * 201 {
             for level in [0, 254, 32767, 65534] {
-                check::<u64>(area, level);
+                check(mean, area, level);
             }
         }
     }
