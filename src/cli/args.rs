@@ -190,7 +190,7 @@ pub struct SettingsFlags {
     /// An FFmpeg option for the input, such as video_size=1280x720
     #[arg(long, value_name = "KEY=VALUE", value_parser = pair, help_heading = "Input")]
     input_option: Vec<(String, String)>,
-    /// The size: 720p or 1280x720
+    /// The size: 720p keeps the shape, and 1280x720 adds bars if it has to
     #[arg(long, value_name = "SIZE", help_heading = "Output")]
     scale: Option<Scale>,
     /// A constant frame rate
@@ -319,5 +319,6 @@ fn count(text: &str) -> Result<NonZeroUsize, &'static str> {
 fn pair(text: &str) -> Result<(String, String), &'static str> {
     let (key, value) =
         text.split_once('=').filter(|pair| !pair.0.is_empty()).ok_or("it must be KEY=VALUE")?;
-    Ok((key.into(), value.into()))
+    // As in ffmpeg's `-b:v`. Only video is meant anyway.
+    Ok((key.trim_end_matches(":v").into(), value.into()))
 }

@@ -60,6 +60,10 @@ pub fn run(
         return Err(Error::Input("there are no videos or pictures among the inputs".into()));
     }
     std::fs::create_dir_all(&args.out_dir).map_err(|error| unwritable(&args.out_dir, &error))?;
+    if let Some(report) = &args.report {
+        let files = batch.files().iter().flat_map(|file| [&file.input, &file.output]);
+        check_apart(report, files.chain(&args.from))?;
+    }
     let report_file =
         args.report.as_deref().map(|path| reserve(path, controls.overwrite)).transpose()?;
     let jobs = jobs(args.jobs, controls);
@@ -68,9 +72,13 @@ pub fn run(
     let tally = Mutex::new(Tally::default());
     let lock = || tally.lock().unwrap_or_else(PoisonError::into_inner);
     let paint = |file: &BatchFile, to: &Path, share: &Controls| {
-        worker::delegate((&file.input, to), &settings, share, flags.verbose, |event| {
-            lock().hear(file, event, total, reporter)
-        })
+        worker::delegate(
+            (&file.input, to),
+            &batch.settings_for(file),
+            share,
+            flags.verbose,
+            |event| lock().hear(file, event, total, reporter),
+        )
     };
     batch.run(jobs, controls, paint, |file, outcome| {
         lock().close(file, outcome, args.report.is_some(), total, reporter)
@@ -206,6 +214,24 @@ impl Tally {
 
 fn unwritable(path: &Path, error: &std::io::Error) -> Error {
     Error::Io(format!("cannot write {}: {error}", path.display()))
+}
+
+/// Not even `-y` lets the report replace one of the batch's own files.
+fn check_apart<'a>(report: &Path, files: impl Iterator<Item = &'a PathBuf>) -> Result<()> {
+    let place = |path: &Path| {
+        let in_folder =
+            || Some(path.with_file_name(".").canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(in_folder)
+    };
+    match place(report)
+        .is_some_and(|own| files.flat_map(|file| place(file)).any(|other| other == own))
+    {
+        true => Err(Error::Usage(format!(
+            "{} is one of the batch's own files; name another for the report",
+            report.display()
+        ))),
+        false => Ok(()),
+    }
 }
 
 /// Makes the report's temporary file now, so that a wrong path is not found hours later. An earlier

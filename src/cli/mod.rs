@@ -17,11 +17,13 @@ use std::process::ExitCode;
 
 use args::{Cli, Command, RunFlags};
 use clap::Parser;
+use clap::error::{ContextKind, ErrorKind};
 use kuwahara::{Controls, Error, Job, Result, Source};
 use reporter::Reporter;
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(std::env::args_os().map(shield_dash));
+    let cli = Cli::try_parse_from(std::env::args_os().map(shield_dash))
+        .unwrap_or_else(|error| explain_extra_word(error).exit());
     let flags = cli.run_flags();
     if !flags.verbose && std::env::var_os("SVT_LOG").is_none() {
         // SAFETY: no other thread exists yet. SVT-AV1 prints by itself, and has no other switch.
@@ -46,6 +48,19 @@ fn shield_dash(argument: OsString) -> OsString {
         && path.extension().is_some()
         && path.is_file();
     if is_file { Path::new(".").join(path).into() } else { argument }
+}
+
+/// clap takes any second word for a misplaced command.
+fn explain_extra_word(error: clap::Error) -> clap::Error {
+    let word = error.get(ContextKind::InvalidSubcommand);
+    let Some(word) = word.filter(|_| error.kind() == ErrorKind::ArgumentConflict) else {
+        return error;
+    };
+    let text = format!(
+        "'{word}' is one word too many: name the output with -o, paint many files with 'kuwahara batch', \
+         and put a command such as 'gallery' first\n"
+    );
+    clap::Error::raw(ErrorKind::UnknownArgument, text)
 }
 
 fn exit_code(error: &Error) -> u8 {

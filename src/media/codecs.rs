@@ -19,7 +19,14 @@ const PLAIN: &[(&[&str], &[&str])] = &[
     (&["webp"], &["libwebp"]),
     (&["jpeg", "jpg"], &["mjpeg"]),
     (&["raw"], &["rawvideo"]),
+    (&["theora"], &["libtheora"]),
+    (&["flv1"], &["flv"]),
+    (&["msmpeg4v3"], &["msmpeg4"]),
 ];
+
+/// Encoders whose quality is one quantiser, which `--crf` sets.
+const QUANTISED: &[&str] =
+    &["mjpeg", "mpeg4", "mpeg2video", "mpeg1video", "flv", "wmv2", "msmpeg4"];
 
 pub fn choose(settings: &Settings, container: &Container, size: (usize, usize)) -> Result<Codec> {
     let name = settings.codec.clone().unwrap_or_else(|| container.default_codec()).to_lowercase();
@@ -45,6 +52,11 @@ pub fn choose(settings: &Settings, container: &Container, size: (usize, usize)) 
         }));
     };
     container.check_codec(codec).map(|()| codec)
+}
+
+/// Refuses what can be told to be wrong without an input.
+pub fn check_codec(settings: &Settings, container: &Container) -> Result<()> {
+    options(choose(settings, container, (64, 64))?, settings, 1, false, false).map(drop)
 }
 
 /// Whether it is made for delivery, where players expect 4:2:0 in limited range.
@@ -104,9 +116,8 @@ pub fn options(
         ("libwebp", _) => &[("quality", "90")],
         ("tiff", _) => &[("compression_algo", "deflate")],
         ("png" | "apng", _) => &[("pred", "mixed")],
-        ("mjpeg" | "mpeg4" | "mpeg2video" | "mpeg1video" | "flv" | "wmv2" | "msmpeg4", _) => {
-            &[("qmin", "2"), ("qmax", "2")]
-        }
+        ("libtheora", _) => &[("flags", "+qscale"), ("global_quality", "944")],
+        _ if QUANTISED.contains(&&*name) => &[("qmin", "2"), ("qmax", "2")],
         // Their own default is a bit rate fit for a thumbnail.
         _ if codec.is_hardware() || name == "libopenh264" => &[("b", "12M")],
         _ => &[],
@@ -119,14 +130,24 @@ pub fn options(
         "libvpx-vp9" | "libvpx" | "libaom-av1" if prompt => &[("lag-in-frames", "0")],
         _ => &[],
     });
+    if settings.output_options.iter().any(|(key, _)| key == "b" || key == "qp") {
+        // The default quality would silently win over the user's rate.
+        options.0.retain(|(key, _)| {
+            !["crf", "qp", "qmin", "qmax", "flags", "global_quality"].contains(&&**key)
+        });
+    }
     if let Some(crf) = settings.crf {
-        let worst = if name.starts_with("libx26") { 51.0 } else { 63.0 };
-        if !(0.0..=worst).contains(&crf) {
+        let (keys, best, worst): (&[&str], _, _) = match &*name {
+            _ if QUANTISED.contains(&&*name) => (&["qmin", "qmax"], 1.0, 31.0),
+            "libx264" | "libx264rgb" | "libx265" => (&["crf"], 0.0, 51.0),
+            _ => (&["crf"], 0.0, 63.0),
+        };
+        if !(best..=worst).contains(&crf) {
             return Err(Error::Usage(format!(
-                "--crf must be from 0 to {worst} for {name}, not {crf}"
+                "--crf must be from {best} to {worst} for {name}, not {crf}"
             )));
         }
-        options.set("crf", crf);
+        keys.iter().for_each(|key| options.set(key, crf));
     }
     if let Some(preset) = &settings.preset {
         let presets = [

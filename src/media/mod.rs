@@ -35,6 +35,7 @@ use std::path::PathBuf;
 pub use av::set_ffmpeg_log;
 pub(crate) use av::{Frame, FramePool, MICROSECONDS, Packet, Rational, rescale};
 pub use camera::{Camera, CameraMode, cameras};
+pub(crate) use codecs::check_codec;
 pub(crate) use container::{Container, Nature};
 pub(crate) use cut::{Cutter, Timed};
 pub(crate) use encode::Encoder;

@@ -120,6 +120,11 @@ impl Route {
             let (x, y) = encoded.pixel.shift();
             size = (size.0.next_multiple_of(1 << x), size.1.next_multiple_of(1 << y));
         }
+        if container.is(&["gif"])
+            && settings.fps.is_some_and(|FrameRate(a, b)| Rational(a, b) > FASTEST_GIF)
+        {
+            return Err(Error::Usage("a GIF plays at most 50 frames a second; lower --fps".into()));
+        }
         let too_fast = container.is(&["gif"]) && input.rate > FASTEST_GIF;
         let constant_rate =
             settings.fps.map(|FrameRate(a, b)| Rational(a, b)).or(too_fast.then_some(FASTEST_GIF));
@@ -167,7 +172,7 @@ impl Route {
     }
 }
 
-/// The output's size and the shape of its pixels. Scaling never stretches the picture.
+/// The output's size and the shape of its pixels. A size of another shape gets bars.
 fn resize(
     ((width, height), aspect): ((usize, usize), Rational),
     scale: Option<Scale>,
@@ -176,15 +181,7 @@ fn resize(
     let shape = width as f64 * f64::from(aspect) / height as f64;
     let nearest = |length: f64, unit: f64| ((length / unit).round().max(1.0) * unit) as usize;
     let (size, aspect) = match scale {
-        Some(Scale { width: Some(w), height: h }) => {
-            let stretch = shape * f64::from(h) / f64::from(w);
-            let aspect =
-                Rational::from(stretch).reduce_with_limit(4096).unwrap_or_else(|near| near);
-            (
-                (w as usize, h as usize),
-                if (stretch - 1.0).abs() < 0.01 { Rational(1, 1) } else { aspect },
-            )
-        }
+        Some(Scale { width: Some(w), height: h }) => ((w as usize, h as usize), Rational(1, 1)),
         Some(Scale { height: short, .. }) => {
             let long = nearest(f64::from(short) * shape.max(1.0 / shape), 2.0);
             (

@@ -120,6 +120,8 @@ impl Stills {
         if let (false, Some(&number)) = (overwrite, pattern.numbers().first()) {
             return Err(already_exists(&pattern.name(number)));
         }
+        // A sequence is usually given a folder of its own. If making it fails, so does the next step.
+        let _ = std::fs::create_dir(&pattern.folder);
         // A folder that cannot be written to is found before any painting.
         Pending::new(&pattern.name(1), overwrite)?;
         Ok(Self::Many { pattern, overwrite, written: 0 })

@@ -97,7 +97,7 @@ impl Style {
             ),
             ("uniformity", ranged("How smoothly the brush turns", &Filter::UNIFORMITY)),
             ("steadiness", ranged("How firmly still things hold still", &STEADINESS)),
-            ("seed", "Which sheet of paper: any whole number".into()),
+            ("seed", "Which sheet of paper: a whole number from 0".into()),
         ];
         general.into_iter().chain(EFFECTS.iter().map(move |e| (e.name, ranged(e.help, &e.range))))
     }

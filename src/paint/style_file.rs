@@ -76,7 +76,10 @@ impl Style {
         entries.sort_by_key(|(key, _)| (rank(key.get_ref()), key.span().start));
         for (key, value) in entries {
             let result = self.take(key.get_ref(), value);
-            result.map_err(|error| on_line(key.span().start, &error.to_string()))?;
+            let known = Self::settings().any(|(name, _)| name == key.get_ref());
+            let hint =
+                if known && self.get(key.get_ref()).is_none() { "; remove this line" } else { "" };
+            result.map_err(|error| on_line(key.span().start, &format!("{error}{hint}")))?;
         }
         Ok(self)
     }

@@ -43,7 +43,8 @@ fn a_file_that_the_batch_did_not_write_needs_y() {
     lab.write("out/b.mp4", "edited");
     lab.run("batch in --out-dir out").expect(1, "2 failed");
     assert_eq!([lab.read("out/a.mp4"), lab.read("out/b.mp4")], [&b"mine"[..], b"edited"]);
-    lab.run("batch in --out-dir out --report in/a.mp4").expect(2, "is not a report");
+    lab.write("notes.txt", "mine");
+    lab.run("batch in --out-dir out --report notes.txt").expect(2, "is not a report");
     lab.run("batch in --out-dir out -y").expect(0, "Painted 2 files");
 }
 
@@ -111,4 +112,26 @@ fn a_list_from_windows_reads_like_a_clean_one() {
         lab.run(&format!("batch --from list.txt --out-dir {index}")).ok();
         assert_eq!(lab.list(&index.to_string()), [".kuwahara-batch", "a é.mp4", "b.mp4"]);
     }
+}
+
+#[test]
+fn the_report_never_replaces_a_file_of_the_batch() {
+    let lab = Lab::with_clip(0.08);
+    lab.write("list.txt", "in.mp4");
+    for report in ["in.mp4", "out/../in.mp4", "out/in.mp4", "list.txt"] {
+        lab.run(&format!("batch --from list.txt --out-dir out -y --report {report}"))
+            .expect(2, "one of the batch's own files");
+    }
+    assert_eq!(lab.times("in.mp4").len(), 2);
+}
+
+#[test]
+fn settings_for_video_spare_the_pictures_and_wrong_ones_stop_the_batch() {
+    let lab = Lab::with_clip(0.08);
+    lab.ffmpeg("-i in.mp4 -frames:v 1 in.png");
+    let batch = |flags| lab.run(&format!("batch in.mp4 in.png --out-dir out {flags}"));
+    batch("--codec bogus").expect(2, "no video codec 'bogus'");
+    batch("--crf 99").expect(2, "from 0 to 51");
+    batch("--crf 30 --preset fast").expect(0, "Painted 2 files");
+    batch("--crf 31 --preset fast").expect(0, "1 up to date");
 }

@@ -101,7 +101,7 @@ fn scale_rate_and_sound_can_be_changed() {
     lab.run("in.mp4 -o b.mp4 --scale 64x64 --fps 59.94 --filter none").ok();
     assert_eq!(
         lab.probe("b.mp4", "v", "stream=width,display_aspect_ratio,avg_frame_rate,nb_frames"),
-        "64,3:2,60000/1001,60"
+        "64,1:1,60000/1001,60"
     );
 }
 

@@ -91,3 +91,40 @@ fn a_sequence_names_what_an_earlier_run_left_and_a_word_is_no_pattern() {
     lab.run("1.png -o 50%discount.png").ok();
     assert!(lab.path("50%discount.png").exists());
 }
+
+#[test]
+fn a_bit_rate_or_a_quality_changes_the_size() {
+    let lab = Lab::with_clip(1.0);
+    for (output, flags) in
+        [("a.mp4", "-x b=5k"), ("a.mkv --codec hevc", "-x b:v=5k"), ("a.jpg", "--crf 31")]
+    {
+        let size = |flags: &str| {
+            lab.run(&format!("in.mp4 -y --no-audio --filter none -o {output} {flags}")).ok();
+            lab.read(&output[..5]).len()
+        };
+        assert!(3 * size(flags) < 2 * size(""), "{output}");
+    }
+}
+
+#[test]
+fn a_size_of_another_shape_gets_bars() {
+    let lab = Lab::new();
+    lab.ffmpeg("-f lavfi -i color=white:96x48:d=0.04 in.mkv");
+    lab.run("in.mkv --filter none --scale 64x64 -o out.mp4").ok();
+    assert_eq!(lab.probe("out.mp4", "v", "stream=width,height,sample_aspect_ratio"), "64,64,1:1");
+    let column = lab.pixels("out.mp4", "format=gray,crop=1:64:32:0");
+    assert!(column[8] < 9 && column[18] > 245 && column[45] > 245 && column[55] < 9);
+}
+
+#[test]
+fn common_slips_are_explained_and_common_wishes_met() {
+    let lab = Lab::with_clip(0.2);
+    lab.run("in.mp4 out.mp4").expect(2, "name the output with -o");
+    lab.run("in.mp4 --fps 60 -o out.gif").expect(2, "at most 50 frames");
+    lab.write("mine.toml", "filter = 'classic'\nsharpness = 4");
+    lab.run("in.mp4 --style mine.toml").expect(2, "remove this line");
+    lab.run("in.mp4 -o frames/%d.png").ok();
+    assert_eq!(lab.list("frames").len(), 5);
+    lab.run("in.mp4 -o out.ogv").ok();
+    assert_eq!(lab.probe("out.ogv", "v", "stream=codec_name"), "theora");
+}

@@ -9,7 +9,7 @@ use super::{BatchFile, record};
 use crate::atomic::tagged;
 use crate::error::{Error, Result};
 use crate::job::stored::resolved;
-use crate::media::{Container, Target, refuse_url};
+use crate::media::{Target, refuse_url};
 use crate::settings::Settings;
 
 /// What is taken from a folder. A file that is named is taken whatever its extension.
@@ -60,7 +60,6 @@ pub fn files(
     settings: &Settings,
 ) -> Result<Vec<BatchFile>> {
     refuse_url(folder)?;
-    settings.format.as_deref().map(|name| Container::find(name, false)).transpose()?;
     let (out, base) = (resolved(folder), base.map(resolved));
     let (mut files, mut taken) = (Vec::new(), HashSet::new());
     for found in inputs.iter().map(|input| walk(input, &out)) {

@@ -4,6 +4,7 @@ mod find;
 mod list;
 mod record;
 
+use std::collections::HashSet;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -12,6 +13,7 @@ use super::Controls;
 use super::fingerprint::Fingerprint;
 use crate::atomic::{already_exists, beside};
 use crate::error::{Error, Result};
+use crate::media::{Container, Nature, Target, check_codec};
 use crate::pipeline::Report;
 use crate::settings::Settings;
 use record::Record;
@@ -23,6 +25,7 @@ pub struct Batch {
     folder: PathBuf,
     files: Vec<BatchFile>,
     settings: Settings,
+    has_videos: bool,
 }
 
 /// One file of a batch.
@@ -47,13 +50,20 @@ pub enum Outcome {
     Failed(Error),
 }
 
+impl BatchFile {
+    fn is_picture(&self) -> bool {
+        let extension = self.output.extension().unwrap_or_default().to_string_lossy();
+        Container::known(&extension).is_some_and(|container| container.nature == Nature::Picture)
+    }
+}
+
 impl Batch {
     /// Finds the videos and pictures among `inputs`, which are files and folders. A folder's tree is
     /// mirrored under `folder`. With a `base`, every input keeps its path from there instead.
     ///
     /// # Errors
     ///
-    /// [`Error::Usage`] if two files would get one name, or [`Error::Io`] if a folder cannot be read.
+    /// [`Error::Usage`] if two files would get one name or a setting is wrong, or [`Error::Io`] if a folder cannot be read.
     pub fn new(
         inputs: &[PathBuf],
         base: Option<&Path>,
@@ -61,11 +71,26 @@ impl Batch {
         settings: &Settings,
     ) -> Result<Self> {
         let folder = folder.as_ref();
-        Ok(Self {
-            files: find::files(inputs, base, folder, settings)?,
-            folder: folder.into(),
-            settings: settings.clone(),
-        })
+        let files = find::files(inputs, base, folder, settings)?;
+        let has_videos = !files.iter().all(BatchFile::is_picture);
+        let batch = Self { files, folder: folder.into(), settings: settings.clone(), has_videos };
+        // A wrong setting is one mistake, not a failure of every file.
+        let mut checked = HashSet::new();
+        for file in batch.files.iter().filter(|file| checked.insert(file.output.extension())) {
+            let settings = batch.settings_for(file);
+            check_codec(&settings, &Target::from(&file.output).container(&settings)?)?;
+        }
+        Ok(batch)
+    }
+
+    /// The settings to paint `file` with. Where there are videos, the encoder's are theirs alone.
+    pub fn settings_for(&self, file: &BatchFile) -> Settings {
+        let mut settings = self.settings.clone();
+        if self.has_videos && file.is_picture() {
+            (settings.codec, settings.crf, settings.preset) = (None, None, None);
+            (settings.pixel_format, settings.output_options) = (None, Vec::new());
+        }
+        settings
     }
 
     /// The files, in the order in which they are started.
@@ -111,9 +136,9 @@ impl Batch {
         paint: impl FnOnce(&Path) -> Result<Report>,
     ) -> Result<Outcome> {
         let (BatchFile { input, output }, cancel) = (file, &controls.cancel);
-        let record = Record::load(&self.folder, output)?;
+        let (record, settings) = (Record::load(&self.folder, output)?, self.settings_for(file));
         if let Some(record) = &record
-            && record.is_current(file, &self.settings, cancel)?
+            && record.is_current(file, &settings, cancel)?
         {
             return Ok(Outcome::UpToDate);
         }
@@ -135,7 +160,7 @@ impl Batch {
         // leave a file that looks like someone else's.
         let staged = staging_name(output);
         let finish = |report| {
-            Record::new(before, &self.settings, Fingerprint::of(&staged, cancel)?, ours)
+            Record::new(before, &settings, Fingerprint::of(&staged, cancel)?, ours)
                 .save(&self.folder, output)?;
             if !existed && !controls.overwrite && output.exists() {
                 return Err(already_exists(output));
