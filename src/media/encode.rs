@@ -66,6 +66,10 @@ impl Encoder {
         if route.one_frame || prompt && !name.starts_with("lib") {
             coder.thread_type = ffi::FF_THREAD_SLICE;
         }
+        if kind == "mjpeg" && route.size.0 * route.size.1 > 100_000_000 {
+            // With slices it reserves 12 bytes for each pixel, in a packet of at most 2 GB.
+            coder.thread_count = 1;
+        }
         if live {
             // A viewer who joins waits for a keyframe.
             coder.gop_size = (2.0 * f64::from(route.rate)).ceil() as i32;
@@ -208,11 +212,11 @@ impl Encoder {
         out: &mut impl FnMut(Packet) -> Result<()>,
         go_on: &dyn Fn() -> bool,
     ) -> Result<bool> {
-        let frames = match &mut self.palette {
-            Some(palette) => palette.push(frame)?,
-            None => frame.into_iter().collect(),
+        let (mut batch, mut single) = match &mut self.palette {
+            Some(palette) => (palette.push(frame)?, None),
+            None => (None, frame),
         };
-        for mut frame in frames {
+        while let Some(mut frame) = batch.as_mut().map_or(Ok(single.take()), Graph::pull)? {
             if !go_on() {
                 return Ok(false);
             }

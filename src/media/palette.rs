@@ -16,8 +16,8 @@ pub struct Palette {
 }
 
 impl Palette {
-    /// Takes a frame, or `None` at the end, and returns those that are ready.
-    pub fn push(&mut self, frame: Option<Frame>) -> Result<Vec<Frame>> {
+    /// Takes a frame, or `None` at the end, and returns a graph to pull from once a batch is whole.
+    pub fn push(&mut self, frame: Option<Frame>) -> Result<Option<Graph>> {
         if let Some(frame) = frame {
             self.waiting += 4 * frame.size().0 * frame.size().1;
             let graph = match &mut self.graph {
@@ -26,11 +26,11 @@ impl Palette {
             };
             graph.push(Some(frame))?;
             if self.waiting < BATCH {
-                return Ok(Vec::new());
+                return Ok(None);
             }
         }
-        let Some(mut graph) = std::mem::take(self).graph else { return Ok(Vec::new()) };
+        let Some(mut graph) = std::mem::take(self).graph else { return Ok(None) };
         graph.push(None)?;
-        Ok(std::iter::from_fn(|| graph.pull().transpose()).collect::<Result<_, _>>()?)
+        Ok(Some(graph))
     }
 }

@@ -40,6 +40,9 @@ impl Style {
         let whole = read.map_err(|error| fault(&error))? < LARGEST as usize;
         let bytes = text::normalise(&raw).filter(|_| whole);
         let bytes = bytes.ok_or_else(|| fault(&"this is not a style file"))?;
+        if bytes.trim_ascii().is_empty() {
+            return Err(fault(&"this file is empty"));
+        }
         // Keys and values are ASCII, so a legacy code page can only touch comments.
         let lines: Vec<_> = text::lines(&bytes).map(String::from_utf8_lossy).collect();
         Self::from_toml(&lines.join("\n")).map_err(|error| fault(&error))

@@ -10,11 +10,12 @@ use crossbeam_channel::{Receiver, Sender, select_biased};
 
 use super::budget::Permit;
 use super::decoder::Arrival;
+use super::outlet::Outlet;
 use super::report::{Meters, Stage};
 use super::{Monitor, Note, Progress, faults, guarded};
 use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::media::{Encoder, Frame, MICROSECONDS, Packet, Route, Sink, Timed, rescale};
+use crate::media::{Encoder, Frame, MICROSECONDS, Packet, Route, Timed, rescale};
 
 /// How long an output that is broken off waits for the frames that the encoder holds back.
 const LAST_CALL: Duration = Duration::from_millis(400);
@@ -35,7 +36,7 @@ pub enum Order {
 
 pub struct Writer {
     encoder: Encoder,
-    sink: Box<dyn Sink>,
+    sink: Outlet,
     route: Route,
     monitor: Option<Monitor>,
     meters: Arc<Meters>,
@@ -48,7 +49,7 @@ pub struct Writer {
 impl Writer {
     pub fn new(
         encoder: Encoder,
-        sink: Box<dyn Sink>,
+        sink: Outlet,
         route: &Route,
         monitor: Option<Monitor>,
         meters: Arc<Meters>,
@@ -73,8 +74,10 @@ impl Writer {
     }
 
     pub fn run(self, deliveries: &Receiver<Delivery>, orders: &Receiver<Order>) {
-        let notify = self.notify.clone();
+        let (notify, sink) = (self.notify.clone(), self.sink.clone());
         let outcome = guarded("encoding", || self.write(deliveries, orders));
+        // An unfinished file is gone before anyone hears of the end.
+        drop(sink.take());
         let _ = notify.send(Note::Written(outcome));
     }
 
@@ -86,7 +89,7 @@ impl Writer {
         let mut end = None;
         let whole = loop {
             match end {
-                _ if self.sink.is_abandoned() => return Ok(None),
+                _ if self.sink.with(|sink| Ok(sink.is_abandoned()))? => return Ok(None),
                 Some((frames, whole)) if frames == self.written && deliveries.is_empty() => {
                     break whole;
                 }
@@ -100,12 +103,12 @@ impl Writer {
                 },
                 recv(deliveries) -> delivery => match delivery {
                     Ok(Delivery::Frame { place, painted, arrival }) => self.take(place, painted, arrival)?,
-                    Ok(Delivery::Packet { packet, .. }) => self.meters.time(Stage::Encoding, || self.sink.side(packet))?,
+                    Ok(Delivery::Packet { packet, .. }) => self.meters.time(Stage::Encoding, || self.sink.with(|sink| sink.side(packet)))?,
                     Err(_) => return Ok(None),
                 },
             }
         };
-        let Self { mut encoder, mut sink, meters, notify, break_off, written, .. } = self;
+        let Self { mut encoder, sink, meters, notify, break_off, written, .. } = self;
         if written == 0 {
             return Ok(None);
         }
@@ -115,7 +118,9 @@ impl Writer {
             asked.get().is_none_or(|at| at.elapsed() < LAST_CALL)
         };
         meters.time(Stage::Encoding, || {
-            if !(encoder.drain(|packet| sink.video(packet), go_on)? && whole) {
+            let drained = encoder.drain(|packet| sink.with(|sink| sink.video(packet)), go_on)?;
+            let sink = sink.take()?;
+            if !(drained && whole) {
                 return sink.break_off();
             }
             for warning in encoder.warning().into_iter().chain(sink.warning()) {
@@ -142,7 +147,7 @@ impl Writer {
             }
             let frame = Timed { item: painted, time: *time, length: *length };
             self.meters.time(Stage::Encoding, || {
-                self.encoder.encode(frame, |packet| self.sink.video(packet))
+                self.encoder.encode(frame, |packet| self.sink.with(|sink| sink.video(packet)))
             })?;
             self.meters.count_delay(arrival.at.elapsed());
             self.written += 1;

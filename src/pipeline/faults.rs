@@ -23,6 +23,7 @@ pub fn reach(stage: &str, frame: u64) -> Result<()> {
     match &**action {
         "sleep" => std::thread::sleep(Duration::from_millis(*number)),
         "stumble" if frame.is_multiple_of(5) => std::thread::sleep(Duration::from_millis(*number)),
+        "hang" if frame == *number => std::thread::sleep(Duration::MAX),
         "fail" if frame == *number => {
             return Err(Error::Failed(format!("{stage} was told to fail")));
         }

@@ -13,6 +13,7 @@ mod decoder;
 mod encoder;
 mod faults;
 mod monitor;
+mod outlet;
 mod report;
 mod studio;
 
@@ -31,6 +32,7 @@ use budget::Budget;
 use decoder::{Arrival, Decoder};
 use encoder::{Order, Writer};
 pub use monitor::{Monitor, Snapshot};
+use outlet::Outlet;
 use report::Meters;
 pub use report::{Event, Progress, Report, Stats};
 use studio::{Drafted, Studio};
@@ -42,7 +44,7 @@ const MOST_IN_FLIGHT: usize = 2 << 30;
 /// Live frames between the queue and the output. More would only add delay.
 const LIVE_IN_FLIGHT: u64 = 3;
 
-/// How long a cancelled run waits for an output that has stalled.
+/// How long a cancelled run waits for an output that has stalled, or for a busy encoder.
 const STALL: Duration = Duration::from_millis(900);
 
 pub(crate) struct Pipeline {
@@ -104,9 +106,15 @@ impl Pipeline {
             meters.clone(),
         )?;
 
-        let kept = sink.recording();
-        let writer =
-            Writer::new(encoder, sink, &route, monitor.clone(), meters.clone(), notify.clone());
+        let (kept, sink) = (sink.recording(), Outlet::new(sink));
+        let writer = Writer::new(
+            encoder,
+            sink.clone(),
+            &route,
+            monitor.clone(),
+            meters.clone(),
+            notify.clone(),
+        );
         let break_off = writer.break_off_switch();
         spawn("encoder", move || writer.run(&deliveries, &orders))?;
         let recording = microphone.is_some();
@@ -132,6 +140,7 @@ impl Pipeline {
             studio,
             arrivals: Some(arrivals),
             order,
+            sink,
             break_off,
             meters,
             monitor,
@@ -159,6 +168,7 @@ struct Coordinator {
     /// `None` once no more frames are to be taken.
     arrivals: Option<Receiver<Arrival>>,
     order: Sender<Order>,
+    sink: Outlet,
     break_off: Cancel,
     meters: Arc<Meters>,
     monitor: Option<Monitor>,
@@ -191,8 +201,14 @@ impl Coordinator {
                 self.stop();
             }
             let halted = cancelled.or(failure.as_ref().map(|&(at, _)| at));
-            if self.may_stall && halted.is_some_and(|at: Instant| at.elapsed() > STALL) {
-                break Ok(None);
+            if halted.is_some_and(|at: Instant| at.elapsed() > STALL) {
+                if self.may_stall {
+                    break Ok(None);
+                } else if self.break_off.is_cancelled()
+                    && let Some(sink) = self.sink.take_if_idle()
+                {
+                    break sink.break_off();
+                }
             }
             self.order_the_end();
             let has_room =

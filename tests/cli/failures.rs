@@ -156,7 +156,7 @@ fn a_signal_leaves_a_playable_partial_file_and_a_kill_leaves_the_old_one() {
 #[cfg(debug_assertions)]
 fn a_second_signal_ends_at_once() {
     let lab = Lab::with_clip(1.0);
-    let mut running = lab.start_with("encoding:sleep:900000", "in.mp4 -o out.mp4");
+    let mut running = lab.start_with("encoding:hang:0", "in.mp4 --live -o out.mp4");
     wait_until("the output", || lab.list(".").len() == 2);
     wait_until("the end", || {
         running.signal("INT");
@@ -165,6 +165,20 @@ fn a_second_signal_ends_at_once() {
     });
     running.finish().expect(130, "");
     assert!(!lab.path("out.mp4").exists());
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn a_signal_does_not_wait_for_a_busy_encoder() {
+    let lab = Lab::with_clip(2.0);
+    let words = "in.mp4 -o out.mp4 -x tune=zerolatency";
+    let running =
+        lab.start_with("encoding:hang:20", &format!("{words} -x flush_packets=1 --crf 1"));
+    let size = || lab.path("out.mp4.0.kuwahara-part").metadata().map_or(0, |file| file.len());
+    wait_until("some frames", || size() > 9000);
+    running.signal("INT");
+    running.finish().expect(130, "out.partial.mp4");
+    assert!((1..=20).contains(&lab.times("out.partial.mp4").len()));
 }
 
 #[test]

@@ -123,8 +123,18 @@ fn common_slips_are_explained_and_common_wishes_met() {
     lab.run("in.mp4 --fps 60 -o out.gif").expect(2, "at most 50 frames");
     lab.write("mine.toml", "filter = 'classic'\nsharpness = 4");
     lab.run("in.mp4 --style mine.toml").expect(2, "remove this line");
+    lab.write("mine.toml", "");
+    lab.run("in.mp4 --style mine.toml").expect(2, "is empty");
     lab.run("in.mp4 -o frames/%d.png").ok();
     assert_eq!(lab.list("frames").len(), 5);
     lab.run("in.mp4 -o out.ogv").ok();
     assert_eq!(lab.probe("out.ogv", "v", "stream=codec_name"), "theora");
+}
+
+#[test]
+fn a_200_megapixel_photograph_can_be_written_as_jpeg() {
+    let lab = Lab::new();
+    lab.ffmpeg("-f lavfi -i color=gray:64x48 -frames:v 1 in.jpg");
+    lab.run("in.jpg -o out.jpg --filter none --scale 16320x12240 --threads 2").ok();
+    assert_eq!(lab.probe("out.jpg", "v", "stream=width"), "16320");
 }
