@@ -1,5 +1,6 @@
 """The delay of live frames, measured from outside: raw frames in, H.264 in FLV out."""
 
+import os
 import re
 import statistics
 import subprocess
@@ -9,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from manual import KUWAHARA, ffmpeg, table
+from timing import stolen_seconds
 
 RATE = 30
 FRAME_BYTES = 1280 * 720 * 3 // 2
@@ -67,9 +69,14 @@ def measure(clip: Path) -> str:
     raw = Path("live.yuv").read_bytes()
     frames = [b"FRAME\n" + raw[at : at + FRAME_BYTES] for at in range(0, len(raw), FRAME_BYTES)]
     frames += frames[-2:0:-1]
-    normal, overloaded = stream(frames, 20, ""), stream(frames, 130, "--radius 32")
-    rows = [
-        row("720p at 30 fps, watercolor, 20 s", normal, 0, 20),
+    rows = []
+    for attempt in (1, 2, 3):
+        before, departures = stolen_seconds(), stream(frames, 20, "")
+        share = (stolen_seconds() - before) / 20 / (os.cpu_count() or 1)
+        name = f"720p at 30 fps for 20 s, run {attempt} (the host took {share:.0%} of the cores)"
+        rows.append(row(name, departures, 0, 20))
+    overloaded = stream(frames, 130, "--radius 32")
+    rows += [
         row("Overloaded, seconds 10 to 30", overloaded, 10, 30),
         row("Overloaded, seconds 110 to 130", overloaded, 110, 130),
     ]

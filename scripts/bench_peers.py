@@ -10,8 +10,8 @@ from pathlib import Path
 
 import cv2
 import pykuwahara
-from manual import KUWAHARA, ROOT, ffmpeg, run, table
-from timing import at_least, cost, in_turns, stats
+from manual import KUWAHARA, ffmpeg, run, table
+from timing import at_least, cost, in_memory, in_turns, stats
 
 LOOPS = 10
 
@@ -52,12 +52,6 @@ def in_blender(variation: str, size: int) -> float:
     return float(re.findall(r"^seconds (\S+)", said, re.M)[0])
 
 
-def in_memory() -> float:
-    manifest = ROOT / "Cargo.toml"
-    said = run("cargo", "bench", "--manifest-path", manifest, "--bench", "filters", "u8::classic")
-    return float(re.findall(r"classic\s+([\d.]+) ms", said)[0]) / 1000
-
-
 def measure(clip: Path) -> str:
     ffmpeg("-i", clip, "-frames:v", 1, "frame.png", "-frames:v", 1, "frame.ppm")
     loop = f"loop={LOOPS - 1}:50"
@@ -80,7 +74,7 @@ def measure(clip: Path) -> str:
 
     magick, gmic = ["convert", "frame.ppm"], ["gmic", "-v", "-1", "frame.ppm"]
     trials: dict[str, Callable[[], float]] = {
-        "memory": in_memory,
+        "memory": partial(in_memory, "classic"),
         "process": partial(process, "--filter", "classic"),
         "anisotropic": anisotropic,
         "pykuwahara 0.5": partial(timed, partial(pykuwahara.kuwahara, frame, "mean", 4)),

@@ -6,16 +6,16 @@ from functools import partial
 from pathlib import Path
 
 from manual import KUWAHARA, Word, ffmpeg, table
-from timing import at_least, at_most, cost, in_turns, stats
+from timing import at_least, at_most, cost, in_memory, in_turns, stats
 
 WINDOWS = ["classic", "range", "gaussian", "mlv", "bakker", "adaptive"]
 SECTORS = ["generalized", "anisotropic"]
 
 
-def painting(source: str, words: str, simd: str = "", figure: str = "painting") -> float:
+def painting(source: str, words: str, simd: str = "") -> float:
     """Milliseconds a frame."""
     figures = stats([source, "--format", "null", "--threads", 1, *words.split()], simd)
-    return 1000 * figures[figure] / figures["frames"]
+    return 1000 * figures["painting"] / figures["frames"]
 
 
 def kernels(clip: Path) -> str:
@@ -23,7 +23,6 @@ def kernels(clip: Path) -> str:
     ffmpeg("-i", clip, "-vf", few, "-pix_fmt", "yuv420p", "8.y4m")
     ffmpeg("-i", "8.y4m", "-pix_fmt", "yuv420p10le", "-strict", -1, "10.y4m")
     ffmpeg("-i", "8.y4m", "-s", "3840x2160", "4k.y4m")
-    ffmpeg("-stream_loop", 11, "-i", "8.y4m", "long.y4m")
     columns = {"8-bit": ("8.y4m", ""), "AVX2": ("8.y4m", "avx2"), "10-bit": ("10.y4m", "")}
     flags = {name: f"--filter {name}" for name in WINDOWS + SECTORS} | {"watercolor": ""}
     trials = {
@@ -35,11 +34,10 @@ def kernels(clip: Path) -> str:
         trials[name, "32"] = partial(painting, "8.y4m", f"{flags[name]} --radius 32")
     for name in ("classic", "watercolor"):
         trials[name, "4K"] = partial(painting, "4k.y4m", flags[name])
-    for name, source in (("classic", "long.y4m"), ("anisotropic", "8.y4m")):
-        for threads in ("1", "2"):
-            words = f"{flags[name]} --threads {threads}"
-            trials[name, threads] = partial(painting, source, words, figure="elapsed")
-    ms = in_turns(trials, 3)
+    for name in ("classic", "anisotropic"):
+        for threads in (1, 2):
+            trials[name, str(threads)] = partial(in_memory, name, threads)
+    ms = in_turns(trials, 5)
 
     def against(name: str, column: str, other: str) -> float:
         return ms[name, column] / ms[other, "8-bit"]
@@ -79,7 +77,7 @@ def kernels(clip: Path) -> str:
 
 def conversions(clip: Path) -> str:
     def unpainted(source: Path, preset: str) -> list[Word]:
-        options = f"-an -vsync passthrough -pix_fmt yuv420p -crf 20 -preset {preset} ffmpeg.mp4"
+        options = f"-an -fps_mode passthrough -pix_fmt yuv420p -crf 20 -preset {preset} ffmpeg.mp4"
         return ["ffmpeg", "-nostdin", "-v", "error", "-y", "-i", source, *options.split()]
 
     def painted(source: Path, preset: str, name: str) -> list[Word]:
@@ -102,7 +100,7 @@ def conversions(clip: Path) -> str:
             unpainted(clip, preset),
             *(painted(clip, preset, n) for n in ("classic", "watercolor")),
         ]
-        rounds = [[cost(*command) for command in commands] for _ in range(3)]
+        rounds = [[cost(*command) for command in commands] for _ in range(5)]
         base, classic, watercolor = (min(costs) for costs in zip(*rounds, strict=True))
         rows += [
             [f"`classic`, time, preset {preset}", *at_most(classic.seconds / base.seconds, 1.1)],

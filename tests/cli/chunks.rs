@@ -24,13 +24,17 @@ fn joined_chunks_equal_one_run_in_every_pixel_and_time() {
         "-f lavfi -i testsrc=s=96x64:r=25:d=4,format=yuv420p,noise=alls=6:allf=t {}",
         beep(4.0)
     );
-    let uneven = "-vf settb=1/1000,setpts=N*40+mod(N*N\\,7)*4+gt(N\\,50)*900 -vsync passthrough -enc_time_base 1/1000";
+    let uneven = "-vf settb=1/1000,setpts=N*40+mod(N*N\\,7)*4+gt(N\\,50)*900 -fps_mode passthrough -enc_time_base 1/1000";
     for (input, recipe, options) in [
         ("b-frames.mp4", "-g 30 -bf 3", ""),
         ("open.mkv", "-x264-params open-gop=1:keyint=12:b-adapt=0", ""),
         ("uneven.mp4", &format!("-g 20 {uneven}"), ""),
         ("late.mkv", "-g 9 -output_ts_offset 77", "--start 0.5 --duration 3"),
-        ("broadcast.ts", "-c:v mpeg2video -bf 2 -g 12 -q 3 -flags +ildct+ilme -top 1", ""),
+        (
+            "broadcast.ts",
+            "-c:v mpeg2video -bf 2 -g 12 -q 3 -flags +ildct+ilme -vf setfield=tff",
+            "",
+        ),
         ("slowed.ts", "-c:v libx264 -g 15", "--fps 10"),
     ] {
         lab.ffmpeg(&format!("{source} {recipe} {input}"));

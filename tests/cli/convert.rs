@@ -23,7 +23,7 @@ fn a_clip_alone_gives_a_file_that_plays_everywhere() {
 #[cfg(debug_assertions)]
 fn order_count_and_times_are_kept_when_workers_finish_out_of_order() {
     let lab = Lab::new();
-    lab.ffmpeg(&format!("{} -vf settb=1/1000,setpts=N*40+mod(N*N\\,7)*4 -vsync passthrough -enc_time_base 1/1000 in.mkv", pattern(1.6)));
+    lab.ffmpeg(&format!("{} -vf settb=1/1000,setpts=N*40+mod(N*N\\,7)*4 -fps_mode passthrough -enc_time_base 1/1000 in.mkv", pattern(1.6)));
     let mut paintings = Vec::new();
     for threads in [1, 2, 7] {
         let run = lab.start_with(

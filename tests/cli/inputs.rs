@@ -245,7 +245,7 @@ fn alpha_is_kept_where_it_can_be_and_is_paper_where_not() {
             let name = output.split(' ').next().unwrap();
             let rgba = lab
                 .ffmpeg(&format!(
-                    "{decoder} -i {name} -vsync passthrough -pix_fmt rgba -f rawvideo -"
+                    "{decoder} -i {name} -fps_mode passthrough -pix_fmt rgba -f rawvideo -"
                 ))
                 .out;
             let last = &rgba[2 * 64 * 64 * 4..];

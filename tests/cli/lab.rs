@@ -231,7 +231,7 @@ impl Lab {
     /// Every frame as a player shows it, after `filters`. Decoding must give no error.
     #[track_caller]
     pub fn pixels(&self, file: &str, filters: &str) -> Vec<u8> {
-        let run = self.ffmpeg(&format!("-i {file} -map 0:v:0 -vf {filters} -vsync passthrough -enc_time_base 1/90000 -f rawvideo -"));
+        let run = self.ffmpeg(&format!("-i {file} -map 0:v:0 -vf {filters} -fps_mode passthrough -enc_time_base 1/90000 -f rawvideo -"));
         assert_eq!(run.said, "", "{file}");
         run.out
     }

@@ -128,7 +128,7 @@ fn sound_that_turns_up_late_is_named_in_a_warning() {
 #[test]
 fn a_variable_rate_stays_in_step_in_an_output_with_a_fixed_one() {
     let lab = Lab::new();
-    let thin = "-vf select='lt(t,2)+not(mod(n,5))' -vsync vfr";
+    let thin = "-vf select='lt(t,2)+not(mod(n,5))' -fps_mode vfr";
     lab.ffmpeg(&format!("{} {thin} in.mp4", pattern(4.0)));
     for output in ["out.avi --codec ffv1", "out.mp4 --codec mpeg4"] {
         lab.run(&format!("in.mp4 --filter none -o {output}")).expect(0, "frames were left out");

@@ -99,7 +99,7 @@ impl Batch {
     }
 
     /// Works through the files, `jobs` at a time, until they are done or the batch is cancelled.
-    /// The jobs share [`Controls::threads`].
+    /// The jobs share [`threads`](field@Controls::threads).
     ///
     /// `paint` is given a file, the path to write it to, and its share of the controls. It can call
     /// [`convert`](super::convert), or run that in a process of its own so that a decoder's crash
