@@ -75,7 +75,7 @@ def measure(clip: Path) -> str:
         share = (stolen_seconds() - before) / 20 / (os.cpu_count() or 1)
         name = f"720p at 30 fps for 20 s, run {attempt} (the host took {share:.0%} of the cores)"
         rows.append(row(name, departures, 0, 20))
-    overloaded = stream(frames, 130, "--radius 32")
+    overloaded = stream(frames, 130, "--radius 32 --eccentricity 1.5")
     rows += [
         row("Overloaded, seconds 10 to 30", overloaded, 10, 30),
         row("Overloaded, seconds 110 to 130", overloaded, 110, 130),

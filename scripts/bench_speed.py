@@ -19,12 +19,13 @@ def painting(source: str, words: str, simd: str = "") -> float:
 
 
 def kernels(clip: Path) -> str:
-    few = "trim=end_frame=8"
+    few = "trim=end_frame=24"
     ffmpeg("-i", clip, "-vf", few, "-pix_fmt", "yuv420p", "8.y4m")
     ffmpeg("-i", "8.y4m", "-pix_fmt", "yuv420p10le", "-strict", -1, "10.y4m")
     ffmpeg("-i", "8.y4m", "-s", "3840x2160", "4k.y4m")
     columns = {"8-bit": ("8.y4m", ""), "AVX2": ("8.y4m", "avx2"), "10-bit": ("10.y4m", "")}
-    flags = {name: f"--filter {name}" for name in WINDOWS + SECTORS} | {"watercolor": ""}
+    flags = {name: f"--filter {name}" for name in WINDOWS} | {"watercolor": ""}
+    flags |= {name: f"--filter {name} --duration 0.2" for name in SECTORS}
     trials = {
         (name, column): partial(painting, source, words, simd)
         for name, words in flags.items()

@@ -157,8 +157,24 @@ fn load_row<S: Simd, T: Depth>(
         0 => out[start..end].copy_from_slice(&inside[..end - start]),
         _ => rows::double(simd, &mut out[start..end], inside),
     }
-    for x in (0..start).chain(end..out.len()) {
-        out[x] = from[mirror(left + x as isize, width) >> shift];
+    // A margin that is narrower than the rest is that rest, backwards.
+    let (before, rest) = out.split_at_mut(start);
+    let (inside, after) = rest.split_at_mut(end - start);
+    let pixel = |x: usize| from[mirror(left + x as isize, width) >> shift];
+    match left < 0 && before.len() < inside.len() {
+        true => reverse(simd, before, &inside[1..=start]),
+        false => (0..).zip(before).for_each(|(x, out)| *out = pixel(x)),
+    }
+    match inside.len().checked_sub(after.len() + 1) {
+        Some(first) => reverse(simd, after, &inside[first..inside.len() - 1]),
+        None => (end..).zip(after).for_each(|(x, out)| *out = pixel(x)),
+    }
+}
+
+#[simd]
+fn reverse<S: Simd, T: Depth>(_: S, out: &mut [T], from: &[T]) {
+    for (out, &sample) in out.iter_mut().zip(from.iter().rev()) {
+        *out = sample;
     }
 }
 
