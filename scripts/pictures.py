@@ -33,7 +33,8 @@ def kuwahara(*words: Word) -> str:
 def before_and_after(scratch: Path) -> None:
     painted = scratch / "painted.mkv"
     kuwahara(CLIP, "-o", painted, "--codec", "ffv1")
-    graph = "[0][1]hstack,framestep=5,scale=1280:-1:flags=area"
+    # WebP has another colour matrix than the video, so it is given RGB.
+    graph = "[0][1]hstack,framestep=5,scale=1280:-1:flags=area:in_color_matrix=bt709,format=bgra"
     inputs: list[Word] = ["-i", CLIP, "-i", painted, "-filter_complex", graph]
     ffmpeg(*inputs, "-an", "-c:v", "libwebp", "-q:v", 70, "-loop", 0, PICTURES / "demo.webp")
 
