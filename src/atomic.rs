@@ -148,7 +148,7 @@ impl Pending {
     /// Like [`commit`](Self::commit), but without waiting for the disk.
     pub fn rename(mut self) -> Result<()> {
         if !names(&self.path, &self.file) {
-            self.path.disable_cleanup(true);
+            self.keep();
             return Err(Error::writing(&self.destination, &"its temporary file was removed"));
         }
         if let Ok(old) = self.destination.metadata() {

@@ -132,9 +132,9 @@ pub fn options(
     });
     if settings.output_options.iter().any(|(key, _)| key == "b" || key == "qp") {
         // The default quality would silently win over the user's rate.
-        options.0.retain(|(key, _)| {
-            !["crf", "qp", "qmin", "qmax", "flags", "global_quality"].contains(&&**key)
-        });
+        for key in ["crf", "qp", "qmin", "qmax", "flags", "global_quality"] {
+            options.remove(key);
+        }
     }
     if let Some(crf) = settings.crf {
         let (keys, best, worst): (&[&str], _, _) = match &*name {

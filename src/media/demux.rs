@@ -29,10 +29,8 @@ pub struct Demuxer {
     pub breaks: u64,
     /// Whether the input ended in the middle of something.
     pub cut_off: bool,
-    /// The latest time read, in microseconds.
-    pub reached: i64,
     pub warnings: Vec<String>,
-    /// The latest time read in each stream.
+    /// The latest time read in each stream, in microseconds.
     heard: Vec<i64>,
     ignored: Vec<bool>,
     /// The length of a sequence. FFmpeg can overlook a gap, and then fails on reaching it.
@@ -91,7 +89,6 @@ impl Demuxer {
             streams,
             breaks: 0,
             cut_off: false,
-            reached: i64::MIN,
         })
     }
 
@@ -189,7 +186,7 @@ impl Demuxer {
                 std::thread::sleep(Duration::from_millis(2));
                 continue;
             } else if self.pictures.is_some_and(|count| {
-                self.reached >= rescale(count - 1, self.streams[0].unit, MICROSECONDS)
+                self.reached() >= rescale(count - 1, self.streams[0].unit, MICROSECONDS)
             }) {
                 return Ok(None);
             } else if fault.is_system() && !self.reader.has_bytes() {
@@ -225,6 +222,11 @@ impl Demuxer {
         Ok(())
     }
 
+    /// The latest time read, in microseconds.
+    pub fn reached(&self) -> i64 {
+        self.heard.iter().copied().max().unwrap_or(i64::MIN)
+    }
+
     /// How far the sound track that lags most has been read, in microseconds.
     pub fn least_heard(&self) -> Option<i64> {
         let kept = self.streams.iter().filter(|s| s.is_audio() && !self.ignored[s.index]);
@@ -232,14 +234,13 @@ impl Demuxer {
     }
 
     pub fn forget_times(&mut self) {
-        self.reached = i64::MIN;
         self.heard.fill(i64::MIN);
     }
 
     /// An AVI that is cut between two packets ends without a word, but its header counts its frames.
     fn falls_short(&self) -> bool {
         let end = |stream: &Stream| rescale(stream.frames - 1, stream.unit, MICROSECONDS);
-        let short = |stream: &Stream| stream.is_video() && self.reached < end(stream) - 500_000;
+        let short = |stream: &Stream| stream.is_video() && self.reached() < end(stream) - 500_000;
         self.reader.format().name() == "avi"
             && self.reader.is_seekable()
             && self.streams.iter().any(short)
@@ -250,8 +251,7 @@ impl Demuxer {
         self.jumps.mend(&mut packet, stream.unit, stream.is_subtitles());
         let time = packet.time().map(|time| rescale(time, stream.unit, MICROSECONDS));
         let time = time.filter(|_| !stream.is_subtitles()).unwrap_or(i64::MIN);
-        (self.reached, self.heard[stream.index]) =
-            (self.reached.max(time), self.heard[stream.index].max(time));
+        self.heard[stream.index] = self.heard[stream.index].max(time);
         packet
     }
 }

@@ -339,7 +339,7 @@ impl Input {
         let (clock, stored) = (self.clock, self.source().is_stored());
         let before = |time, limit| rescale(time, MICROSECONDS, clock) < limit;
         while self.ending.is_none()
-            && (before(self.demuxer.reached, end + lag)
+            && (before(self.demuxer.reached(), end + lag)
                 || stored && self.demuxer.least_heard().is_some_and(|time| before(time, end)))
         {
             match self.demuxer.read()? {
@@ -415,7 +415,7 @@ impl Input {
 
     /// What was wrong with the input so far, and how much is lost.
     pub(super) fn damage(&self) -> Option<String> {
-        let Demuxer { source, breaks, cut_off, reached, .. } = &self.demuxer;
+        let Demuxer { source, breaks, cut_off, .. } = &self.demuxer;
         if !cut_off && breaks + self.bad_frames == 0 {
             return None;
         }
@@ -430,7 +430,7 @@ impl Input {
             .demuxer
             .duration(self.video)
             .map(|length| length + self.demuxer.start().unwrap_or(0));
-        let missing = end.map_or(0, |end| end.saturating_sub(*reached));
+        let missing = end.map_or(0, |end| end.saturating_sub(self.demuxer.reached()));
         if self.ending.is_some() && missing > 200_000 {
             losses.push(format!("its last {:.1} s are missing", missing as f64 / 1e6));
         } else if *cut_off {

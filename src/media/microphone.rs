@@ -32,7 +32,7 @@ impl Microphone {
     /// `input` has just been opened.
     pub fn open(name: &str, input: &Input) -> Result<Self> {
         let (window, video) = (input.window(), &input.demuxer);
-        let start = time_of_day(window.start, video.reached.max(window.start));
+        let start = time_of_day(window.start, video.reached().max(window.start));
         let named = name
             .split_once(':')
             .filter(|(driver, _)| InputFormat::named(driver).is_some_and(InputFormat::is_device));

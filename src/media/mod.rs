@@ -48,6 +48,7 @@ pub(crate) use route::Route;
 pub use source::Source;
 pub(crate) use stills::Stills;
 pub use target::Target;
+pub(crate) use target::names_picture;
 pub(crate) use url::refuse_url;
 
 use crate::error::{Error, Result};

@@ -5,6 +5,8 @@ use std::fmt;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use same_file::Handle;
+
 use super::av::{Fault, InputFormat, Options, Reader, StreamIo, Watch, ffi};
 use super::stills::Pattern;
 use super::{camera, pipe, url};
@@ -59,6 +61,11 @@ pub(super) struct Request {
 /// The prefix stops a colon in the name from making it a URL.
 pub(super) fn file_url(path: &Path) -> Vec<u8> {
     [b"file:", path.as_os_str().as_encoded_bytes()].concat()
+}
+
+/// A standard stream, if it has been redirected to or from an ordinary file.
+pub(super) fn redirected(stream: std::io::Result<Handle>) -> Option<Handle> {
+    stream.ok().filter(|handle| handle.as_file().metadata().is_ok_and(|facts| facts.is_file()))
 }
 
 fn named_format(settings: &Settings) -> Result<Option<InputFormat>> {
@@ -121,9 +128,7 @@ impl Source {
     }
 
     pub(super) fn is_redirected_file(&self) -> bool {
-        let is_file =
-            |handle: same_file::Handle| handle.as_file().metadata().is_ok_and(|m| m.is_file());
-        *self == Self::Stdin && same_file::Handle::stdin().is_ok_and(is_file)
+        *self == Self::Stdin && redirected(Handle::stdin()).is_some()
     }
 
     pub(super) fn open(

@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::source::redirected;
 use super::stills::Pattern;
 use super::{Container, Nature, Source, camera, url};
 use crate::atomic::tagged;
@@ -49,16 +50,20 @@ fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().into()
 }
 
+pub fn names_picture(path: &Path) -> bool {
+    Container::known(&extension(path)).is_some_and(|c| c.nature == Nature::Picture)
+}
+
 impl Target {
     /// Reads a command-line argument: a file, a pattern, `-`, `/dev/videoN` or a URL.
     pub fn parse(argument: impl AsRef<OsStr>) -> Self {
         let path = Path::new(argument.as_ref());
-        let is_picture =
-            Container::known(&extension(path)).is_some_and(|c| c.nature == Nature::Picture);
         match path.to_str().unwrap_or_default() {
             "-" | "/dev/stdout" => Self::Stdout,
             text if url::scheme(text).is_some() => Self::Url(text.into()),
-            _ if is_picture && Pattern::parse(path).is_some() => Self::Sequence(path.into()),
+            _ if names_picture(path) && Pattern::parse(path).is_some() => {
+                Self::Sequence(path.into())
+            }
             _ => Self::File(path.into()),
         }
     }
@@ -148,9 +153,6 @@ impl Target {
     pub(crate) fn check_apart_from(&self, source: &Source) -> Result<()> {
         use same_file::Handle;
         let regular = |path: &Path| path.is_file().then(|| Handle::from_path(path).ok()).flatten();
-        let redirected = |handle: std::io::Result<Handle>| {
-            handle.ok().filter(|h| h.as_file().metadata().is_ok_and(|m| m.is_file()))
-        };
         let read = match source {
             Source::File(path) => regular(path),
             Source::Stdin => redirected(Handle::stdin()),

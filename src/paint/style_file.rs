@@ -78,11 +78,12 @@ impl Style {
         let mut entries: Vec<_> = table.iter().collect();
         entries.sort_by_key(|(key, _)| (rank(key.get_ref()), key.span().start));
         for (key, value) in entries {
-            let result = self.take(key.get_ref(), value);
+            let Err(mut error) = self.take(key.get_ref(), value) else { continue };
             let known = Self::settings().any(|(name, _)| name == key.get_ref());
-            let hint =
-                if known && self.get(key.get_ref()).is_none() { "; remove this line" } else { "" };
-            result.map_err(|error| on_line(key.span().start, &format!("{error}{hint}")))?;
+            if known && self.get(key.get_ref()).is_none() {
+                error = error.and("remove this line");
+            }
+            return Err(on_line(key.span().start, &error.to_string()));
         }
         Ok(self)
     }

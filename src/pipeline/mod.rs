@@ -248,14 +248,14 @@ impl Coordinator {
             _ if self.break_off.is_cancelled() && !self.meters.is_whole() => {
                 return Err(Error::Cancelled { partial });
             }
-            Some(Err(Error::Io(cause))) => {
-                return Err(Error::Io(match &partial {
-                    Some(path) => format!("{cause}; what was done is in {}", path.display()),
+            Some(Err(error @ Error::Io(_))) => {
+                return Err(match &partial {
+                    Some(path) => error.and(&format!("what was done is in {}", path.display())),
                     None if self.live && self.meters.is_whole() && !self.may_stall => {
-                        format!("{cause}; the recording was kept")
+                        error.and("the recording was kept")
                     }
-                    None => cause,
-                }));
+                    None => error,
+                });
             }
             Some(Err(Error::Cancelled { .. })) if self.progress.frames == 0 => {
                 return Err(Error::Cancelled { partial });

@@ -33,7 +33,6 @@ impl Slab {
 struct Moment<W> {
     /// For each slab, the sum down each column.
     columns: Vec<Aligned<W>>,
-
     sums: Aligned<W>,
 }
 

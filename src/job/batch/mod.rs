@@ -13,7 +13,7 @@ use super::Controls;
 use super::fingerprint::Fingerprint;
 use crate::atomic::{already_exists, beside};
 use crate::error::{Error, Result};
-use crate::media::{Container, Nature, Target, check_codec};
+use crate::media::{Target, check_codec, names_picture};
 use crate::pipeline::Report;
 use crate::settings::Settings;
 use record::Record;
@@ -50,20 +50,14 @@ pub enum Outcome {
     Failed(Error),
 }
 
-impl BatchFile {
-    fn is_picture(&self) -> bool {
-        let extension = self.output.extension().unwrap_or_default().to_string_lossy();
-        Container::known(&extension).is_some_and(|container| container.nature == Nature::Picture)
-    }
-}
-
 impl Batch {
     /// Finds the videos and pictures among `inputs`, which are files and folders. A folder's tree is
     /// mirrored under `folder`. With a `base`, every input keeps its path from there instead.
     ///
     /// # Errors
     ///
-    /// [`Error::Usage`] if two files would get one name or a setting is wrong, or [`Error::Io`] if a folder cannot be read.
+    /// [`Error::Usage`] if two files would get one name or a setting is wrong, or [`Error::Io`] if
+    /// a folder cannot be read.
     pub fn new(
         inputs: &[PathBuf],
         base: Option<&Path>,
@@ -72,7 +66,7 @@ impl Batch {
     ) -> Result<Self> {
         let folder = folder.as_ref();
         let files = find::files(inputs, base, folder, settings)?;
-        let has_videos = !files.iter().all(BatchFile::is_picture);
+        let has_videos = !files.iter().all(|file| names_picture(&file.output));
         let batch = Self { files, folder: folder.into(), settings: settings.clone(), has_videos };
         // A wrong setting is one mistake, not a failure of every file.
         let mut checked = HashSet::new();
@@ -86,7 +80,7 @@ impl Batch {
     /// The settings to paint `file` with. Where there are videos, the encoder's are theirs alone.
     pub fn settings_for(&self, file: &BatchFile) -> Settings {
         let mut settings = self.settings.clone();
-        if self.has_videos && file.is_picture() {
+        if self.has_videos && names_picture(&file.output) {
             (settings.codec, settings.crf, settings.preset) = (None, None, None);
             (settings.pixel_format, settings.output_options) = (None, Vec::new());
         }
