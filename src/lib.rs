@@ -15,6 +15,7 @@
 
 mod error;
 mod filter;
+mod grid;
 mod image;
 mod paint;
 mod simd;

@@ -16,7 +16,6 @@ use crate::error::{Error, Result, one_of};
 use crate::image::{Image, ImageMut, Sample};
 pub use settings::{Guide, Kind};
 use tile::Tile;
-pub(crate) use window::Word;
 
 /// A Kuwahara filter with its settings.
 ///

@@ -6,9 +6,14 @@ pub(crate) mod colour;
 pub(crate) mod interleave;
 mod picture;
 pub(crate) mod rows;
+mod word;
 
 pub use buffer::{Channels, Image, ImageMut};
 pub(crate) use picture::{Layout, Model, Picture, PictureBuf, PictureMut, Plane, PlaneMut};
+pub(crate) use word::Word;
+
+/// Red, green and blue of paper at a `tint` of 1. It also backs transparency that cannot be kept.
+pub(crate) const PAPER: [f32; 3] = [0.99, 0.978, 0.95];
 
 /// One channel of one pixel: `u8` or `u16`.
 #[expect(private_bounds, reason = "sealed, so that it can gain methods")]
@@ -23,7 +28,7 @@ pub(crate) trait Depth:
 {
     const DEPTH: u32;
     /// An integer that holds three samples.
-    type Packed: crate::filter::Word;
+    type Packed: Word;
     /// The low bits of `value`.
     fn truncate(value: u32) -> Self;
 }

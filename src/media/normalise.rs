@@ -7,8 +7,8 @@ use super::format::{Format, is_hdr};
 use super::orientation::Orientation;
 use super::{Route, Timed};
 use crate::error::{Error, Result};
+use crate::image::PAPER;
 use crate::image::{Depth, alpha};
-use crate::paint::PAPER;
 
 /// What the graph depends on. A change in mid-stream makes a new graph.
 #[derive(Clone, Copy, PartialEq)]

@@ -6,35 +6,24 @@
 //!
 //! Under paint, the filter makes a [`wash`] at about 270 lines whatever the frame's size.
 //! [`pigment`] turns that into layers of optical density, and [`press`] lays those on the
-//! [`paper`] at full size.
+//! [`Paper`] at full size.
 
-mod axis;
-mod effects;
-mod grid;
-mod noise;
 mod painter;
-mod paper;
-mod pigment;
-mod press;
-mod resample;
-mod scratch;
 mod steady;
 mod style;
-mod style_file;
 #[cfg(test)]
 mod tests;
 mod wash;
 
 use fearless_simd::Level;
 
+use crate::grid::{Curve, Grid, Size, shrink};
 use crate::image::{Depth, Picture, PictureBuf, PictureMut, alpha};
-use grid::Size;
 pub use painter::Painter;
-pub(crate) use paper::COLOUR as PAPER;
-use paper::Paper;
 use steady::Probe;
 pub use style::Style;
-use wash::Wash;
+use wash::paper::Paper;
+use wash::{Wash, pigment, press};
 
 /// The sizes at which a frame is worked on. They follow its area, so that every size and shape of
 /// frame gets the same brush and the same paper.
@@ -98,12 +87,12 @@ impl Easel {
             let mut filtered = PictureBuf::new(input.layout);
             self.filter(input, &mut filtered.view_mut());
             draft.filtered = Some(filtered);
-            draft.probe = Some(Probe::new(wash::shrink(self.level, &visible, self.sizes.probe)));
+            draft.probe = Some(Probe::new(shrink(self.level, &visible, self.sizes.probe)));
             return draft;
         };
-        let small = wash::shrink(self.level, &visible, self.sizes.wash);
+        let small = shrink(self.level, &visible, self.sizes.wash);
         if self.history() > 0 {
-            let shrink = |grid: &grid::Grid| grid.resize(self.sizes.probe, axis::Curve::Linear);
+            let shrink = |grid: &Grid| grid.resize(self.sizes.probe, Curve::Linear);
             draft.probe = Some(Probe::new(small.each_ref().map(shrink)));
         }
         draft.wash = Some(Wash::new(self.style.filter, effects, &self.sizes, &visible, &small));

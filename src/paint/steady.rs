@@ -7,9 +7,7 @@ use fearless_simd::{Simd, dispatch};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
-use super::axis::Curve;
-use super::grid::{Grid, cells, luma, max, min, ramp, unit};
-use super::resample::Resampler;
+use crate::grid::{Curve, Grid, Resampler, cells, luma, max, min, ramp, unit};
 use crate::image::rows::to_sample;
 use crate::image::{Depth, Picture, PictureMut};
 

@@ -1,6 +1,6 @@
 //! What the paint promises.
 
-use super::effects::EFFECTS;
+use super::style::EFFECTS;
 use super::{Easel, Style};
 use crate::image::colour::{Matrix, apply, from_rgb};
 use crate::image::{Depth, Layout, Model, PictureBuf};

@@ -8,7 +8,7 @@ use fearless_simd_macros::simd;
 
 use super::Candidates;
 use super::candidates::pack;
-use super::word::nearest;
+use super::mean::nearest;
 use crate::filter::Tile;
 use crate::image::Depth;
 use crate::simd::Aligned;

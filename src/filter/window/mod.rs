@@ -9,17 +9,16 @@ mod bakker;
 mod candidates;
 mod classic;
 mod gaussian;
+mod mean;
 mod mlv;
 mod range;
 mod sums;
-mod word;
 
 use fearless_simd::Simd;
 
 use super::{Filter, Kind, Tile};
-use crate::image::Depth;
+use crate::image::{Depth, Word};
 use candidates::Candidates;
-pub(crate) use word::Word;
 
 pub(super) fn filter<S: Simd, T: Depth>(simd: S, of: &Filter, tile: &Tile<T>, out: &mut Tile<T>) {
     let (x, y) = of.radius;

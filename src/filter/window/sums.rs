@@ -9,7 +9,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::candidates::pack;
-use super::word::{QUICK_AREA, mean, quick_mean};
+use super::mean::{QUICK_AREA, mean, quick_mean};
 use super::{Candidates, Word};
 use crate::filter::Tile;
 use crate::image::Depth;

@@ -1,17 +1,20 @@
 //! A style: which filter, which paint over it, and how steady.
 
+mod effects;
+mod file;
+
 use std::ops::RangeInclusive;
 
-use super::effects::{EFFECTS, Effects};
 use crate::error::{Error, Result, one_of};
 use crate::filter::{Filter, Kind, within};
+pub(super) use effects::{EFFECTS, Effects};
 
 const BUILT_IN: [(&str, &str); 5] = [
-    ("watercolor", include_str!("styles/watercolor.toml")),
-    ("wet", include_str!("styles/wet.toml")),
-    ("ink", include_str!("styles/ink.toml")),
-    ("gouache", include_str!("styles/gouache.toml")),
-    ("oil", include_str!("styles/oil.toml")),
+    ("watercolor", include_str!("built_in/watercolor.toml")),
+    ("wet", include_str!("built_in/wet.toml")),
+    ("ink", include_str!("built_in/ink.toml")),
+    ("gouache", include_str!("built_in/gouache.toml")),
+    ("oil", include_str!("built_in/oil.toml")),
 ];
 
 const STEADINESS: RangeInclusive<f32> = 0.0..=1.0;

@@ -1,19 +1,29 @@
-//! A plane of floats, and arithmetic on whole planes.
+//! Maths on small planes of floats: arithmetic on whole planes, resampling, blurring and noise.
+
+mod axis;
+mod noise;
+mod resample;
+mod scratch;
+mod shrink;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::scratch::Scratch;
 use crate::image::{Depth, Plane, PlaneMut, rows};
 use crate::simd::{LANES, math};
+pub(crate) use axis::Curve;
+pub(crate) use noise::{Noise, Recipe, hash};
+pub(crate) use resample::Resampler;
+use scratch::Scratch;
+pub(crate) use shrink::{shrink, shrink_luma};
 
 /// How many columns beyond each end of a row repeat that end.
 const MARGIN: usize = 2;
 
 /// Width and height.
-pub(super) type Size = (usize, usize);
+pub(crate) type Size = (usize, usize);
 
-pub(super) struct Grid {
+pub(crate) struct Grid {
     pub level: Level,
     pub size: Size,
     data: Scratch,
@@ -21,14 +31,14 @@ pub(super) struct Grid {
 
 /// A grid as seen from a neighbouring cell.
 #[derive(Clone, Copy)]
-pub(super) struct Shifted<'a>(&'a Grid, isize, isize);
+pub(crate) struct Shifted<'a>(&'a Grid, isize, isize);
 
 /// Makes a grid from a formula over the named grids: `cells!([a, b] => a + b)`. A name can also be
 /// given to a neighbour: `cells!([a, left = a.at(-1, 0)] => a - left)`.
 macro_rules! cells {
     ([$($name:ident $(= $from:expr)?),+ $(,)?] => $formula:expr) => {
-        $crate::paint::grid::Grid::combine(
-            [$(cells!(@source $name $($from)?).at(0, 0)),+],
+        $crate::grid::Grid::combine(
+            [$($crate::grid::cells!(@source $name $($from)?).at(0, 0)),+],
             #[inline(always)]
             move |[$($name),+]| $formula,
         )
@@ -36,7 +46,7 @@ macro_rules! cells {
     (@source $name:ident) => { $name };
     (@source $name:ident $from:expr) => { $from };
 }
-pub(super) use cells;
+pub(crate) use cells;
 
 impl Shifted<'_> {
     pub fn at(self, dx: isize, dy: isize) -> Self {
@@ -170,38 +180,38 @@ impl Grid {
 
 // Unlike `f32::min` and `f32::max`, these two are one instruction each.
 #[inline(always)]
-pub(super) fn min(a: f32, b: f32) -> f32 {
+pub(crate) fn min(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
 #[inline(always)]
-pub(super) fn max(a: f32, b: f32) -> f32 {
+pub(crate) fn max(a: f32, b: f32) -> f32 {
     if a > b { a } else { b }
 }
 
 #[inline(always)]
-pub(super) fn unit(x: f32) -> f32 {
+pub(crate) fn unit(x: f32) -> f32 {
     min(max(x, 0.0), 1.0)
 }
 
 /// Rises smoothly from 0 at `from` to 1 at `to`, which may be the lower of the two.
 #[inline(always)]
-pub(super) fn ramp(from: f32, to: f32, x: f32) -> f32 {
+pub(crate) fn ramp(from: f32, to: f32, x: f32) -> f32 {
     let t = unit((x - from) * (1.0 / (to - from)));
     t * t * (3.0 - 2.0 * t)
 }
 
 /// Makes red, green and blue at once, on whichever workers are idle.
-pub(super) fn channels(make: impl Fn(usize) -> Grid + Sync) -> [Grid; 3] {
+pub(crate) fn channels(make: impl Fn(usize) -> Grid + Sync) -> [Grid; 3] {
     let (red, (green, blue)) = rayon::join(|| make(0), || rayon::join(|| make(1), || make(2)));
     [red, green, blue]
 }
 
-pub(super) fn luma([r, g, b]: &[Grid; 3]) -> Grid {
+pub(crate) fn luma([r, g, b]: &[Grid; 3]) -> Grid {
     cells!([r, g, b] => LUMA[0] * r + LUMA[1] * g + LUMA[2] * b)
 }
 
-pub(super) const LUMA: [f32; 3] = [0.3, 0.56, 0.14];
+pub(crate) const LUMA: [f32; 3] = [0.3, 0.56, 0.14];
 
 #[simd]
 fn combine_row<S: Simd, const N: usize, F: Fn([f32; N]) -> f32>(

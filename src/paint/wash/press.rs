@@ -7,14 +7,12 @@ use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
-use super::axis::Curve;
-use super::effects::Effects;
-use super::grid::LUMA;
-use super::paper::{COLOUR, Paper, STEP, Texture};
+use super::paper::{Paper, STEP, Texture};
 use super::pigment::{GLAZES, Layers};
-use super::resample::Resampler;
+use crate::grid::{Curve, LUMA, Resampler};
 use crate::image::rows::RgbRows;
-use crate::image::{Depth, PictureMut};
+use crate::image::{Depth, PAPER, PictureMut};
+use crate::paint::style::Effects;
 use crate::simd::math::{exp2, load, splat, store};
 use crate::simd::{Aligned, LANES};
 
@@ -37,7 +35,7 @@ struct Row<'a> {
     sheet: &'a [Aligned<f32>; 6],
 }
 
-pub(super) fn lay<T: Depth>(
+pub(in crate::paint) fn lay<T: Depth>(
     layers: &Layers,
     effects: &Effects,
     paper: &Paper,
@@ -135,7 +133,7 @@ fn paint_row<S: Simd>(
 ) {
     let e = *effects;
     let one = splat(simd, 1.0);
-    let ground = COLOUR.map(|full| 1.0 - e.tint * (1.0 - full));
+    let ground = PAPER.map(|full| 1.0 - e.tint * (1.0 - full));
     // Nothing is drawn sharper than a pixel, or it would be jagged.
     let keenness = zoom.min(3.5);
     let line_width = (0.095 + 0.04 * e.ink).max(0.2 / zoom);

@@ -1,14 +1,16 @@
 //! The wash: a frame reduced to flat shapes by the filter, and the small things worth keeping.
 
+pub(super) mod paper;
+pub(super) mod pigment;
+pub(super) mod press;
+
 use fearless_simd::Level;
 
-use super::axis::Curve;
-use super::effects::Effects;
-use super::grid::{Grid, LUMA, Size, cells, luma, max, min, ramp, unit};
-use super::resample::Resampler;
+use super::style::Effects;
 use super::{Sizes, steady};
 use crate::filter::Filter;
-use crate::image::{Depth, Layout, Model, Picture, PictureBuf, colour};
+use crate::grid::{Curve, Grid, LUMA, cells, luma, max, min, ramp, shrink_luma};
+use crate::image::{Depth, Layout, Model, Picture, PictureBuf};
 
 /// Kept as integers, which halves the memory that steadying reads.
 pub(super) struct Wash {
@@ -20,21 +22,6 @@ pub(super) struct Wash {
 
 /// The samples to one unit of an accent, and the sample for none.
 const ACCENT: (f32, f32) = (255.0, 128.0);
-
-/// Red, green and blue in 0..1, at another size.
-pub(super) fn shrink<T: Depth>(level: Level, picture: &Picture<T>, size: Size) -> [Grid; 3] {
-    let layout = picture.layout;
-    let planes: Vec<Grid> =
-        (0..layout.colours()).map(|at| resize(level, picture, at, size)).collect();
-    let [a, b, c] = [0, 1, 2].map(|plane| &planes[plane % planes.len()]);
-    colour::to_rgb(&layout).map(|row| cells!([a, b, c] => unit(colour::apply(row, [a, b, c]))))
-}
-
-fn resize<T: Depth>(level: Level, picture: &Picture<T>, plane: usize, size: Size) -> Grid {
-    let from = picture.layout.plane_size(plane);
-    let curve = if from.1 < size.1 { Curve::Cubic } else { Curve::Linear };
-    Resampler::new(from, size, curve).apply(level, picture.planes[plane])
-}
 
 fn store<T: Depth>(grids: &[Grid], scale: f32, offset: f32) -> PictureBuf<T> {
     let ((width, height), grey) = (grids[0].size, grids.len() == 1);
@@ -74,7 +61,7 @@ impl Wash {
     ) -> Self {
         let level = small[0].level;
         let find_detail = || {
-            let fine = (effects.detail > 0.0).then(|| fine_luma(level, frame, sizes.accents));
+            let fine = (effects.detail > 0.0).then(|| shrink_luma(level, frame, sizes.accents));
             let detail = match &fine {
                 Some(fine) => importance(small, fine, effects.detail),
                 None => Grid::from_rows(level, sizes.wash, |_, row| row.fill(0.0)),
@@ -146,17 +133,6 @@ impl Wash {
     pub fn accents(&self, level: Level) -> Option<Grid> {
         self.accents.as_ref().map(|accents| fetch(level, accents, 0, ACCENT.0, ACCENT.1))
     }
-}
-
-/// Luma in 0..1.
-fn fine_luma<T: Depth>(level: Level, frame: &Picture<T>, size: Size) -> Grid {
-    if frame.layout.model == Model::Rgb {
-        return luma(&shrink(level, frame, size));
-    }
-    let factors = colour::from_rgb(&frame.layout)[0];
-    let [black, white] = [0.0, 1.0].map(|shade| colour::apply(factors, [shade; 3]));
-    let scale = (white - black).recip();
-    cells!([y = resize(level, frame, 0, size)] => (y - black) * scale)
 }
 
 /// Where small things matter. Fine marks count by how much bolder they are than those far around

@@ -4,14 +4,13 @@ use std::ops::Range;
 
 use fearless_simd::Level;
 
-use super::Sizes;
 use super::axis::{Axis, Curve};
-use super::grid::{Grid, Size};
 use super::resample::{Band, Resampler};
+use super::{Grid, Size};
 
-/// The look of a noise. Lengths are pixels of 1080p.
+/// The look of a noise. Lengths are pixels of the frame.
 #[derive(Clone, Copy)]
-pub(super) struct Recipe {
+pub(crate) struct Recipe {
     /// The width of the largest features.
     pub cell: f32,
     pub octaves: u32,
@@ -20,14 +19,14 @@ pub(super) struct Recipe {
 }
 
 /// A sum of enlarged random lattices, with a deviation of about 1.
-pub(super) struct Noise {
+pub(crate) struct Noise {
     level: Level,
     size: Size,
     octaves: Vec<(Grid, Resampler)>,
 }
 
 /// A number in -1..1 for each key and place.
-pub(super) fn hash(key: u64, x: i64, y: i64) -> f32 {
+pub(crate) fn hash(key: u64, x: i64, y: i64) -> f32 {
     let mut bits =
         key.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ ((y as u64) << 32).wrapping_add(x as u64);
     for factor in [0xbf58_476d_1ce4_e5b9, 0x94d0_49bb_1331_11eb] {
@@ -37,18 +36,18 @@ pub(super) fn hash(key: u64, x: i64, y: i64) -> f32 {
 }
 
 impl Noise {
-    /// A noise over the whole frame, to be read at `size`.
-    pub fn new(level: Level, sizes: &Sizes, size: Size, key: u64, recipe: Recipe) -> Self {
+    /// A noise over the whole `frame`, to be read at `size`.
+    pub fn new(level: Level, frame: Size, size: Size, key: u64, recipe: Recipe) -> Self {
         let strength = |octave: u32| recipe.gain.powi(octave as i32);
         let total = (0..recipe.octaves).map(|octave| strength(octave).powi(2)).sum::<f32>().sqrt();
         let octave = |octave: u32| {
             // Not quite halving keeps the lattices from lining up.
-            let cell = f64::from(recipe.cell * sizes.unit) / 1.93f64.powi(octave as i32);
+            let cell = f64::from(recipe.cell) / 1.93f64.powi(octave as i32);
             // The spline leaves 0.277 of a lattice's deviation of 1/√3, and a cell below a pixel
             // would be averaged away.
             let (scale, cell) = (strength(octave) / total / 0.277, cell.max(0.7));
             let cells = |length: usize| (length as f64 / cell) as usize + 5;
-            let lattice = (cells(sizes.frame.0), cells(sizes.frame.1));
+            let lattice = (cells(frame.0), cells(frame.1));
             let axis = |cells, frame: usize, length: usize| {
                 Axis::sample(
                     cells,
@@ -63,8 +62,8 @@ impl Noise {
                     *value = scale * hash(key << 8 | u64::from(octave), x as i64, y as i64);
                 }
             });
-            let across = axis(lattice.0, sizes.frame.0, size.0);
-            (grid, Resampler { across, down: axis(lattice.1, sizes.frame.1, size.1) })
+            let across = axis(lattice.0, frame.0, size.0);
+            (grid, Resampler { across, down: axis(lattice.1, frame.1, size.1) })
         };
         Self { level, size, octaves: (0..recipe.octaves).map(octave).collect() }
     }

@@ -15,7 +15,7 @@ thread_local! {
 }
 
 /// Holds whatever its last user left, and may be longer than was asked for.
-pub(super) struct Scratch(Aligned<f32>);
+pub(crate) struct Scratch(Aligned<f32>);
 
 impl Scratch {
     pub fn new(length: usize) -> Self {

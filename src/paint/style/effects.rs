@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 /// A number that sets one effect. At 0 the effect is absent.
-pub(super) struct Effect {
+pub(crate) struct Effect {
     pub name: &'static str,
     pub help: &'static str,
     pub range: RangeInclusive<f32>,
@@ -13,11 +13,11 @@ pub(super) struct Effect {
 macro_rules! effects {
     ($($name:ident: $range:expr, $help:literal;)+) => {
         #[derive(Debug, Clone, Copy, Default, PartialEq)]
-        pub(super) struct Effects {
+        pub(crate) struct Effects {
             $(pub $name: f32,)+
         }
 
-        pub(super) const EFFECTS: &[Effect] = &[$(Effect {
+        pub(crate) const EFFECTS: &[Effect] = &[$(Effect {
             name: stringify!($name),
             help: $help,
             range: $range,

@@ -15,7 +15,7 @@ use crate::simd::math::{bell, load, splat, store};
 use crate::simd::{Aligned, LANES};
 
 /// For each output position, the weights of a run of inputs.
-pub(super) struct Axis {
+pub(crate) struct Axis {
     pub outputs: usize,
     /// These two go on to a whole number of vectors of outputs.
     firsts: Vec<usize>,
@@ -48,7 +48,7 @@ impl Dealing {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Curve {
+pub(crate) enum Curve {
     Linear,
     /// Halfway between Catmull-Rom and the spline: fairly sharp, with no stairs on a slanted edge.
     Cubic,

@@ -7,14 +7,14 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::axis::{Axis, Curve};
-use super::grid::{Grid, Size};
 use super::scratch::Scratch;
+use super::{Grid, Size};
 use crate::image::{Plane, ToFloat};
 use crate::simd::math::{load, splat};
 use crate::simd::{Aligned, LANES};
 
 /// A resampling of both axes.
-pub(super) struct Resampler {
+pub(crate) struct Resampler {
     pub across: Arc<Axis>,
     pub down: Arc<Axis>,
 }
@@ -63,7 +63,7 @@ impl Resampler {
 }
 
 /// Some rows of a resampled grid, made one at a time so that they stay in cache.
-pub(super) struct Band<'a> {
+pub(crate) struct Band<'a> {
     by: &'a Resampler,
     grid: &'a Grid,
     wide: Wide,

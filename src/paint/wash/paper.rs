@@ -6,15 +6,11 @@ use std::ops::Range;
 use fearless_simd::Level;
 use rayon::prelude::*;
 
-use super::Sizes;
-use super::effects::Effects;
-use super::grid::{Grid, cells, max, ramp};
-use super::noise::{Noise, Recipe, hash};
+use crate::grid::{Grid, Noise, Recipe, cells, hash, max, ramp};
 use crate::image::{Layout, Model, PictureBuf};
+use crate::paint::Sizes;
+use crate::paint::style::Effects;
 use crate::simd::LANES;
-
-/// Red, green and blue at a `tint` of 1.
-pub(crate) const COLOUR: [f32; 3] = [0.99, 0.978, 0.95];
 
 /// A texture's value is its byte, less 128, times this.
 pub(super) const STEP: f32 = 1.0 / 36.0;
@@ -22,7 +18,7 @@ pub(super) const STEP: f32 = 1.0 / 36.0;
 /// Full-size textures are bytes, in rows of whole vectors.
 pub(super) type Texture = PictureBuf<u8>;
 
-pub(super) struct Paper {
+pub(in crate::paint) struct Paper {
     pub sizes: Sizes,
     /// The height of the surface.
     pub tooth: Texture,
@@ -47,8 +43,9 @@ pub(super) struct Paper {
 impl Paper {
     pub fn new(level: Level, sizes: &Sizes, effects: &Effects, seed: u32) -> Self {
         let key = |layer: u64| u64::from(seed) << 8 | layer;
-        let noise = |size, layer, cell, octaves, gain| {
-            Noise::new(level, sizes, size, key(layer), Recipe { cell, octaves, gain })
+        let noise = |size, layer, cell: f32, octaves, gain| {
+            let recipe = Recipe { cell: cell * sizes.unit, octaves, gain };
+            Noise::new(level, sizes.frame, size, key(layer), recipe)
         };
         let small =
             |layer, cell, octaves, gain| noise(sizes.wash, layer, cell, octaves, gain).whole();
