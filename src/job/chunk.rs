@@ -49,7 +49,7 @@ impl Job {
             &self.chunk_path(index),
             &self.id,
             chunk,
-            &encoder.header()?,
+            &encoder.extradata()?,
             &controls.cancel,
         )?;
         // The last chunk has no end of its own, so that a frame which the plan missed is noticed.

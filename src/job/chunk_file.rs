@@ -19,7 +19,7 @@ const MAGIC: &[u8; 16] = b"kuwahara chunk 1";
 const END: i64 = -1;
 
 /// Two times and the flags, then the picture and its alpha.
-type Record = ([i64; 3], [Vec<u8>; 2]);
+type Entry = ([i64; 3], [Vec<u8>; 2]);
 
 pub struct ChunkWriter {
     file: Pending,
@@ -34,7 +34,7 @@ impl ChunkWriter {
         path: &Path,
         id: &str,
         chunk: &Chunk,
-        codec_header: &[u8],
+        extradata: &[u8],
         cancel: &Cancel,
     ) -> Result<Self> {
         let file = Pending::holding(path, true, MAGIC)?;
@@ -45,7 +45,7 @@ impl ChunkWriter {
             chunk: chunk.clone(),
             cancel: cancel.clone(),
         };
-        this.record([0; 3], [id.as_bytes(), codec_header]).map(|()| this)
+        this.record([0; 3], [id.as_bytes(), extradata]).map(|()| this)
     }
 
     fn record(&mut self, [a, b, c]: [i64; 3], [first, second]: [&[u8]; 2]) -> Result<()> {
@@ -89,7 +89,7 @@ pub enum Flaw {
 }
 
 pub struct Verified {
-    pub codec_header: Vec<u8>,
+    pub extradata: Vec<u8>,
     /// The packets' times, in the order of decoding.
     pub times: Vec<i64>,
 }
@@ -99,7 +99,7 @@ pub struct ChunkReader {
     file: BufReader<File>,
     hash: Xxh3,
     id: Vec<u8>,
-    codec_header: Vec<u8>,
+    extradata: Vec<u8>,
 }
 
 impl ChunkReader {
@@ -114,9 +114,9 @@ impl ChunkReader {
             file,
             hash: Xxh3::new(),
             id: Vec::new(),
-            codec_header: Vec::new(),
+            extradata: Vec::new(),
         };
-        [this.id, this.codec_header] = this.record()?.ok_or(io::ErrorKind::InvalidData)?.1;
+        [this.id, this.extradata] = this.record()?.ok_or(io::ErrorKind::InvalidData)?.1;
         Ok(this)
     }
 
@@ -131,7 +131,7 @@ impl ChunkReader {
     }
 
     /// `None` at the end, if the checksum is right.
-    fn record(&mut self) -> io::Result<Option<Record>> {
+    fn record(&mut self) -> io::Result<Option<Entry>> {
         let head = self.bytes(40)?;
         let [a, b, flags, first, second] =
             std::array::from_fn(|at| i64::from_le_bytes(head.as_chunks().0[at]));
@@ -184,6 +184,6 @@ pub fn verify(
     } else if digest_times(sorted.into_iter()) != chunk.times {
         Err(Flaw::OtherFrames(times.len()))
     } else {
-        Ok(Verified { codec_header: reader.codec_header, times })
+        Ok(Verified { extradata: reader.extradata, times })
     })
 }

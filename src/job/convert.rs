@@ -3,8 +3,8 @@
 use super::Controls;
 use crate::error::{Error, Result};
 use crate::media::{
-    Container, Encoder, Feed, Input, Microphone, Muxer, Nature, Route, Sink, Source, Span, Stills,
-    Target,
+    Container, Encoder, Feed, Input, Microphone, Muxer, Route, Sink, Source, Span, Stills, Target,
+    Timing,
 };
 use crate::pipeline::{Event, Pipeline, Report};
 use crate::settings::Settings;
@@ -89,7 +89,7 @@ fn open(
         container = Container::find("apng", false)?;
     }
     let mut route = Route::new(&input, settings, container, controls.monitor.is_some())?;
-    let pictures = container.nature == Nature::Picture && !target.is_in_place();
+    let pictures = container.timing == Timing::Picture && !target.is_in_place();
     route.one_frame = pictures && is_file;
     if route.one_frame
         && (!input.is_pictures() || matches!(source, Source::Sequence(_)))

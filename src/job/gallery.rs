@@ -14,7 +14,7 @@ use super::Controls;
 use super::convert::check_request;
 use crate::error::{Error, Result};
 use crate::media::{
-    Encoder, Feed, Input, Item, Nature, Route, Sink, Source, Span, Stills, Target, Timed, to_bgra,
+    Encoder, Feed, Input, Item, Route, Sink, Source, Span, Stills, Target, Timed, Timing, to_bgra,
 };
 use crate::paint::Style;
 use crate::pipeline::{paint_alone, thread_pool};
@@ -53,7 +53,7 @@ fn draw(
     controls: &Controls,
 ) -> Result<()> {
     let container = check_request(source, target, &settings, controls.overwrite)?;
-    if container.nature != Nature::Picture || target.is_in_place() {
+    if container.timing != Timing::Picture || target.is_in_place() {
         return Err(Error::Usage("a gallery is a picture file; name it like sheet.png".into()));
     }
     let mut styles = vec![("original", Style::unpainted())];
@@ -142,7 +142,7 @@ fn save(
     }
     let mut encoder = Encoder::open(route, settings, 1, false, false)?;
     let mut file = Box::new(Stills::open(target, controls.overwrite)?);
-    encoder.encode(Timed { item: frame, time: 0, length: 1 }, |packet| file.video(packet))?;
+    encoder.encode(Timed { item: frame, time: 0, duration: 1 }, |packet| file.video(packet))?;
     encoder.drain(|packet| file.video(packet), || true)?;
     file.finish()
 }

@@ -26,7 +26,7 @@ impl Job {
             (Target::File(self.output()), controls.overwrite || self.stored.overwrite);
         check_request(input.source(), &target, settings, overwrite)?;
         let mut encoder = Encoder::open(&route, settings, 1, false, false)?;
-        encoder.stand_in_for(chunks[0].codec_header.clone());
+        encoder.stand_in_for(chunks[0].extradata.clone());
         let mut muxer =
             Box::new(Muxer::open(&target, overwrite, (&route, &encoder), &mut input, None)?);
         input.warnings.drain(..).map(Event::Warning).for_each(&mut on_event);
@@ -39,9 +39,9 @@ impl Job {
                     heard = i64::MAX;
                     break;
                 };
-                heard = packet
-                    .time()
-                    .map_or(heard, |time| rescale(time, sides.unit_of(&packet), route.clock));
+                heard = packet.time().map_or(heard, |time| {
+                    rescale(time, sides.time_base_of(&packet), route.time_base)
+                });
                 muxer.side(packet)?;
             }
             Ok(())
@@ -77,9 +77,9 @@ impl Job {
         let found = (0..self.chunks())
             .map(|index| self.verify(index, cancel))
             .collect::<Result<Vec<_>>>()?;
-        let header = found.iter().flatten().next().map(|first| first.codec_header.clone());
+        let header = found.iter().flatten().next().map(|first| first.extradata.clone());
         let fault = |chunk: &Result<Verified, Flaw>| match chunk {
-            Ok(chunk) if Some(&chunk.codec_header) == header.as_ref() => None,
+            Ok(chunk) if Some(&chunk.extradata) == header.as_ref() => None,
             Ok(_) => Some("from another encoder than the first (delete them)"),
             Err(Flaw::Missing) => Some("missing"),
             Err(Flaw::Damaged) => Some("damaged"),

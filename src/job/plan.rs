@@ -99,7 +99,7 @@ fn cut(frames: &[Timed<i64>], length: i64, history: usize) -> Vec<Chunk> {
             start: part[0].time,
             end: frames
                 .get(next)
-                .map_or(frames[next - 1].time + frames[next - 1].length, |next| next.time),
+                .map_or(frames[next - 1].time + frames[next - 1].duration, |next| next.time),
             lead_in: if first <= history { 0 } else { lead.time },
             seek: lead.item,
             frames: part.len() as u64,
@@ -125,7 +125,7 @@ impl Job {
         settings: &Settings,
         controls: &Controls,
     ) -> Result<Self> {
-        let job = Self::survey(
+        let job = Self::prepare(
             input.as_ref(),
             output.as_ref(),
             folder.as_ref(),
@@ -143,7 +143,7 @@ impl Job {
     }
 
     /// Makes the plan without storing it.
-    pub(super) fn survey(
+    pub(super) fn prepare(
         input: &Path,
         output: &Path,
         folder: &Path,
@@ -164,7 +164,7 @@ impl Job {
         let mut opened = Input::open(&source, settings, controls.threads(), &controls.cancel)?;
         let route = Route::new(&opened, settings, container, false)?;
         let encoder = Encoder::open(&route, settings, 1, false, false)?;
-        if encoder.unit != route.clock
+        if encoder.time_base != route.time_base
             || !container.is(&["mp4", "mov", "mkv", "webm", "ts", "nut", "flv"])
         {
             return Err(Error::Usage("chunks cannot be joined in this format; write MP4, MOV, MKV, WebM or TS, with a modern codec".into()));
@@ -172,7 +172,7 @@ impl Job {
         // What the join would refuse is refused now.
         drop(Muxer::open(&target, controls.overwrite, (&route, &encoder), &mut opened, None)?);
         let length = opened.ticks(length).max(1);
-        let chunks = cut(&opened.survey(&route)?, length, settings.style.history());
+        let chunks = cut(&opened.index(&route)?, length, settings.style.history());
         let place = |path: &Path| Place {
             relative: StoredPath::new(&relative(&resolved(folder), &resolved(path))),
             absolute: StoredPath::new(&resolved(path)),
@@ -186,7 +186,7 @@ impl Job {
             work: Work {
                 settings: settings.clone(),
                 container: container.name(),
-                ticks_a_second: route.clock.1,
+                ticks_a_second: route.time_base.1,
                 chunks,
             },
         };

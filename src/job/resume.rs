@@ -24,7 +24,7 @@ pub fn convert_resumably(
     mut on_event: impl FnMut(Event),
 ) -> Result<Report> {
     let (started, folder) = (Instant::now(), beside(output.as_ref(), ".job".as_ref()));
-    let job = Job::survey(input.as_ref(), output.as_ref(), &folder, length, settings, controls)?;
+    let job = Job::prepare(input.as_ref(), output.as_ref(), &folder, length, settings, controls)?;
     if folder.join(plan::FILE).exists() && Job::open(&folder)?.id != job.id {
         if !controls.overwrite {
             let folder = folder.display();

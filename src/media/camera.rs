@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Source;
-use super::av::{Fault, InputFormat, ffi};
+use super::av::{AvError, InputFormat, ffi};
 use super::source::Request;
 use crate::error::{Error, Result};
 use crate::settings::Settings;
@@ -174,7 +174,7 @@ pub(super) fn request(number: Option<u32>, settings: &Settings) -> Result<Reques
     Ok(request)
 }
 
-pub(super) fn explain(camera: &Source, fault: &Fault) -> Error {
+pub(super) fn explain(camera: &Source, fault: &AvError) -> Error {
     let any = |errors: &[i32]| errors.iter().any(|&error| fault.is(error));
     Error::Io(if any(&[ffi::EBUSY]) {
         format!("{camera} is busy; close the program that is using it")

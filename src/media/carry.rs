@@ -1,21 +1,23 @@
 //! Carrying a track of sound or subtitles into the output.
 
 use super::Container;
-use super::av::{self, Codec, Coder, Options, Outcome, Packet, Parameters, Rational, Stream, ffi};
-use super::sound::Recoder;
+use super::av::{
+    self, AvResult, Codec, CodecContext, CodecParameters, Dictionary, Packet, Rational, Stream, ffi,
+};
+use super::sound::Transcoder;
 
 pub enum Carrier {
     Copy,
-    Sound(Box<Recoder>),
+    Sound(Box<Transcoder>),
     /// A decoder and an encoder of text.
-    Text(Box<[Coder; 2]>),
+    Text(Box<[CodecContext; 2]>),
 }
 
 /// How a track is carried, and what it becomes.
 pub struct Carried {
     pub carrier: Carrier,
-    pub parameters: Parameters,
-    pub unit: Rational,
+    pub parameters: CodecParameters,
+    pub time_base: Rational,
 }
 
 /// `None` if the container cannot hold the track. `end` is in microseconds.
@@ -31,7 +33,7 @@ pub fn carry(
         (own.sample_rate > 0 && own.ch_layout.nb_channels > 0).then_some(())?;
         // AAC from a broadcast gets its header only from its first packet: too late for a stream.
         container.copies_sound(own.codec_id)
-            && !(name == "aac" && own.header().is_empty() && streamed && global_header)
+            && !(name == "aac" && own.extradata().is_empty() && streamed && global_header)
     } else if stream.is_subtitles() {
         container.subtitles.contains(&&*name)
     } else {
@@ -41,50 +43,56 @@ pub fn carry(
             && container.is(&["mkv"])
     };
     if copied {
-        let mut parameters = Parameters::copy(own).ok()?;
+        let mut parameters = CodecParameters::copy(own).ok()?;
         parameters.codec_tag = 0;
         if name.starts_with("pcm") || name == "mp3" || name == "ac3" {
             // Its meaning differs from one container to the next.
             parameters.block_align = 0;
         }
-        return Some(Carried { carrier: Carrier::Copy, parameters, unit: stream.unit });
+        return Some(Carried { carrier: Carrier::Copy, parameters, time_base: stream.time_base });
     }
     let decoder = Codec::decoder(own.codec_id)?;
     if stream.is_audio() {
-        let recoder =
-            Recoder::open(stream, (decoder, container.sound_encoder()?), global_header, end)
+        let transcoder =
+            Transcoder::open(stream, (decoder, container.sound_encoder()?), global_header, end)
                 .ok()?;
-        let (parameters, unit) =
-            (recoder.encoder.parameters().ok()?, recoder.encoder.time_base.into());
-        return Some(Carried { carrier: Carrier::Sound(Box::new(recoder)), parameters, unit });
+        let (parameters, time_base) =
+            (transcoder.encoder.parameters().ok()?, transcoder.encoder.time_base.into());
+        return Some(Carried {
+            carrier: Carrier::Sound(Box::new(transcoder)),
+            parameters,
+            time_base,
+        });
     }
     let encoder = Codec::encoder_named(container.subtitles.first()?)
         .filter(|_| av::is_text_subtitle(own.codec_id))?;
-    let coders = open_text(stream, decoder, encoder).ok()?;
+    let contexts = open_text(stream, decoder, encoder).ok()?;
     Some(Carried {
-        parameters: coders[1].parameters().ok()?,
-        carrier: Carrier::Text(Box::new(coders)),
-        unit: stream.unit,
+        parameters: contexts[1].parameters().ok()?,
+        carrier: Carrier::Text(Box::new(contexts)),
+        time_base: stream.time_base,
     })
 }
 
-fn open_text(stream: &Stream, from: Codec, to: Codec) -> Outcome<[Coder; 2]> {
-    let (mut decoder, mut encoder) =
-        (Coder::for_stream(from, &stream.parameters, stream.unit)?, Coder::new(to)?);
-    decoder.open(&mut Options::default())?;
+fn open_text(stream: &Stream, from: Codec, to: Codec) -> AvResult<[CodecContext; 2]> {
+    let (mut decoder, mut encoder) = (
+        CodecContext::for_stream(from, &stream.parameters, stream.time_base)?,
+        CodecContext::new(to)?,
+    );
+    decoder.open(&mut Dictionary::default())?;
     encoder.time_base = av::MICROSECONDS.into();
     encoder.copy_subtitle_styles(&decoder)?;
-    encoder.open(&mut Options::default())?;
+    encoder.open(&mut Dictionary::default())?;
     Ok([decoder, encoder])
 }
 
 impl Carrier {
     /// Takes a packet, or `None` at the end, and returns those to write.
-    pub fn push(&mut self, packet: Option<Packet>) -> Outcome<Vec<Packet>> {
+    pub fn push(&mut self, packet: Option<Packet>) -> AvResult<Vec<Packet>> {
         match (self, packet) {
-            (Self::Sound(recoder), packet) => recoder.push(packet.as_ref()),
-            (Self::Text(coders), Some(mut cue)) => {
-                let [decoder, encoder] = &mut **coders;
+            (Self::Sound(transcoder), packet) => transcoder.push(packet.as_ref()),
+            (Self::Text(contexts), Some(mut cue)) => {
+                let [decoder, encoder] = &mut **contexts;
                 let Some(mut text) = decoder.recode_subtitle(&mut cue, encoder)? else {
                     return Ok(Vec::new());
                 };

@@ -1,7 +1,7 @@
 //! Choosing a video encoder, and its default settings.
 
 use super::Container;
-use super::av::{self, Codec, Options};
+use super::av::{self, Codec, Dictionary};
 use crate::error::{Error, Result};
 use crate::settings::Settings;
 
@@ -66,7 +66,7 @@ pub fn is_for_delivery(codec: Codec) -> bool {
         || name.contains("mpeg")
 }
 
-/// Whether it takes only a constant rate, in a coarse unit.
+/// Whether it takes only a constant rate, in a coarse time base.
 pub fn needs_grid(codec: Codec) -> bool {
     let name = av::codec_name(codec.id());
     name.contains("mpeg") || name == "theora"
@@ -90,8 +90,8 @@ pub fn options(
     cores: usize,
     prompt: bool,
     live: bool,
-) -> Result<Options> {
-    let (name, mut options) = (codec.name(), Options::default());
+) -> Result<Dictionary> {
+    let (name, mut options) = (codec.name(), Dictionary::default());
     options.extend::<&str, &str>(match (&*name, live) {
         ("libx264" | "libx264rgb", false) => &[("crf", "20"), ("preset", "medium")],
         ("libx264" | "libx264rgb", true) => {

@@ -1,10 +1,10 @@
 //! The containers that can be written, and what each holds.
 
-use super::av::{self, Codec, Options, OutputFormat, ffi};
+use super::av::{self, Codec, Dictionary, OutputFormat, ffi};
 use crate::error::{Error, Result, one_of};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Nature {
+pub enum Timing {
     /// Each frame has its own time.
     Timed,
     /// Frames lie on a grid of one rate.
@@ -20,7 +20,7 @@ pub struct Container {
     /// Ours, then other names and extensions for it.
     names: &'static [&'static str],
     muxer: &'static str,
-    pub nature: Nature,
+    pub timing: Timing,
     /// The codecs that it holds, the default first. Empty: ask FFmpeg.
     video: &'static [&'static str],
     /// The sound that is copied. A trailing star matches any ending, and a lone one asks FFmpeg.
@@ -36,13 +36,13 @@ pub struct Container {
 const fn container(
     names: &'static [&'static str],
     muxer: &'static str,
-    nature: Nature,
+    timing: Timing,
     video: &'static [&'static str],
 ) -> Container {
     Container {
         names,
         muxer,
-        nature,
+        timing,
         video,
         copied_sound: &[],
         sound: &[],
@@ -52,7 +52,7 @@ const fn container(
 }
 
 const fn picture(names: &'static [&'static str], codec: &'static [&'static str]) -> Container {
-    container(names, "image2pipe", Nature::Picture, codec)
+    container(names, "image2pipe", Timing::Picture, codec)
 }
 
 const KNOWN: &[Container] = &[
@@ -63,7 +63,7 @@ const KNOWN: &[Container] = &[
         ..container(
             &["mp4", "m4v", "fmp4"],
             "mp4",
-            Nature::Timed,
+            Timing::Timed,
             &["h264", "hevc", "av1", "vp9", "mpeg4", "mpeg2video", "mjpeg", "png", "vvc"],
         )
     },
@@ -86,7 +86,7 @@ const KNOWN: &[Container] = &[
         ..container(
             &["mov"],
             "mov",
-            Nature::Timed,
+            Timing::Timed,
             &[
                 "h264",
                 "hevc",
@@ -137,7 +137,7 @@ const KNOWN: &[Container] = &[
         ..container(
             &["mkv", "matroska"],
             "matroska",
-            Nature::Timed,
+            Timing::Timed,
             &[
                 "h264",
                 "hevc",
@@ -163,7 +163,7 @@ const KNOWN: &[Container] = &[
         copied_sound: &["opus", "vorbis"],
         sound: &["libopus", "libvorbis"],
         subtitles: &["webvtt"],
-        ..container(&["webm"], "webm", Nature::Timed, &["vp9", "av1", "vp8"])
+        ..container(&["webm"], "webm", Timing::Timed, &["vp9", "av1", "vp8"])
     },
     Container {
         copied_sound: &["aac", "mp3", "mp2", "ac3", "eac3", "dts"],
@@ -171,36 +171,36 @@ const KNOWN: &[Container] = &[
         ..container(
             &["ts", "mpegts"],
             "mpegts",
-            Nature::Timed,
+            Timing::Timed,
             &["h264", "hevc", "mpeg2video", "mpeg4"],
         )
     },
     Container {
         copied_sound: &["*"],
         sound: &["flac"],
-        ..container(&["nut"], "nut", Nature::Timed, &[])
+        ..container(&["nut"], "nut", Timing::Timed, &[])
     },
     Container {
         copied_sound: &["aac"],
         sound: &["aac"],
-        ..container(&["flv"], "flv", Nature::Timed, &["h264", "flv1"])
+        ..container(&["flv"], "flv", Timing::Timed, &["h264", "flv1"])
     },
     Container {
         copied_sound: &["aac"],
         sound: &["aac"],
-        ..container(&["rtsp"], "rtsp", Nature::Timed, &["h264", "hevc", "mjpeg"])
+        ..container(&["rtsp"], "rtsp", Timing::Timed, &["h264", "hevc", "mjpeg"])
     },
     Container {
         copied_sound: &["mp3", "ac3", "pcm_s16le"],
         sound: &["ac3"],
-        ..container(&["avi"], "avi", Nature::Gridded, &[])
+        ..container(&["avi"], "avi", Timing::Gridded, &[])
     },
-    container(&["gif"], "gif", Nature::Timed, &["gif"]),
-    container(&["apng"], "apng", Nature::Timed, &["apng"]),
-    container(&["y4m", "yuv4mpegpipe"], "yuv4mpegpipe", Nature::Bare, &["wrapped_avframe"]),
-    container(&["raw", "rawvideo", "yuv", "rgb"], "rawvideo", Nature::Bare, &["rawvideo"]),
-    container(&["v4l2"], "v4l2", Nature::Bare, &["rawvideo"]),
-    container(&["null"], "null", Nature::Timed, &[]),
+    container(&["gif"], "gif", Timing::Timed, &["gif"]),
+    container(&["apng"], "apng", Timing::Timed, &["apng"]),
+    container(&["y4m", "yuv4mpegpipe"], "yuv4mpegpipe", Timing::Bare, &["wrapped_avframe"]),
+    container(&["raw", "rawvideo", "yuv", "rgb"], "rawvideo", Timing::Bare, &["rawvideo"]),
+    container(&["v4l2"], "v4l2", Timing::Bare, &["rawvideo"]),
+    container(&["null"], "null", Timing::Timed, &[]),
     picture(&["png"], &["png"]),
     picture(&["jpg", "jpeg"], &["mjpeg"]),
     picture(&["webp"], &["webp"]),
@@ -229,12 +229,12 @@ impl Container {
             // Sound files list a picture codec, for their cover.
             let cover = av::codec_name(format.usual_codecs().0) == "png"
                 || format.has(ffi::AVFMT_NEEDNUMBER);
-            let nature =
-                if format.has(ffi::AVFMT_NOTIMESTAMPS) { Nature::Bare } else { Nature::Timed };
+            let timing =
+                if format.has(ffi::AVFMT_NOTIMESTAMPS) { Timing::Bare } else { Timing::Timed };
             let other = Self {
                 copied_sound: &["*"],
                 other: Some(format),
-                ..container(&[], "", nature, &[])
+                ..container(&[], "", timing, &[])
             };
             (takes_video && !cover && format.name() != "image2").then_some(other)
         };
@@ -313,8 +313,8 @@ impl Container {
     }
 
     /// `streamed` says that the output cannot seek, or must be playable while it is written.
-    pub(super) fn options(&self, streamed: bool) -> Options {
-        let mut options = Options::default();
+    pub(super) fn options(&self, streamed: bool) -> Dictionary {
+        let mut options = Dictionary::default();
         match (&*self.name(), streamed) {
             ("mp4" | "mov", false) => options.set("movflags", "+faststart"),
             ("mp4" | "mov", true) => {

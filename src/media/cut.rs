@@ -8,7 +8,7 @@ use std::ops::Range;
 pub struct Timed<T> {
     pub item: T,
     pub time: i64,
-    pub length: i64,
+    pub duration: i64,
 }
 
 pub struct Cutter<T> {
@@ -48,7 +48,7 @@ impl<T: Clone> Cutter<T> {
         }
         let shown = self.showing.take();
         let next = frame.as_ref().map(|frame| frame.time);
-        let until = next.or(shown.as_ref().map(|shown| shown.time + shown.length)).unwrap_or(0);
+        let until = next.or(shown.as_ref().map(|shown| shown.time + shown.duration)).unwrap_or(0);
         let Range { start, end } = self.range;
         if let Some(step) = self.step {
             let slot = |time: i64| (time + step / 2).div_euclid(step);
@@ -60,7 +60,7 @@ impl<T: Clone> Cutter<T> {
                     .min(stop - i64::from(stop == 1 && next.is_none()))
                     .max(first_from(start))..stop.min(first_from(end));
                 if !slots.is_empty() {
-                    let first = Timed { time: slots.start * step, length: step, ..shown };
+                    let first = Timed { time: slots.start * step, duration: step, ..shown };
                     self.ready.push_back((first, slots.end - slots.start));
                 }
             }
@@ -74,13 +74,15 @@ impl<T: Clone> Cutter<T> {
                 > if next.is_some_and(|time| time < end) { self.noticeable } else { 0 };
             let held = shown.filter(|_| needed).map(|shown| Timed {
                 time: start,
-                length: until - start,
+                duration: until - start,
                 ..shown
             });
             self.finished = next.is_none_or(|time| time >= end);
             for frame in held.into_iter().chain(frame).filter(|frame| frame.time < end) {
-                self.ready
-                    .push_back((Timed { length: frame.length.min(end - frame.time), ..frame }, 1));
+                self.ready.push_back((
+                    Timed { duration: frame.duration.min(end - frame.time), ..frame },
+                    1,
+                ));
             }
         }
     }
@@ -89,7 +91,7 @@ impl<T: Clone> Cutter<T> {
         let (frame, count) = self.ready.pop_front()?;
         if count > 1 {
             self.ready.push_front((
-                Timed { time: frame.time + frame.length, ..frame.clone() },
+                Timed { time: frame.time + frame.duration, ..frame.clone() },
                 count - 1,
             ));
         }
@@ -104,7 +106,7 @@ mod tests {
     /// Each result's own time and the time that it is shown, in milliseconds.
     fn cut(times: &[i64], range: Range<i64>, step: Option<i64>) -> Vec<(i64, i64)> {
         let mut cutter = Cutter::new(range, step, 1000);
-        times.iter().for_each(|&time| cutter.push(Some(Timed { item: time, time, length: 40 })));
+        times.iter().for_each(|&time| cutter.push(Some(Timed { item: time, time, duration: 40 })));
         cutter.push(None);
         std::iter::from_fn(|| cutter.pop()).map(|frame| (frame.item, frame.time)).collect()
     }

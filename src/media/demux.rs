@@ -5,7 +5,7 @@ use std::time::Duration;
 use ffi::AVMediaType::*;
 
 use super::Source;
-use super::av::{self, MICROSECONDS, Packet, Reader, Stream, ffi, known, rescale};
+use super::av::{self, InputContext, MICROSECONDS, Packet, Stream, ffi, known, rescale};
 use super::stills::Pattern;
 use super::timeline::Jumps;
 use crate::cancel::Cancel;
@@ -22,7 +22,7 @@ pub struct Demuxer {
     pub source: Source,
     pub settings: Settings,
     pub cancel: Cancel,
-    pub reader: Reader,
+    pub reader: InputContext,
     pub streams: Vec<Stream>,
     pub jumps: Jumps,
     /// The places at which the container was broken.
@@ -140,24 +140,24 @@ impl Demuxer {
     /// The declared length in microseconds, unless it is absurd for the number of bytes.
     pub fn duration(&self, stream: usize) -> Option<i64> {
         let stream = &self.streams[stream];
-        let own = stream.duration.map(|duration| rescale(duration, stream.unit, MICROSECONDS));
+        let own = stream.duration.map(|duration| rescale(duration, stream.time_base, MICROSECONDS));
         let duration = own.or(known(self.reader.duration)).filter(|&duration| duration > 0)?;
-        self.reader.length().is_none_or(|bytes| duration / 50_000 < bytes).then_some(duration)
+        self.reader.size().is_none_or(|bytes| duration / 50_000 < bytes).then_some(duration)
     }
 
     fn check_silence(&self) -> Result<()> {
         self.cancel.check()?;
-        match self.reader.watch.expired() {
+        match self.reader.interrupt.expired() {
             Some(_) => Err(self
                 .source
-                .explain(&av::Fault { code: ffi::AVERROR_EXIT, logged: None }, &self.settings)),
+                .explain(&av::AvError { code: ffi::AVERROR_EXIT, logged: None }, &self.settings)),
             None => Ok(()),
         }
     }
 
     pub fn read(&mut self) -> Result<Option<Packet>> {
         let mut failures = 0;
-        self.reader.watch.restart();
+        self.reader.interrupt.restart();
         loop {
             self.cancel.check()?;
             let (errors, position) = (av::errors_logged(), self.reader.position());
@@ -165,7 +165,7 @@ impl Demuxer {
             let complained = av::errors_logged() > errors;
             let fault = match outcome {
                 Ok(packet) => {
-                    self.reader.watch.restart();
+                    self.reader.interrupt.restart();
                     self.breaks +=
                         u64::from(complained || packet.flags & ffi::AV_PKT_FLAG_CORRUPT != 0);
                     match self.ignored.get(packet.stream_index as usize) {
@@ -186,13 +186,13 @@ impl Demuxer {
                 std::thread::sleep(Duration::from_millis(2));
                 continue;
             } else if self.pictures.is_some_and(|count| {
-                self.reached() >= rescale(count - 1, self.streams[0].unit, MICROSECONDS)
+                self.reached() >= rescale(count - 1, self.streams[0].time_base, MICROSECONDS)
             }) {
                 return Ok(None);
             } else if fault.is_system() && !self.reader.has_bytes() {
                 return Err(self
                     .source
-                    .explain(&av::Fault { logged: None, ..fault }, &self.settings));
+                    .explain(&av::AvError { logged: None, ..fault }, &self.settings));
             }
             failures += 1;
             if fault.code == ffi::AVERROR_EOF || failures > GIVE_UP {
@@ -239,7 +239,7 @@ impl Demuxer {
 
     /// An AVI that is cut between two packets ends without a word, but its header counts its frames.
     fn falls_short(&self) -> bool {
-        let end = |stream: &Stream| rescale(stream.frames - 1, stream.unit, MICROSECONDS);
+        let end = |stream: &Stream| rescale(stream.frames - 1, stream.time_base, MICROSECONDS);
         let short = |stream: &Stream| stream.is_video() && self.reached() < end(stream) - 500_000;
         self.reader.format().name() == "avi"
             && self.reader.is_seekable()
@@ -248,8 +248,8 @@ impl Demuxer {
 
     fn mended(&mut self, mut packet: Packet) -> Packet {
         let stream = &self.streams[packet.stream_index as usize];
-        self.jumps.mend(&mut packet, stream.unit, stream.is_subtitles());
-        let time = packet.time().map(|time| rescale(time, stream.unit, MICROSECONDS));
+        self.jumps.mend(&mut packet, stream.time_base, stream.is_subtitles());
+        let time = packet.time().map(|time| rescale(time, stream.time_base, MICROSECONDS));
         let time = time.filter(|_| !stream.is_subtitles()).unwrap_or(i64::MIN);
         self.heard[stream.index] = self.heard[stream.index].max(time);
         packet

@@ -3,29 +3,30 @@
 use std::collections::BTreeMap;
 
 use super::av::{
-    self, Coder, Fault, Frame, Graph, Options, Packet, Parameters, Pixel, Rational, ffi, rescale,
+    self, AvError, CodecContext, CodecParameters, Dictionary, FilterGraph, Frame, Packet,
+    PixelFormat, Rational, ffi, rescale,
 };
 use super::palette::Palette;
-use super::{Nature, Route, Timed, codecs};
+use super::{Route, Timed, Timing, codecs};
 use crate::error::{Error, Result};
 use crate::settings::Settings;
 
 pub struct Encoder {
-    coder: Coder,
+    context: CodecContext,
     route: Route,
-    /// The unit of the packets' times.
-    pub unit: Rational,
+    /// The time base of the packets' times.
+    pub time_base: Rational,
     /// The user's options that the encoder did not take. They may be the container's.
-    pub(super) leftovers: Options,
-    converter: Option<Graph>,
+    pub(super) leftovers: Dictionary,
+    converter: Option<FilterGraph>,
     palette: Option<Palette>,
     /// The lengths of the frames inside the encoder, by time.
-    lengths: BTreeMap<i64, i64>,
+    durations: BTreeMap<i64, i64>,
     last: Option<i64>,
     /// The frames that came faster than the output's fixed rate.
     crowded_out: u64,
     /// The header of other encoders, whose packets are written in place of this one's.
-    borrowed_header: Option<Vec<u8>>,
+    borrowed_extradata: Option<Vec<u8>>,
 }
 
 impl Encoder {
@@ -39,50 +40,50 @@ impl Encoder {
     ) -> Result<Self> {
         let (codec, container) = (route.codec, &route.container);
         let (name, kind) = (codec.name(), av::codec_name(codec.id()));
-        let gridded = container.nature != Nature::Timed || codecs::needs_grid(codec);
-        let unit = if gridded {
+        let gridded = container.timing != Timing::Timed || codecs::needs_grid(codec);
+        let time_base = if gridded {
             route.rate.reduce_with_limit(65_535).unwrap_or_else(|near| near).invert()
         } else {
-            route.clock
+            route.time_base
         };
         let jpeg_name = route.encoded.pixel.to_string().replace("yuv", "yuvj");
         let pixel = match &*kind {
-            "gif" => Pixel::PALETTE,
-            "mjpeg" => Pixel::named(&jpeg_name).unwrap_or(route.encoded.pixel),
+            "gif" => PixelFormat::PALETTE,
+            "mjpeg" => PixelFormat::named(&jpeg_name).unwrap_or(route.encoded.pixel),
             _ => route.encoded.pixel,
         };
-        let mut coder = Coder::new(codec)?;
-        (coder.width, coder.height, coder.pix_fmt) =
+        let mut context = CodecContext::new(codec)?;
+        (context.width, context.height, context.pix_fmt) =
             (route.size.0 as i32, route.size.1 as i32, pixel.code());
-        (coder.time_base, coder.framerate, coder.sample_aspect_ratio) =
-            (unit.into(), route.rate.into(), route.aspect.into());
-        (coder.colorspace, coder.color_range) = route.encoded.tags();
-        coder.field_order = ffi::AVFieldOrder::AV_FIELD_PROGRESSIVE;
+        (context.time_base, context.framerate, context.sample_aspect_ratio) =
+            (time_base.into(), route.rate.into(), route.aspect.into());
+        (context.colorspace, context.color_range) = route.encoded.tags();
+        context.field_order = ffi::AVFieldOrder::AV_FIELD_PROGRESSIVE;
         // Viewers would take a video's curve literally, and show a picture lighter than any player.
-        if container.nature != Nature::Picture && kind != "apng" {
-            (coder.color_primaries, coder.color_trc) = (route.primaries, route.transfer);
+        if container.timing != Timing::Picture && kind != "apng" {
+            (context.color_primaries, context.color_trc) = (route.primaries, route.transfer);
         }
-        coder.thread_count = codecs::threads(codec, threads, prompt) as i32;
+        context.thread_count = codecs::threads(codec, threads, prompt) as i32;
         if route.one_frame || prompt && !name.starts_with("lib") {
-            coder.thread_type = ffi::FF_THREAD_SLICE;
+            context.thread_type = ffi::FF_THREAD_SLICE;
         }
         if kind == "mjpeg" && route.size.0 * route.size.1 > 100_000_000 {
             // With slices it reserves 12 bytes for each pixel, in a packet of at most 2 GB.
-            coder.thread_count = 1;
+            context.thread_count = 1;
         }
         if live {
             // A viewer who joins waits for a keyframe.
-            coder.gop_size = (2.0 * f64::from(route.rate)).ceil() as i32;
+            context.gop_size = (2.0 * f64::from(route.rate)).ceil() as i32;
         }
         if container.format()?.has(ffi::AVFMT_GLOBALHEADER) {
-            coder.flags |= ffi::AV_CODEC_FLAG_GLOBAL_HEADER as i32;
+            context.flags |= ffi::AV_CODEC_FLAG_GLOBAL_HEADER as i32;
         }
         let mut options = codecs::options(codec, settings, threads, prompt, live)?;
         if kind == "ffv1" && route.size.0.min(route.size.1) < 16 {
             // Version 3 cuts a frame into slices.
             options.set("level", 1);
         }
-        coder.open(&mut options).map_err(|fault| refusal(route, &fault))?;
+        context.open(&mut options).map_err(|fault| refusal(route, &fault))?;
         for (flag, given) in
             [("crf", settings.crf.is_some()), ("preset", settings.preset.is_some())]
         {
@@ -94,23 +95,23 @@ impl Encoder {
         }
         options.0.retain(|(key, _)| settings.output_options.iter().any(|own| own.0 == *key));
         Ok(Self {
-            coder,
+            context,
             route: route.clone(),
-            unit,
+            time_base,
             leftovers: options,
             converter: None,
             palette: (kind == "gif").then(Palette::default),
-            lengths: BTreeMap::new(),
+            durations: BTreeMap::new(),
             last: None,
             crowded_out: 0,
-            borrowed_header: None,
+            borrowed_extradata: None,
         })
     }
 
-    pub(super) fn parameters(&self) -> Result<Parameters> {
-        let mut parameters = self.coder.parameters()?;
-        if let Some(header) = &self.borrowed_header {
-            parameters.set_header(header)?;
+    pub(super) fn parameters(&self) -> Result<CodecParameters> {
+        let mut parameters = self.context.parameters()?;
+        if let Some(header) = &self.borrowed_extradata {
+            parameters.set_extradata(header)?;
         }
         if self.route.container.has_edit_lists()
             && parameters.codec_id == ffi::AVCodecID::AV_CODEC_ID_HEVC
@@ -122,13 +123,13 @@ impl Encoder {
     }
 
     /// What a decoder needs before the first packet.
-    pub fn header(&self) -> Result<Vec<u8>> {
-        Ok(self.parameters()?.header().into())
+    pub fn extradata(&self) -> Result<Vec<u8>> {
+        Ok(self.parameters()?.extradata().into())
     }
 
     /// Makes this describe packets that were encoded elsewhere with the same settings.
     pub fn stand_in_for(&mut self, header: Vec<u8>) {
-        self.borrowed_header = Some(header);
+        self.borrowed_extradata = Some(header);
     }
 
     /// For an output that has no container to offer the options to.
@@ -136,7 +137,7 @@ impl Encoder {
         self.refuse(&self.leftovers)
     }
 
-    pub(super) fn refuse(&self, untaken: &Options) -> Result<()> {
+    pub(super) fn refuse(&self, untaken: &Dictionary) -> Result<()> {
         let Some((key, _)) = self.leftovers.0.iter().find(|own| untaken.get(&own.0).is_some())
         else {
             return Ok(());
@@ -152,12 +153,12 @@ impl Encoder {
         frame: Timed<Frame>,
         mut out: impl FnMut(Packet) -> Result<()>,
     ) -> Result<()> {
-        let (Timed { item: mut frame, time, length }, route) = (frame, &self.route);
+        let (Timed { item: mut frame, time, duration }, route) = (frame, &self.route);
         route.painted.tag(&mut frame);
         if !route.painted.is_same_as(&route.encoded) {
             let converter = match &mut self.converter {
                 Some(converter) => converter,
-                empty => empty.insert(Graph::video(
+                empty => empty.insert(FilterGraph::video(
                     &frame,
                     &route.painted.conversion(&route.encoded, route.size),
                     1,
@@ -165,11 +166,11 @@ impl Encoder {
             };
             frame = converter.convert(frame)?;
         }
-        let numbered = matches!(route.container.nature, Nature::Bare | Nature::Picture);
-        let [time, length] = if numbered {
+        let numbered = matches!(route.container.timing, Timing::Bare | Timing::Picture);
+        let [time, duration] = if numbered {
             [0, 1]
         } else {
-            [time, length].map(|time| rescale(time, route.clock, self.unit))
+            [time, duration].map(|time| rescale(time, route.time_base, self.time_base))
         };
         // Moving frame after frame to the next free place would leave the sound behind.
         if !numbered && self.last.is_some_and(|last| time < last) {
@@ -178,7 +179,7 @@ impl Encoder {
         }
         frame.pts = self.last.map_or(time, |last| time.max(last + 1));
         self.last = Some(frame.pts);
-        self.lengths.insert(frame.pts, length.max(1));
+        self.durations.insert(frame.pts, duration.max(1));
         self.send(Some(frame), &mut out, &|| true).map(drop)
     }
 
@@ -198,7 +199,7 @@ impl Encoder {
         if !self.send(None, &mut out, &go_on)? {
             return Ok(false);
         }
-        self.coder.send_frame(None).map_err(failure)?;
+        self.context.send_frame(None).map_err(failure)?;
         while go_on() {
             let Some(packet) = self.receive()? else { return Ok(true) };
             out(packet)?;
@@ -216,23 +217,24 @@ impl Encoder {
             Some(palette) => (palette.push(frame)?, None),
             None => (None, frame),
         };
-        while let Some(mut frame) = batch.as_mut().map_or(Ok(single.take()), Graph::pull)? {
+        while let Some(mut frame) = batch.as_mut().map_or(Ok(single.take()), FilterGraph::pull)? {
             if !go_on() {
                 return Ok(false);
             }
-            if let Some(own) = Pixel::named(&frame.pixel().to_string().replace("yuv", "yuvj"))
-                .filter(|own| own.code() == self.coder.pix_fmt)
+            if let Some(own) = PixelFormat::named(&frame.pixel().to_string().replace("yuv", "yuvj"))
+                .filter(|own| own.code() == self.context.pix_fmt)
             {
                 frame.relabel(own);
             }
-            (frame.colorspace, frame.color_range) = (self.coder.colorspace, self.coder.color_range);
+            (frame.colorspace, frame.color_range) =
+                (self.context.colorspace, self.context.color_range);
             (frame.color_primaries, frame.color_trc) =
-                (self.coder.color_primaries, self.coder.color_trc);
-            frame.sample_aspect_ratio = self.coder.sample_aspect_ratio;
+                (self.context.color_primaries, self.context.color_trc);
+            frame.sample_aspect_ratio = self.context.sample_aspect_ratio;
             if let Some(profile) = &self.route.colour_profile {
                 frame.set_colour_profile(profile)?;
             }
-            self.coder.send_frame(Some(&frame)).map_err(failure)?;
+            self.context.send_frame(Some(&frame)).map_err(failure)?;
             while let Some(packet) = self.receive()? {
                 out(packet)?;
             }
@@ -241,19 +243,19 @@ impl Encoder {
     }
 
     fn receive(&mut self) -> Result<Option<Packet>> {
-        let Some(mut packet) = self.coder.receive_packet().map_err(failure)? else {
+        let Some(mut packet) = self.context.receive_packet().map_err(failure)? else {
             return Ok(None);
         };
-        packet.duration = self.lengths.remove(&packet.pts).unwrap_or(packet.duration);
+        packet.duration = self.durations.remove(&packet.pts).unwrap_or(packet.duration);
         Ok(Some(packet))
     }
 }
 
-fn failure(fault: Fault) -> Error {
+fn failure(fault: AvError) -> Error {
     Error::Failed(format!("encoding failed: {fault}"))
 }
 
-fn refusal(route: &Route, fault: &Fault) -> Error {
+fn refusal(route: &Route, fault: &AvError) -> Error {
     let (name, (width, height)) = (route.codec.name(), route.size);
     let reason = fault.logged.clone().unwrap_or_else(|| fault.to_string());
     Error::Usage(match route.codec.is_hardware() {

@@ -18,7 +18,7 @@ const NEVER: i64 = 1 << 60;
 
 pub enum Item {
     Frame(Timed<Arc<Frame>>),
-    /// Sound or subtitles, timed in their stream's unit.
+    /// Sound or subtitles, timed in their stream's time base.
     Packet(Packet),
 }
 
@@ -59,7 +59,7 @@ impl Input {
     /// The part of the input that is converted, in microseconds.
     pub(super) fn window(&self) -> Range<i64> {
         let [start, end] =
-            [0, self.end()].map(|time| rescale(self.origin() + time, self.clock, MICROSECONDS));
+            [0, self.end()].map(|time| rescale(self.origin() + time, self.time_base, MICROSECONDS));
         start..end
     }
 
@@ -68,13 +68,13 @@ impl Input {
     }
 
     fn cutter<T: Clone>(&self, route: &Route, times: Range<i64>) -> Cutter<T> {
-        let step = route.constant_rate.map(|rate| rescale(1, rate.invert(), self.clock).max(1));
-        Cutter::new(times.start..times.end.min(self.end()), step, self.clock.1.into())
+        let step = route.constant_rate.map(|rate| rescale(1, rate.invert(), self.time_base).max(1));
+        Cutter::new(times.start..times.end.min(self.end()), step, self.time_base.1.into())
     }
 
     /// The time of each frame of the output, with the input's time from which to decode for it.
     /// It reads packets without decoding them, and fails where that cannot be exact.
-    pub fn survey(mut self, route: &Route) -> Result<Vec<Timed<i64>>> {
+    pub fn index(mut self, route: &Route) -> Result<Vec<Timed<i64>>> {
         let source = self.demuxer.source.clone();
         let refuse = |reason: &str| {
             Err(Error::Input(format!(
@@ -88,7 +88,7 @@ impl Input {
             }
         }
         self.rewind()?;
-        let (video, unit, mut frames) = (self.video, self.stream().unit, Vec::new());
+        let (video, time_base, mut frames) = (self.video, self.stream().time_base, Vec::new());
         while let Some(packet) = self.demuxer.read()? {
             if packet.stream_index as usize == video
                 && packet.size > 0
@@ -97,7 +97,9 @@ impl Input {
                 let Some(time) = known(packet.pts) else {
                     return refuse("its frames have no timestamps");
                 };
-                frames.push([time, packet.duration].map(|time| rescale(time, unit, self.clock)));
+                frames.push(
+                    [time, packet.duration].map(|time| rescale(time, time_base, self.time_base)),
+                );
             }
         }
         frames.sort_unstable();
@@ -112,12 +114,12 @@ impl Input {
             return refuse("its packets do not match its frames one to one");
         }
         let (origin, mut cutter) = (self.origin(), self.cutter(route, 0..NEVER));
-        for (index, &[time, length]) in frames.iter().enumerate() {
+        for (index, &[time, duration]) in frames.iter().enumerate() {
             let seek = frames[index.saturating_sub(RUN_UP)][0];
             cutter.push(Some(Timed {
                 item: seek,
                 time: time - origin,
-                length: self.length(length),
+                duration: self.duration(duration),
             }));
         }
         cutter.push(None);
@@ -135,7 +137,7 @@ impl Input {
 
 impl Feed {
     pub fn new(mut input: Input, route: &Route, span: Span, threads: usize) -> Result<Self> {
-        let (origin, second, video) = (input.origin(), i64::from(input.clock.1), input.video);
+        let (origin, second, video) = (input.origin(), i64::from(input.time_base.1), input.video);
         let cuts_the_start = origin > input.zero;
         let mut times = 0..input.end();
         if let Span::Frames { times: part, seek } = &span {
@@ -216,8 +218,8 @@ impl Feed {
         if ended {
             self.normaliser.drain(&mut ready)?;
         }
-        for Timed { item, time, length } in ready {
-            self.cutter.push(Some(Timed { item: Arc::new(item), time, length }));
+        for Timed { item, time, duration } in ready {
+            self.cutter.push(Some(Timed { item: Arc::new(item), time, duration }));
         }
         if ended {
             self.cutter.push(None);
@@ -236,8 +238,9 @@ impl Feed {
         } else if matches!(self.span, Span::Frames { .. }) || demuxer.streams.len() == 1 {
             return Ok(None);
         }
-        let lag =
-            i64::from(self.input.clock.1) * if demuxer.source.is_stored() { 50 } else { 2 } / 10;
+        let lag = i64::from(self.input.time_base.1)
+            * if demuxer.source.is_stored() { 50 } else { 2 }
+            / 10;
         while let Some(packet) = self.input.next_side(self.origin + self.times.end, lag)? {
             if let Some(packet) = self.trimmed(packet) {
                 return Ok(Some(Item::Packet(packet)));
@@ -249,8 +252,8 @@ impl Feed {
     /// Moves a packet into the output's time, if it belongs there.
     fn trimmed(&self, mut packet: Packet) -> Option<Packet> {
         let stream = &self.input.demuxer.streams[packet.stream_index as usize];
-        let in_unit = |time| rescale(time, self.input.clock, stream.unit);
-        let (origin, end) = (in_unit(self.origin), in_unit(self.times.end));
+        let in_stream = |time| rescale(time, self.input.time_base, stream.time_base);
+        let (origin, end) = (in_stream(self.origin), in_stream(self.times.end));
         packet.retime(|time| time - origin);
         let Some(time) = packet.time() else {
             return (self.frames > 0 && stream.is_audio()).then_some(packet);
@@ -261,27 +264,28 @@ impl Feed {
             packet.duration = until.min(end) - time.max(0);
             until > 0 || time >= 0
         } else {
-            time >= 0 || self.warm_up > 0 && until > -in_unit(self.warm_up)
+            time >= 0 || self.warm_up > 0 && until > -in_stream(self.warm_up)
         };
         (kept && time < end && !matches!(self.span, Span::Frames { .. })).then_some(packet)
     }
 
-    pub fn unit_of(&self, packet: &Packet) -> Rational {
-        self.input.demuxer.streams[packet.stream_index as usize].unit
+    pub fn time_base_of(&self, packet: &Packet) -> Rational {
+        self.input.demuxer.streams[packet.stream_index as usize].time_base
     }
 
     /// How much is done once the frame at `time` is, from 0 to 1, if that can be told.
     pub fn fraction(&self, time: i64) -> Option<f64> {
-        let (demuxer, clock) = (&self.input.demuxer, self.input.clock);
-        let declared =
-            demuxer.duration(self.input.video).map(|length| rescale(length, MICROSECONDS, clock));
-        let declared = declared.map(|length| self.input.zero + length - self.origin);
+        let (demuxer, time_base) = (&self.input.demuxer, self.input.time_base);
+        let declared = demuxer
+            .duration(self.input.video)
+            .map(|duration| rescale(duration, MICROSECONDS, time_base));
+        let declared = declared.map(|duration| self.input.zero + duration - self.origin);
         let end = declared
-            .filter(|&end| end + i64::from(clock.1) > time)
+            .filter(|&end| end + i64::from(time_base.1) > time)
             .unwrap_or(NEVER)
             .min(self.times.end);
         let by_time = || (time - self.times.start) as f64 / (end - self.times.start).max(1) as f64;
-        let by_bytes = || Some(demuxer.reader.position()? as f64 / demuxer.reader.length()? as f64);
+        let by_bytes = || Some(demuxer.reader.position()? as f64 / demuxer.reader.size()? as f64);
         if end < NEVER { Some(by_time()) } else { by_bytes() }
             .map(|fraction| fraction.clamp(0.0, 1.0))
     }

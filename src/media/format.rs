@@ -4,7 +4,7 @@ use ffi::AVColorRange::*;
 use ffi::AVColorSpace::{self, *};
 use ffi::AVColorTransferCharacteristic::*;
 
-use super::av::{Frame, Graph, Pixel, ffi};
+use super::av::{FilterGraph, Frame, PixelFormat, ffi};
 use crate::error::Result;
 use crate::image::colour::Matrix;
 use crate::image::{Layout, Model};
@@ -14,7 +14,7 @@ pub(super) const SCALER: &str = "flags=bicubic+accurate_rnd+full_chroma_int+full
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Format {
-    pub(super) pixel: Pixel,
+    pub(super) pixel: PixelFormat,
     /// These two matter only for YUV.
     pub(super) matrix: AVColorSpace,
     pub(super) full_range: bool,
@@ -31,7 +31,7 @@ pub(super) fn is_hdr(frame: &Frame) -> bool {
 }
 
 /// The planar format with these properties, or the nearest that holds at least as much.
-pub(super) fn planar(family: &str, shift: (u32, u32), depth: u32, alpha: bool) -> Pixel {
+pub(super) fn planar(family: &str, shift: (u32, u32), depth: u32, alpha: bool) -> PixelFormat {
     let stem = match (family, shift, alpha) {
         ("gray", _, false) => "gray",
         ("gray" | "rgb", _, true) => "gbrap",
@@ -41,8 +41,9 @@ pub(super) fn planar(family: &str, shift: (u32, u32), depth: u32, alpha: bool) -
         (_, (1.., 0), _) => "yuv422p",
         _ => "yuv444p",
     };
-    let named =
-        |depth: u32| Pixel::named(&if depth == 8 { stem.into() } else { format!("{stem}{depth}") });
+    let named = |depth: u32| {
+        PixelFormat::named(&if depth == 8 { stem.into() } else { format!("{stem}{depth}") })
+    };
     (depth.clamp(8, 16)..=16).find_map(named).expect("FFmpeg has each of these at 16 bits")
 }
 
@@ -67,7 +68,7 @@ impl Format {
             .pixel()
             .to_string()
             .strip_prefix("yuvj")
-            .and_then(|rest| Pixel::named(&format!("yuv{rest}")));
+            .and_then(|rest| PixelFormat::named(&format!("yuv{rest}")));
         if let Some(plain) = plain {
             frame.relabel(plain);
             frame.color_range = AVCOL_RANGE_JPEG;
@@ -159,10 +160,10 @@ impl Format {
 pub fn to_bgra(frame: &Frame, format: &Format, size: (usize, usize)) -> Result<Vec<u32>> {
     let mut frame = frame.share()?;
     format.tag(&mut frame);
-    let filters = format.conversion(&Format { pixel: Pixel::BGRA, ..*format }, size);
+    let filters = format.conversion(&Format { pixel: PixelFormat::BGRA, ..*format }, size);
     // A window has no time for exact rounding.
-    let converted =
-        Graph::video(&frame, &filters.replace(SCALER, "flags=bilinear"), 1)?.convert(frame)?;
+    let converted = FilterGraph::video(&frame, &filters.replace(SCALER, "flags=bilinear"), 1)?
+        .convert(frame)?;
     Ok((0..size.1)
         .flat_map(|y| converted.packed_row(y))
         .map(|&pixel| u32::from_le_bytes(pixel))

@@ -3,12 +3,13 @@
 use std::collections::VecDeque;
 
 use super::av::{
-    self, Codec, Coder, Frame, MICROSECONDS, Options, Packet, Rational, Stream, ffi, known, rescale,
+    self, Codec, CodecContext, Dictionary, Frame, MICROSECONDS, Packet, Rational, Stream, ffi,
+    known, rescale,
 };
 use super::demux::Demuxer;
 use super::format::Format;
 use super::orientation::Orientation;
-use super::timeline::{Repair, clock_for};
+use super::timeline::{Repair, time_base_for};
 use super::{Source, Timed};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -28,9 +29,9 @@ pub enum Decoded {
 pub struct Input {
     pub(super) demuxer: Demuxer,
     pub(super) video: usize,
-    decoder: Coder,
-    /// The unit of frames' times.
-    pub clock: Rational,
+    decoder: CodecContext,
+    /// The time base of frames' times.
+    pub time_base: Rational,
     /// The usual number of frames a second.
     pub rate: Rational,
     /// The input's time at which a player starts.
@@ -48,7 +49,7 @@ pub struct Input {
     bad_frames: u64,
 }
 
-/// Declared rates of 600, 1000 and 90000 are units of time, not rates.
+/// Declared rates of 600, 1000 and 90000 are time bases, not rates.
 fn usual_rate(stream: &Stream) -> Rational {
     let agree = |a: Rational, b: Rational| (f64::from(a) / f64::from(b) - 1.0).abs() < 0.01;
     let declared = stream
@@ -62,7 +63,7 @@ fn usual_rate(stream: &Stream) -> Rational {
         .unwrap_or(Rational(30, 1))
 }
 
-fn open_decoder(demuxer: &Demuxer, stream: &Stream, threads: usize) -> Result<Coder> {
+fn open_decoder(demuxer: &Demuxer, stream: &Stream, threads: usize) -> Result<CodecContext> {
     let (source, id) = (&demuxer.source, stream.parameters.codec_id);
     let name = av::codec_name(id);
     if i64::from(stream.parameters.width) * i64::from(stream.parameters.height) > MAX_PIXELS as i64
@@ -78,12 +79,12 @@ fn open_decoder(demuxer: &Demuxer, stream: &Stream, threads: usize) -> Result<Co
     let unknown =
         || Error::Input(format!("this FFmpeg cannot decode the video in {source} (codec: {name})"));
     let codec = with_alpha.or(Codec::decoder(id)).ok_or_else(unknown)?;
-    let mut decoder = Coder::for_stream(codec, &stream.parameters, stream.unit)?;
+    let mut decoder = CodecContext::for_stream(codec, &stream.parameters, stream.time_base)?;
     (decoder.thread_count, decoder.max_pixels) = (threads.min(16) as i32, MAX_PIXELS as i64);
     // Each frame thread delays by a frame.
     let live = source.is_live(&demuxer.settings);
     decoder.thread_type = ffi::FF_THREAD_SLICE | if live { 0 } else { ffi::FF_THREAD_FRAME };
-    let opened = decoder.open(&mut Options::default());
+    let opened = decoder.open(&mut Dictionary::default());
     opened
         .map_err(|fault| Error::Input(format!("cannot decode the video in {source}: {fault}")))?;
     Ok(decoder)
@@ -103,7 +104,9 @@ impl Input {
         let mut input = Self {
             video: stream.index,
             decoder: open_decoder(&demuxer, stream, threads)?,
-            clock: clock_for(settings.fps.map_or(stream.unit, |FrameRate(a, b)| Rational(b, a))),
+            time_base: time_base_for(
+                settings.fps.map_or(stream.time_base, |FrameRate(a, b)| Rational(b, a)),
+            ),
             rate: usual_rate(stream),
             zero: 0,
             demuxer,
@@ -128,7 +131,7 @@ impl Input {
             .start()
             .filter(|_| has_sound || input.demuxer.streams.iter().any(Stream::is_subtitles));
         input.zero =
-            start.map_or(first, |start| rescale(start, MICROSECONDS, input.clock).min(first));
+            start.map_or(first, |start| rescale(start, MICROSECONDS, input.time_base).min(first));
         Ok(input)
     }
 
@@ -190,7 +193,7 @@ impl Input {
     pub fn declared_length(&self) -> Option<std::time::Duration> {
         self.demuxer
             .duration(self.video)
-            .map(|length| std::time::Duration::from_micros(length as u64))
+            .map(|duration| std::time::Duration::from_micros(duration as u64))
     }
 
     /// Whether it gives frames as fast as they are asked for, and not as they happen.
@@ -209,7 +212,7 @@ impl Input {
     }
 
     pub fn ticks(&self, time: std::time::Duration) -> i64 {
-        rescale(time.as_micros().min(1 << 58) as i64, MICROSECONDS, self.clock)
+        rescale(time.as_micros().min(1 << 58) as i64, MICROSECONDS, self.time_base)
     }
 
     /// Queues what comes up to the next frame, less sound before `keep_from`, and returns that
@@ -219,9 +222,9 @@ impl Input {
         while let Some(decoded) = self.decode()? {
             match decoded {
                 Decoded::Packet(packet) => {
-                    let unit = self.demuxer.streams[packet.stream_index as usize].unit;
+                    let from = self.demuxer.streams[packet.stream_index as usize].time_base;
                     let end = packet.time().map(|time| {
-                        rescale(time.saturating_add(packet.duration), unit, self.clock)
+                        rescale(time.saturating_add(packet.duration), from, self.time_base)
                     });
                     if end.is_none_or(|end| end >= keep_from) {
                         waiting += packet.bytes().len() + 256;
@@ -253,7 +256,7 @@ impl Input {
             if let Decoded::Frame(frame) = decoded {
                 let time = frame.time;
                 self.rewind()?;
-                self.queue.push_back(Decoded::Frame(Timed { length: 0, ..frame }));
+                self.queue.push_back(Decoded::Frame(Timed { duration: 0, ..frame }));
                 return Ok(Some(time));
             }
         }
@@ -288,7 +291,7 @@ impl Input {
     /// Skips ahead, so that decoding goes on from no later than `time`. Indexes can be wrong or
     /// missing, so each landing is checked. `steady` says that timestamps are known not to jump.
     pub(super) fn seek(&mut self, time: i64, steady: bool) -> Result<()> {
-        let second = i64::from(self.clock.1);
+        let second = i64::from(self.time_base.1);
         let stored = self.demuxer.source.is_stored();
         let timed = known(self.first().pts).or(known(self.first().pkt_dts)).is_some();
         if time <= self.zero + second || !timed || !(stored || self.demuxer.reader.is_seekable()) {
@@ -306,7 +309,7 @@ impl Input {
         }
         let mut margin = 0;
         while time - margin > self.zero {
-            let target = rescale(time - margin, self.clock, self.stream().unit);
+            let target = rescale(time - margin, self.time_base, self.stream().time_base);
             if self.demuxer.reader.seek(self.video, target).is_err() {
                 break;
             }
@@ -323,7 +326,7 @@ impl Input {
 
     pub(super) fn next(&mut self) -> Result<Option<Decoded>> {
         match self.queue.pop_front() {
-            Some(Decoded::Frame(Timed { length: 0, .. })) | None => self.decode(),
+            Some(Decoded::Frame(Timed { duration: 0, .. })) | None => self.decode(),
             queued => Ok(queued),
         }
     }
@@ -336,8 +339,8 @@ impl Input {
                 return Ok(Some(packet));
             }
         }
-        let (clock, stored) = (self.clock, self.source().is_stored());
-        let before = |time, limit| rescale(time, MICROSECONDS, clock) < limit;
+        let (time_base, stored) = (self.time_base, self.source().is_stored());
+        let before = |time, limit| rescale(time, MICROSECONDS, time_base) < limit;
         while self.ending.is_none()
             && (before(self.demuxer.reached(), end + lag)
                 || stored && self.demuxer.least_heard().is_some_and(|time| before(time, end)))
@@ -380,8 +383,9 @@ impl Input {
     }
 
     fn send(&mut self, packet: &Packet) {
-        let time =
-            packet.time().map_or(i64::MAX, |time| rescale(time, self.stream().unit, self.clock));
+        let time = packet
+            .time()
+            .map_or(i64::MAX, |time| rescale(time, self.stream().time_base, self.time_base));
         self.resume_at.take_if(|&mut from| packet.is_key() && time >= from);
         // An empty packet would end the stream.
         if self.resume_at.is_none() && packet.size > 0 {
@@ -396,20 +400,20 @@ impl Input {
             frame.decode_error_flags != 0 || frame.flags & ffi::AV_FRAME_FLAG_CORRUPT != 0,
         );
         Format::rename_full_range(&mut frame);
-        let ticks = |time| rescale(time, self.stream().unit, self.clock);
-        let (own, length) =
-            (known(frame.best_effort_timestamp).map(ticks), self.length(ticks(frame.length())));
+        let ticks = |time| rescale(time, self.stream().time_base, self.time_base);
+        let (own, duration) =
+            (known(frame.best_effort_timestamp).map(ticks), self.duration(ticks(frame.duration())));
         Timed {
-            time: self.repair.time(own, length, i64::from(self.clock.1 + 999) / 1000),
-            length,
+            time: self.repair.time(own, duration, i64::from(self.time_base.1 + 999) / 1000),
+            duration,
             item: frame,
         }
     }
 
     /// A frame's declared length if it is believable, and otherwise the usual one.
-    pub(super) fn length(&self, declared: i64) -> i64 {
-        let second = i64::from(self.clock.1);
-        let usual = rescale(1, self.rate.invert(), self.clock).max(1);
+    pub(super) fn duration(&self, declared: i64) -> i64 {
+        let second = i64::from(self.time_base.1);
+        let usual = rescale(1, self.rate.invert(), self.time_base).max(1);
         if (second / 500..=600 * second).contains(&declared) { declared } else { usual }
     }
 
@@ -429,7 +433,7 @@ impl Input {
         let end = self
             .demuxer
             .duration(self.video)
-            .map(|length| length + self.demuxer.start().unwrap_or(0));
+            .map(|duration| duration + self.demuxer.start().unwrap_or(0));
         let missing = end.map_or(0, |end| end.saturating_sub(self.demuxer.reached()));
         if self.ending.is_some() && missing > 200_000 {
             losses.push(format!("its last {:.1} s are missing", missing as f64 / 1e6));

@@ -87,16 +87,16 @@ impl Microphone {
     /// The next packet, in the output's time.
     pub fn read(&mut self) -> Result<Option<Packet>> {
         while let Some(mut packet) = self.demuxer.read()? {
-            let unit = self.stream.unit;
+            let time_base = self.stream.time_base;
             let [time, length] = [packet.time().unwrap_or(0), packet.duration]
-                .map(|time| rescale(time, unit, MICROSECONDS));
+                .map(|time| rescale(time, time_base, MICROSECONDS));
             let origin = *self
                 .origin
                 .get_or_insert_with(|| time + self.video.0 - time_of_day(time, time + length));
             if time - origin >= self.video.1 {
                 break;
             } else if time >= origin {
-                packet.retime(|time| time - rescale(origin, MICROSECONDS, unit));
+                packet.retime(|time| time - rescale(origin, MICROSECONDS, time_base));
                 packet.stream_index = self.stream.index as i32;
                 return Ok(Some(packet));
             }

@@ -36,7 +36,7 @@ pub use av::set_ffmpeg_log;
 pub(crate) use av::{Frame, FramePool, MICROSECONDS, Packet, Rational, rescale};
 pub use camera::{Camera, CameraMode, cameras};
 pub(crate) use codecs::check_codec;
-pub(crate) use container::{Container, Nature};
+pub(crate) use container::{Container, Timing};
 pub(crate) use cut::{Cutter, Timed};
 pub(crate) use encode::Encoder;
 pub(crate) use feed::{Feed, Item, Span};
@@ -55,7 +55,7 @@ use crate::error::{Error, Result};
 
 /// Where encoded packets go.
 pub(crate) trait Sink: Send {
-    /// Takes a packet of video, timed in the encoder's unit.
+    /// Takes a packet of video, timed in the encoder's time base.
     fn video(&mut self, packet: Packet) -> Result<()>;
 
     /// Takes a packet of sound or subtitles, whose stream is the input's.
@@ -88,8 +88,8 @@ pub(crate) trait Sink: Send {
 }
 
 /// For calls that fail only if memory runs out or FFmpeg lacks a part.
-impl From<av::Fault> for Error {
-    fn from(fault: av::Fault) -> Self {
+impl From<av::AvError> for Error {
+    fn from(fault: av::AvError) -> Self {
         Self::Failed(format!("FFmpeg failed: {fault}"))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::path::PathBuf;
 
 use super::av::{
-    Fault, MICROSECONDS, Packet, Rational, Stream, Watch, Writer, ffi, known, rescale,
+    AvError, Interrupt, MICROSECONDS, OutputContext, Packet, Rational, Stream, ffi, known, rescale,
 };
 use super::carry::{Carrier, carry, describe};
 use super::source::file_url;
@@ -21,15 +21,15 @@ struct Track {
     /// The input's stream, unless this is the video.
     from: Option<usize>,
     carrier: Carrier,
-    /// The units of the packets given, and of the file.
-    units: (Rational, Rational),
+    /// The time bases of the packets given, and of the file.
+    time_bases: (Rational, Rational),
     is_sound: bool,
-    /// The last packet's time of decoding and its length, in the file's unit.
+    /// The last packet's time of decoding and its length, in the file's time base.
     last: Option<(i64, i64)>,
 }
 
 pub struct Muxer {
-    writer: Writer,
+    writer: OutputContext,
     pending: Option<Pending>,
     target: Target,
     tracks: Vec<Track>,
@@ -99,11 +99,11 @@ impl Muxer {
         }
         options.0.retain(|own| encoder.leftovers.get(&own.0).is_none());
         options.0.extend(encoder.leftovers.0.clone());
-        let watch = Watch::new(
+        let interrupt = Interrupt::new(
             Cancel::new(),
             settings.timeout.filter(|_| matches!(target, Target::Url(_))),
         );
-        let writer = Writer::open(&url, format, &mut options, watch)
+        let writer = OutputContext::open(&url, format, &mut options, interrupt)
             .map_err(|fault| explain(target, &fault))?;
         let mut this = Self {
             writer,
@@ -121,8 +121,8 @@ impl Muxer {
         this.add_tracks(route, encoder, input, microphone)?;
         let mut file_tags = tags::kept(&input.demuxer.reader.tags(), settings.keep_location);
         file_tags.remove("timecode");
-        let units = match this.writer.write_header(&file_tags, &mut options) {
-            Ok(units) => units,
+        let time_bases = match this.writer.write_header(&file_tags, &mut options) {
+            Ok(time_bases) => time_bases,
             Err(fault)
                 if fault.is_system()
                     || in_place && fault.logged.is_none()
@@ -138,7 +138,10 @@ impl Muxer {
             }
         };
         encoder.refuse(&options)?;
-        this.tracks.iter_mut().zip(units).for_each(|(track, unit)| track.units.1 = unit);
+        this.tracks
+            .iter_mut()
+            .zip(time_bases)
+            .for_each(|(track, time_base)| track.time_bases.1 = time_base);
         Ok(this)
     }
 
@@ -157,21 +160,21 @@ impl Muxer {
         if !settings.start.is_zero() || settings.fps.is_some() {
             video_tags.remove("timecode");
         }
-        let track = |from, carrier, unit, is_sound| Track {
+        let track = |from, carrier, time_base, is_sound| Track {
             from,
             carrier,
-            units: (unit, unit),
+            time_bases: (time_base, time_base),
             is_sound,
             last: None,
         };
-        let timing = (encoder.unit, Some(route.rate));
+        let timing = (encoder.time_base, Some(route.rate));
         self.writer.add_stream(
             &encoder.parameters()?,
             timing,
             &video_tags,
             ffi::AV_DISPOSITION_DEFAULT,
         )?;
-        self.tracks.push(track(None, Carrier::Copy, encoder.unit, false));
+        self.tracks.push(track(None, Carrier::Copy, encoder.time_base, false));
 
         let (chapters, mut left_out) =
             (tags::chapters_within(demuxer.reader.describe_chapters(), &window), Vec::new());
@@ -186,14 +189,14 @@ impl Muxer {
                 Some(carried) => {
                     self.writer.add_stream(
                         &carried.parameters,
-                        (carried.unit, None),
+                        (carried.time_base, None),
                         &track_tags(stream),
                         stream.disposition,
                     )?;
                     self.tracks.push(track(
                         Some(stream.index),
                         carried.carrier,
-                        carried.unit,
+                        carried.time_base,
                         stream.is_audio(),
                     ));
                 }
@@ -217,7 +220,7 @@ impl Muxer {
         Ok(())
     }
 
-    fn check(&mut self, outcome: Result<(), Fault>) -> Result<()> {
+    fn check(&mut self, outcome: Result<(), AvError>) -> Result<()> {
         match outcome {
             Err(fault) if fault.is(ffi::EPIPE) && !matches!(self.target, Target::Url(_)) => {
                 self.abandoned = true
@@ -231,7 +234,7 @@ impl Muxer {
     /// Writes a packet whose stream is the output's. Containers refuse time that stands still.
     fn write(&mut self, mut packet: Packet) -> Result<()> {
         let track = &mut self.tracks[packet.stream_index as usize];
-        packet.rescale(track.units.0, track.units.1);
+        packet.rescale(track.time_bases.0, track.time_bases.1);
         let next = track.last.map_or(0, |(time, length)| time + length);
         let mut dts = known(packet.dts).or(known(packet.pts)).unwrap_or(next);
         // TrueHD has more packets than Matroska has ticks.
@@ -244,7 +247,7 @@ impl Muxer {
             dts = last + 1;
         }
         // A length from a damaged file could overflow the container's.
-        packet.duration = packet.duration.min(rescale(3600, Rational(1, 1), track.units.1));
+        packet.duration = packet.duration.min(rescale(3600, Rational(1, 1), track.time_bases.1));
         (packet.dts, packet.pts, packet.pos) = (dts, known(packet.pts).unwrap_or(dts).max(dts), -1);
         track.last = Some((dts, packet.duration));
         if self.abandoned {
@@ -271,11 +274,12 @@ impl Muxer {
             other => other
                 .map_err(|fault| Error::Failed(format!("encoding the sound failed: {fault}")))?,
         };
-        let unit = track.units.0;
+        let time_base = track.time_bases.0;
         for mut packet in packets {
             packet.stream_index = index as i32;
-            let time =
-                packet.time().map_or(-LONGEST_WAIT.0, |time| rescale(time, unit, MICROSECONDS));
+            let time = packet
+                .time()
+                .map_or(-LONGEST_WAIT.0, |time| rescale(time, time_base, MICROSECONDS));
             self.waiting.push_back((time, packet));
             self.release(time - LONGEST_WAIT.0)?;
         }
@@ -292,7 +296,7 @@ impl Sink for Muxer {
     fn video(&mut self, mut packet: Packet) -> Result<()> {
         self.release(rescale(
             known(packet.dts).unwrap_or(packet.pts),
-            self.tracks[0].units.0,
+            self.tracks[0].time_bases.0,
             MICROSECONDS,
         ))?;
         (packet.stream_index, self.frames) = (0, self.frames + 1);
@@ -339,7 +343,7 @@ impl Sink for Muxer {
     }
 }
 
-fn explain(target: &Target, fault: &Fault) -> Error {
+fn explain(target: &Target, fault: &AvError) -> Error {
     let virtual_camera =
         matches!(target, Target::File(path) if super::camera::number_of(path).is_some());
     Error::Io(match fault.code {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::av::{Frame, FramePool, Graph, Pixel, Rational, ffi};
+use super::av::{FilterGraph, Frame, FramePool, PixelFormat, Rational, ffi};
 use super::format::{Format, is_hdr};
 use super::orientation::Orientation;
 use super::{Route, Timed};
@@ -12,7 +12,7 @@ use crate::image::{Depth, alpha};
 
 /// What the graph depends on. A change in mid-stream makes a new graph.
 #[derive(Clone, Copy, PartialEq)]
-struct Shape {
+struct FrameProperties {
     size: (usize, usize),
     format: Format,
     /// The transfer curve and the primaries, if it is HDR.
@@ -25,9 +25,9 @@ struct Shape {
 pub struct Normaliser {
     route: Route,
     threads: usize,
-    shape: Option<Shape>,
+    shape: Option<FrameProperties>,
     /// `None` where frames are right as they are.
-    graph: Option<Graph>,
+    graph: Option<FilterGraph>,
     /// The times of the frames inside the graph, which gives one frame for each.
     inside: VecDeque<Timed<()>>,
     split: FramePool,
@@ -72,8 +72,8 @@ impl Normaliser {
         geometry: (Orientation, Rational),
         out: &mut Vec<Timed<Frame>>,
     ) -> Result<()> {
-        let Timed { item: mut frame, time, length } = frame;
-        let shape = Shape {
+        let Timed { item: mut frame, time, duration } = frame;
+        let shape = FrameProperties {
             size: frame.size(),
             format: Format::of(&frame),
             hdr: is_hdr(&frame).then_some((frame.color_trc, frame.color_primaries)),
@@ -87,11 +87,11 @@ impl Normaliser {
             self.drain(out)?;
             let filters = filters(&shape, &self.route)?.join(",");
             self.graph = (!filters.is_empty())
-                .then(|| Graph::video(&frame, &filters, self.threads))
+                .then(|| FilterGraph::video(&frame, &filters, self.threads))
                 .transpose()?;
             self.shape = Some(shape);
         }
-        self.inside.push_back(Timed { item: (), time, length });
+        self.inside.push_back(Timed { item: (), time, duration });
         let Some(graph) = &mut self.graph else { return self.emit(frame, out) };
         frame.pts = time;
         graph.push(Some(frame))?;
@@ -109,14 +109,14 @@ impl Normaliser {
     }
 
     fn collect(&mut self, out: &mut Vec<Timed<Frame>>) -> Result<()> {
-        while let Some(frame) = self.graph.as_mut().map(Graph::pull).transpose()?.flatten() {
+        while let Some(frame) = self.graph.as_mut().map(FilterGraph::pull).transpose()?.flatten() {
             self.emit(frame, out)?;
         }
         Ok(())
     }
 
     fn emit(&mut self, mut frame: Frame, out: &mut Vec<Timed<Frame>>) -> Result<()> {
-        if frame.pixel() == Pixel::RGBA {
+        if frame.pixel() == PixelFormat::RGBA {
             frame = self.split_channels(&frame)?;
         }
         if self.route.decoded != self.route.work {
@@ -126,10 +126,10 @@ impl Normaliser {
                 self.flatten::<u8>(&frame)
             }?;
         }
-        out.extend(self.inside.pop_front().map(|Timed { time, length, .. }| Timed {
+        out.extend(self.inside.pop_front().map(|Timed { time, duration, .. }| Timed {
             item: frame,
             time,
-            length,
+            duration,
         }));
         Ok(())
     }
@@ -161,28 +161,28 @@ impl Normaliser {
     }
 }
 
-fn filters(shape: &Shape, route: &Route) -> Result<Vec<String>> {
+fn filters(shape: &FrameProperties, route: &Route) -> Result<Vec<String>> {
     let (orientation, aspect) = shape.geometry;
     let (mut from, mut to, mut filters) = (shape.format, route.decoded, Vec::new());
     if shape.interlaced && shape.size.0.min(shape.size.1) >= 8 {
         filters.push("bwdif=mode=send_frame:deint=interlaced".into());
     }
-    if from.pixel == Pixel::PALETTE {
+    if from.pixel == PixelFormat::PALETTE {
         from.pixel = if to.pixel.has_alpha() {
-            Pixel::RGBA
+            PixelFormat::RGBA
         } else {
-            Pixel::named("rgb24").unwrap_or(Pixel::RGBA)
+            PixelFormat::named("rgb24").unwrap_or(PixelFormat::RGBA)
         };
         filters.push(format!("format={}", from.pixel));
     }
     if to.family() == "rgb" && to.pixel.has_alpha() && !to.is_deep() {
-        to.pixel = Pixel::RGBA;
+        to.pixel = PixelFormat::RGBA;
     }
     let whole = orientation.turn(route.size);
     let size = fit(shape.size, aspect, whole, orientation.turn((route.aspect.0, route.aspect.1)));
     let mut resized = shape.size == size;
     if let Some((curve, primaries)) = shape.hdr {
-        let wide = Format { pixel: Pixel::named("gbrp16").unwrap_or(from.pixel), ..from };
+        let wide = Format { pixel: PixelFormat::named("gbrp16").unwrap_or(from.pixel), ..from };
         filters.extend([from.conversion(&wide, size), tone_map(curve, primaries)?]);
         (from, resized) = (wide, true);
     }
@@ -231,7 +231,7 @@ fn tone_map(
     curve: ffi::AVColorTransferCharacteristic,
     primaries: ffi::AVColorPrimaries,
 ) -> Result<String> {
-    if !Graph::has_filter("zscale") {
+    if !FilterGraph::has_filter("zscale") {
         return Err(Error::Input(
             "HDR video needs an FFmpeg with the zscale filter (libzimg)".into(),
         ));

@@ -1,6 +1,6 @@
 //! Reducing frames to GIF's 256 colours.
 
-use super::av::{Frame, Graph};
+use super::av::{FilterGraph, Frame};
 use crate::error::Result;
 
 /// Frames share a palette until they fill this many bytes, so a short GIF has just one.
@@ -11,18 +11,18 @@ const FILTERS: &str = "split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=baye
 
 #[derive(Default)]
 pub struct Palette {
-    graph: Option<Graph>,
+    graph: Option<FilterGraph>,
     waiting: usize,
 }
 
 impl Palette {
     /// Takes a frame, or `None` at the end, and returns a graph to pull from once a batch is whole.
-    pub fn push(&mut self, frame: Option<Frame>) -> Result<Option<Graph>> {
+    pub fn push(&mut self, frame: Option<Frame>) -> Result<Option<FilterGraph>> {
         if let Some(frame) = frame {
             self.waiting += 4 * frame.size().0 * frame.size().1;
             let graph = match &mut self.graph {
                 Some(graph) => graph,
-                empty => empty.insert(Graph::video(&frame, FILTERS, 1)?),
+                empty => empty.insert(FilterGraph::video(&frame, FILTERS, 1)?),
             };
             graph.push(Some(frame))?;
             if self.waiting < BATCH {

@@ -4,9 +4,9 @@ use ffi::AVColorPrimaries::{self, *};
 use ffi::AVColorSpace::*;
 use ffi::AVColorTransferCharacteristic::{self, *};
 
-use super::av::{self, Codec, Pixel, Rational, ffi};
+use super::av::{self, Codec, PixelFormat, Rational, ffi};
 use super::format::{Format, is_hdr, planar, usual_matrix};
-use super::{Container, Input, Nature, Source, codecs};
+use super::{Container, Input, Source, Timing, codecs};
 use crate::error::{Error, Result};
 use crate::settings::{FrameRate, MAX_PIXELS, Scale, Settings};
 
@@ -20,7 +20,7 @@ pub struct Route {
     pub size: (usize, usize),
     /// The shape of a pixel.
     pub aspect: Rational,
-    pub clock: Rational,
+    pub time_base: Rational,
     /// Frames a second.
     pub rate: Rational,
     /// Set if frames are dropped and repeated to reach it.
@@ -51,7 +51,7 @@ impl Route {
         let (orientation, aspect) = input.geometry(first);
         let upright =
             (orientation.turn(first.size()), orientation.turn((aspect.0, aspect.1)).into());
-        let square = container.nature == Nature::Picture || container.is(&["gif", "apng", "v4l2"]);
+        let square = container.timing == Timing::Picture || container.is(&["gif", "apng", "v4l2"]);
         let (mut size, aspect) = resize(upright, settings.scale, square)?;
         let codec = codecs::choose(settings, &container, size)?;
 
@@ -59,7 +59,7 @@ impl Route {
         let (style, alpha) = (&settings.style, first.may_be_transparent());
         // Each picture of a sequence has its own format, and a black one is often saved as grey.
         let may_gain_colour = style.has_paint() && matches!(input.source(), Source::Sequence(_));
-        let asked = settings.pixel_format.as_deref().and_then(Pixel::named);
+        let asked = settings.pixel_format.as_deref().and_then(PixelFormat::named);
         let family = match source.family() {
             "gray" if restylable || may_gain_colour => "rgb",
             "gray" if asked.is_some_and(|pixel| !pixel.is_grey()) => "rgb",
@@ -80,14 +80,14 @@ impl Route {
             (decoded.matrix, decoded.full_range) = (AVCOL_SPC_BT709, false);
         } else if source.family() != "yuv" {
             decoded.matrix =
-                if container.nature == Nature::Bare { usual_matrix(size) } else { AVCOL_SPC_BT709 };
+                if container.timing == Timing::Bare { usual_matrix(size) } else { AVCOL_SPC_BT709 };
         }
         let coloured = if style.has_paint() && family == "gray" { "rgb" } else { family };
         let natural = Format {
             pixel: planar(
                 coloured,
                 shift,
-                if hdr && !codecs::is_for_delivery(codec) && container.nature == Nature::Picture {
+                if hdr && !codecs::is_for_delivery(codec) && container.timing == Timing::Picture {
                     8
                 } else {
                     depth
@@ -140,7 +140,7 @@ impl Route {
         Ok(Self {
             colour_profile: profile.filter(|_| encoded.family() != "gray").map(<[u8]>::to_vec),
             rate: constant_rate.unwrap_or(input.rate),
-            clock: input.clock,
+            time_base: input.time_base,
             one_frame: false,
             container,
             codec,
@@ -205,7 +205,7 @@ fn resize(
 /// What to encode, given the format that the painting has by nature and the input's own.
 fn encoded_format(
     natural: Format,
-    source: Pixel,
+    source: PixelFormat,
     codec: Codec,
     container: &Container,
     settings: &Settings,
@@ -213,17 +213,17 @@ fn encoded_format(
     let (name, offered) = (av::codec_name(codec.id()), codec.pixels());
     let (depth, alpha, family) =
         (natural.pixel.depth(), natural.pixel.has_alpha(), natural.family());
-    let named = |name: &str| Pixel::named(name).unwrap_or(Pixel::YUV420);
+    let named = |name: &str| PixelFormat::named(name).unwrap_or(PixelFormat::YUV420);
     let rgb = || planar(if family == "gray" { "gray" } else { "rgb" }, (0, 0), depth, alpha);
     let wanted = match &*name {
-        _ if container.is(&["v4l2"]) => Pixel::YUV420,
+        _ if container.is(&["v4l2"]) => PixelFormat::YUV420,
         "vp8" | "vp9" if alpha && container.is(&["webm", "mkv"]) => named("yuva420p"),
         "hevc" | "vp9" | "av1" if depth > 8 => named("yuv420p10"),
-        _ if codecs::is_for_delivery(codec) => Pixel::YUV420,
+        _ if codecs::is_for_delivery(codec) => PixelFormat::YUV420,
         "prores" if alpha => named("yuva444p10"),
         "prores" => named("yuv422p10"),
         "mjpeg" => named(if natural.pixel.shift() == (1, 1) { "yuvj420p" } else { "yuvj444p" }),
-        "gif" | "webp" => Pixel::BGRA,
+        "gif" | "webp" => PixelFormat::BGRA,
         "png" | "apng" | "tiff" | "bmp" => rgb(),
         "rawvideo"
             if source.is_writable()
@@ -232,21 +232,21 @@ fn encoded_format(
         {
             source
         }
-        _ if container.is(&["y4m"]) && family == "rgb" => Pixel::YUV420,
+        _ if container.is(&["y4m"]) && family == "rgb" => PixelFormat::YUV420,
         _ if container.is(&["y4m"]) => planar(family, natural.pixel.shift(), depth, false),
-        _ if container.is(&["mkv"]) && name == "rawvideo" => Pixel::YUV420,
+        _ if container.is(&["mkv"]) && name == "rawvideo" => PixelFormat::YUV420,
         _ => natural.pixel,
     };
     let pixel = match &settings.pixel_format {
         Some(asked) => {
-            let taken = Pixel::named(asked).filter(|pixel| {
+            let taken = PixelFormat::named(asked).filter(|pixel| {
                 pixel.is_writable() && (offered.is_empty() || offered.contains(pixel))
             });
             taken.ok_or_else(|| {
                 let choices: Vec<String> = offered
                     .iter()
                     .filter(|pixel| pixel.is_writable())
-                    .map(Pixel::to_string)
+                    .map(PixelFormat::to_string)
                     .collect();
                 Error::Usage(format!(
                     "{} cannot write the pixel format '{asked}' ({})",
@@ -266,7 +266,7 @@ fn encoded_format(
     // JPEG has one matrix and one range, and FFmpeg a name of its own for them.
     Ok(match pixel.to_string().strip_prefix("yuvj").or((name == "mjpeg").then_some("")) {
         Some(rest) => {
-            let pixel = Pixel::named(&format!("yuv{rest}")).unwrap_or(pixel);
+            let pixel = PixelFormat::named(&format!("yuv{rest}")).unwrap_or(pixel);
             Format {
                 pixel,
                 matrix: if name == "mjpeg" { AVCOL_SPC_BT470BG } else { natural.matrix },

@@ -1,37 +1,38 @@
 //! Encoding sound again, for a container that cannot hold it as it is.
 
 use super::av::{
-    Codec, Coder, Frame, Graph, Options, Outcome, Packet, Rational, Stream, ffi, known, rescale,
+    AvResult, Codec, CodecContext, Dictionary, FilterGraph, Frame, Packet, Rational, Stream, ffi,
+    known, rescale,
 };
 
 /// The layouts that every encoder used here takes, by their number of channels.
 const LAYOUTS: [&str; 8] = ["mono", "stereo", "3.0", "5.0", "5.0", "5.1", "7.1", "7.1"];
 
-pub struct Recoder {
-    decoder: Coder,
-    pub encoder: Coder,
-    unit: Rational,
+pub struct Transcoder {
+    decoder: CodecContext,
+    pub encoder: CodecContext,
+    time_base: Rational,
     /// The filters that give the encoder's format.
     filters: String,
     /// Made for the decoder's format, and again when that changes.
-    adapter: Option<(String, Graph)>,
+    adapter: Option<(String, FilterGraph)>,
     /// Cuts sound to the output's times and to the encoder's frames.
-    framer: Option<Graph>,
+    framer: Option<FilterGraph>,
     end: Option<i64>,
     /// Where the sound given to the framer ends, in samples.
     next: i64,
 }
 
-impl Recoder {
+impl Transcoder {
     /// `end` is in microseconds.
     pub fn open(
         stream: &Stream,
         (from, to): (Codec, Codec),
         global_header: bool,
         end: Option<i64>,
-    ) -> Outcome<Self> {
-        let mut decoder = Coder::for_stream(from, &stream.parameters, stream.unit)?;
-        decoder.open(&mut Options::default())?;
+    ) -> AvResult<Self> {
+        let mut decoder = CodecContext::for_stream(from, &stream.parameters, stream.time_base)?;
+        decoder.open(&mut Dictionary::default())?;
         let (own, mut rates) = (stream.parameters.sample_rate, to.sample_rates());
         rates.sort_unstable();
         let rate = rates
@@ -46,12 +47,12 @@ impl Recoder {
             2
         };
         let channels = (stream.parameters.ch_layout.nb_channels as usize).clamp(1, most);
-        let mut encoder = Coder::new(to)?;
+        let mut encoder = CodecContext::new(to)?;
         let format = encoder.set_sound(rate, LAYOUTS[channels - 1])?;
         encoder.bit_rate =
             96_000 * channels.min(2) as i64 + 48_000 * channels.saturating_sub(2) as i64;
         encoder.flags |= if global_header { ffi::AV_CODEC_FLAG_GLOBAL_HEADER as i32 } else { 0 };
-        encoder.open(&mut Options::default())?;
+        encoder.open(&mut Dictionary::default())?;
         // Gaps and overlaps are filled and cut, so that sound cannot drift from its timestamps.
         let filters =
             format!("aresample={rate}:async=1:min_hard_comp=0.02,aformat={format},asettb=1/{rate}");
@@ -59,7 +60,7 @@ impl Recoder {
         Ok(Self {
             decoder,
             encoder,
-            unit: stream.unit,
+            time_base: stream.time_base,
             filters,
             adapter: None,
             framer: None,
@@ -70,7 +71,7 @@ impl Recoder {
 
     /// Takes a packet, or `None` at the end, and returns those that are ready. What cannot be
     /// decoded becomes silence.
-    pub fn push(&mut self, packet: Option<&Packet>) -> Outcome<Vec<Packet>> {
+    pub fn push(&mut self, packet: Option<&Packet>) -> AvResult<Vec<Packet>> {
         let mut out = Vec::new();
         if packet.is_none_or(|packet| packet.size > 0) && self.decoder.send_packet(packet).is_ok() {
             while let Ok(Some(mut frame)) = self.decoder.receive_frame() {
@@ -78,7 +79,7 @@ impl Recoder {
                 let format = frame.sound_format();
                 if self.adapter.as_ref().is_none_or(|adapter| adapter.0 != format) {
                     self.adapt(None, &mut out)?;
-                    self.adapter = Graph::audio(&frame, self.unit, &self.filters)
+                    self.adapter = FilterGraph::audio(&frame, self.time_base, &self.filters)
                         .ok()
                         .map(|graph| (format, graph));
                 }
@@ -92,7 +93,7 @@ impl Recoder {
         Ok(out)
     }
 
-    fn adapt(&mut self, frame: Option<Frame>, out: &mut Vec<Packet>) -> Outcome {
+    fn adapt(&mut self, frame: Option<Frame>, out: &mut Vec<Packet>) -> AvResult {
         let Some((format, mut adapter)) = self.adapter.take() else { return Ok(()) };
         let goes_on = frame.is_some();
         adapter.push(frame)?;
@@ -107,11 +108,11 @@ impl Recoder {
         Ok(())
     }
 
-    fn encode(&mut self, frame: Option<Frame>, out: &mut Vec<Packet>) -> Outcome {
+    fn encode(&mut self, frame: Option<Frame>, out: &mut Vec<Packet>) -> AvResult {
         let ended = frame.is_none();
         if let (None, Some(frame)) = (&self.framer, &frame) {
             let end = self.end.map(|end| format!(":end_pts={end}")).unwrap_or_default();
-            let mut framer = Graph::audio(
+            let mut framer = FilterGraph::audio(
                 frame,
                 self.encoder.time_base.into(),
                 &format!("atrim=start_pts=0{end}"),

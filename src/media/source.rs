@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::av::{Fault, InputFormat, Options, Reader, StreamIo, Watch, ffi};
+use super::av::{AvError, Dictionary, InputContext, InputFormat, Interrupt, StreamIo, ffi};
 use super::stills::Pattern;
 use super::{camera, pipe, url};
 use crate::cancel::Cancel;
@@ -55,7 +55,7 @@ pub(super) struct Request {
     pub url: Vec<u8>,
     pub io: Option<StreamIo>,
     pub format: Option<InputFormat>,
-    pub options: Options,
+    pub options: Dictionary,
 }
 
 /// The prefix stops a colon in the name from making it a URL.
@@ -136,7 +136,7 @@ impl Source {
         settings: &Settings,
         cancel: &Cancel,
         warnings: &mut Vec<String>,
-    ) -> Result<Reader> {
+    ) -> Result<InputContext> {
         let Request { url, io, format, mut options } = self.request(settings, warnings)?;
         if self.is_live(settings) && !self.is_stored() {
             options.extend(&[("analyzeduration", 500_000), ("fpsprobesize", 2)]);
@@ -146,8 +146,8 @@ impl Source {
         options.extend(&settings.input_options);
         let is_camera = matches!(self, Self::Camera(_));
         let patience = settings.timeout.filter(|_| is_camera || matches!(self, Self::Url(_)));
-        let watch = Watch::new(cancel.clone(), patience);
-        let opened = Reader::open(&url, io, format, &mut options, watch, !is_camera);
+        let interrupt = Interrupt::new(cancel.clone(), patience);
+        let opened = InputContext::open(&url, io, format, &mut options, interrupt, !is_camera);
         cancel.check()?;
         let mut reader = opened.map_err(|fault| self.explain(&fault, settings))?;
         if let Some((key, _)) =
@@ -161,7 +161,7 @@ impl Source {
         {
             return Err(Error::Input(format!("{self} is text, not a video or a picture")));
         }
-        let mut limit = Options::default();
+        let mut limit = Dictionary::default();
         limit.set("max_pixels", MAX_PIXELS);
         let probed = reader.probe(&limit);
         cancel.check()?;
@@ -233,7 +233,7 @@ impl Source {
     }
 
     /// Why opening or reading failed.
-    pub(super) fn explain(&self, fault: &Fault, settings: &Settings) -> Error {
+    pub(super) fn explain(&self, fault: &AvError, settings: &Settings) -> Error {
         let remote = matches!(self, Self::Url(_));
         let refused = [
             ffi::AVERROR_HTTP_NOT_FOUND,

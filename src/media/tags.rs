@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Container;
-use super::av::{Chapter, Options};
+use super::av::{Chapter, Dictionary};
 
 /// Tags about the old encoding, which would now be false.
 const STALE: &[&str] = &[
@@ -25,7 +25,7 @@ fn is_location(key: &str) -> bool {
     ["location", "gps", "xyz", "latitude", "longitude", "xmp"].iter().any(|word| key.contains(word))
 }
 
-pub fn kept(tags: &Options, keep_location: bool) -> Options {
+pub fn kept(tags: &Dictionary, keep_location: bool) -> Dictionary {
     let mut tags = tags.clone();
     tags.0.retain(|(key, _)| {
         let key = key.to_lowercase();
@@ -41,7 +41,7 @@ pub fn kept(tags: &Options, keep_location: bool) -> Options {
 }
 
 /// MP4 keeps a track's title under another name than Matroska does.
-pub fn for_track(tags: &Options, container: &Container, keep_location: bool) -> Options {
+pub fn for_track(tags: &Dictionary, container: &Container, keep_location: bool) -> Dictionary {
     let mut tags = kept(tags, keep_location);
     let stock = |name: &String| {
         ["Handler", "Handle", "Core Media", "ISO Media", "GPAC", "Apple "]

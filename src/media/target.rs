@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::source::redirected;
 use super::stills::Pattern;
-use super::{Container, Nature, Source, camera, url};
+use super::{Container, Source, Timing, camera, url};
 use crate::atomic::tagged;
 use crate::error::{Error, Result};
 use crate::settings::Settings;
@@ -51,7 +51,7 @@ fn extension(path: &Path) -> String {
 }
 
 pub fn names_picture(path: &Path) -> bool {
-    Container::known(&extension(path)).is_some_and(|c| c.nature == Nature::Picture)
+    Container::known(&extension(path)).is_some_and(|c| c.timing == Timing::Picture)
 }
 
 impl Target {
@@ -97,13 +97,13 @@ impl Target {
             return Container::find(format, false).map_or("mp4".into(), |found| found.name());
         }
         let usual = |c: &Container| {
-            c.nature == Nature::Picture
+            c.timing == Timing::Picture
                 || c.is(&["mp4", "mov", "mkv", "webm", "gif", "apng", "y4m"])
         };
         let own =
             Some(extension(input)).filter(|own| Container::known(own).is_some_and(|c| usual(&c)));
         let fits = |name: &String| {
-            let container = Container::known(name).filter(|c| c.nature != Nature::Picture);
+            let container = Container::known(name).filter(|c| c.timing != Timing::Picture);
             settings.codec.is_none()
                 || container.is_none_or(|c| super::codecs::choose(settings, &c, (64, 64)).is_ok())
         };

@@ -2,10 +2,10 @@
 
 use super::av::{MICROSECONDS, Packet, Rational, ffi, known, rescale};
 
-/// The unit in which frames are timed. It counts `unit` exactly, and is fine enough for every
+/// The time base in which frames are timed. It counts `time_base` exactly, and is fine enough for every
 /// container, unless that would overflow MP4's 32-bit durations.
-pub fn clock_for(unit: Rational) -> Rational {
-    let ticks = unit.reduce().1.max(1);
+pub fn time_base_for(time_base: Rational) -> Rational {
+    let ticks = time_base.reduce().1.max(1);
     Rational(1, if ticks > 120_000 { 90_000 } else { ticks * (9_999 / ticks + 1) })
 }
 
@@ -37,7 +37,7 @@ impl Jumps {
     }
 
     /// A sparse stream, such as subtitles, cannot show a jump, and follows the others.
-    pub fn mend(&mut self, packet: &mut Packet, unit: Rational, sparse: bool) {
+    pub fn mend(&mut self, packet: &mut Packet, time_base: Rational, sparse: bool) {
         let index = packet.stream_index as usize;
         let furthest = self.streams.iter().filter_map(|stream| stream.1).max();
         let (shift, end) = &mut self.streams[index];
@@ -46,8 +46,8 @@ impl Jumps {
         } else if let Some(time) =
             known(packet.dts).filter(|_| packet.flags & ffi::AV_PKT_FLAG_DISCARD == 0)
         {
-            let time = rescale(time, unit, MICROSECONDS);
-            let length = rescale(packet.duration, unit, MICROSECONDS).clamp(0, 200_000);
+            let time = rescale(time, time_base, MICROSECONDS);
+            let duration = rescale(packet.duration, time_base, MICROSECONDS).clamp(0, 200_000);
             if let Some((own, furthest)) = end.zip(furthest) {
                 let fits = |shift: i64, slack: i64| {
                     time + shift <= furthest + self.longest_gap
@@ -60,9 +60,9 @@ impl Jumps {
                     *shift = self.latest_shift;
                 }
             }
-            *end = Some(time + *shift + length);
+            *end = Some(time + *shift + duration);
         }
-        let shift = rescale(*shift, MICROSECONDS, unit);
+        let shift = rescale(*shift, MICROSECONDS, time_base);
         packet.retime(|time| time + shift);
     }
 }
@@ -77,21 +77,21 @@ pub struct Repair {
 
 impl Repair {
     /// `nudge` is a millisecond, the least step that every container keeps.
-    pub fn time(&mut self, own: Option<i64>, length: i64, nudge: i64) -> i64 {
+    pub fn time(&mut self, own: Option<i64>, duration: i64, nudge: i64) -> i64 {
         let time = match (own, self.last) {
             (_, None) => own.unwrap_or(0),
-            (None, Some((_, last, length))) => last + length,
+            (None, Some((_, last, duration))) => last + duration,
             (Some(own), Some((_, last, _))) if own > last => own,
-            (Some(_), Some((last_own, last, length))) => {
+            (Some(_), Some((last_own, last, duration))) => {
                 // A nudge keeps the frame where it says it is, unless the times are stuck for good.
                 self.repeats = if own == last_own { self.repeats + 1 } else { 0 };
-                last + if self.repeats > 3 { length } else { nudge }
+                last + if self.repeats > 3 { duration } else { nudge }
             }
         };
         if own == Some(time) {
             self.repeats = 0;
         }
-        self.last = Some((own, time, length));
+        self.last = Some((own, time, duration));
         time
     }
 }

@@ -61,7 +61,7 @@ impl Decoder {
                     count += 1;
                     let due = Duration::from_micros(rescale(
                         frame.time,
-                        self.feed.input().clock,
+                        self.feed.input().time_base,
                         MICROSECONDS,
                     ) as u64);
                     while self.paced && started.elapsed() < due {
@@ -77,7 +77,7 @@ impl Decoder {
     }
 
     fn send(&self, frame: Timed<Arc<Frame>>) -> Result<()> {
-        let fraction = self.feed.fraction(frame.time + frame.length);
+        let fraction = self.feed.fraction(frame.time + frame.duration);
         let Some(overflow) = &self.overflow else {
             let permit = self.budget.take(self.cost).ok_or(STOPPED)?;
             let arrival = Arrival { frame, fraction, at: Instant::now(), _permit: Some(permit) };

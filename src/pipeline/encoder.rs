@@ -141,18 +141,18 @@ impl Writer {
             self.early.remove(&self.written).filter(|_| !self.break_off.is_cancelled())
         {
             faults::reach("encoding", self.written)?;
-            let Timed { item: original, time, length } = &arrival.frame;
+            let Timed { item: original, time, duration } = &arrival.frame;
             if let Some(monitor) = &self.monitor {
                 monitor.show(&self.route, original.clone(), painted.share()?);
             }
-            let frame = Timed { item: painted, time: *time, length: *length };
+            let frame = Timed { item: painted, time: *time, duration: *duration };
             self.meters.time(Stage::Encoding, || {
                 self.encoder.encode(frame, |packet| self.sink.with(|sink| sink.video(packet)))
             })?;
             self.meters.count_delay(arrival.at.elapsed());
             self.written += 1;
             let position = Duration::from_micros(
-                rescale(time + length, self.route.clock, MICROSECONDS).max(0) as u64,
+                rescale(time + duration, self.route.time_base, MICROSECONDS).max(0) as u64,
             );
             let progress = Progress {
                 frames: self.written,

@@ -6,7 +6,9 @@ use ffi::AVCodecID;
 use ffmpeg_next::packet::{Mut, Ref};
 
 use super::compat::{Support, supported};
-use super::{Frame, Options, Outcome, Pixel, Rational, allocated, c_string, call, expose, ffi};
+use super::{
+    AvResult, Dictionary, Frame, PixelFormat, Rational, allocated, c_string, call, expose, ffi,
+};
 use super::{received, slice, string};
 
 pub fn codec_name(id: AVCodecID) -> String {
@@ -21,7 +23,7 @@ pub fn is_text_subtitle(id: AVCodecID) -> bool {
 }
 
 /// A copy for FFmpeg to own, followed by the zeros that its readers run into.
-fn padded_copy(bytes: &[u8]) -> Outcome<*mut u8> {
+fn padded_copy(bytes: &[u8]) -> AvResult<*mut u8> {
     // SAFETY: the new buffer is longer than what is copied.
     unsafe {
         let copy =
@@ -44,7 +46,7 @@ impl Packet {
         Self(ffmpeg_next::Packet::empty())
     }
 
-    pub fn new(bytes: &[u8], alpha: &[u8]) -> Outcome<Self> {
+    pub fn new(bytes: &[u8], alpha: &[u8]) -> AvResult<Self> {
         let mut packet = Self::empty();
         // SAFETY: each buffer is made with the length that is copied into it.
         unsafe {
@@ -94,22 +96,22 @@ impl Packet {
 }
 
 /// A stream's codec and its settings, owned apart from any file.
-pub struct Parameters(ffmpeg_next::codec::Parameters);
-expose!(Parameters, ffi::AVCodecParameters);
+pub struct CodecParameters(ffmpeg_next::codec::Parameters);
+expose!(CodecParameters, ffi::AVCodecParameters);
 
-impl Parameters {
-    pub fn copy(from: &ffi::AVCodecParameters) -> Outcome<Self> {
+impl CodecParameters {
+    pub fn copy(from: &ffi::AVCodecParameters) -> AvResult<Self> {
         let mut copy = Self(ffmpeg_next::codec::Parameters::new());
         // SAFETY: both are valid.
         call(|| unsafe { ffi::avcodec_parameters_copy(&mut *copy, from) }).map(|_| copy)
     }
 
-    pub fn header(&self) -> &[u8] {
+    pub fn extradata(&self) -> &[u8] {
         // SAFETY: the header has the stated length.
         unsafe { slice(self.extradata, self.extradata_size as usize) }
     }
 
-    pub fn set_header(&mut self, header: &[u8]) -> Outcome {
+    pub fn set_extradata(&mut self, header: &[u8]) -> AvResult {
         let copy = padded_copy(header)?;
         // SAFETY: the old header is FFmpeg's, and the parameters free the new one.
         unsafe { ffi::av_free(self.extradata.cast()) };
@@ -170,8 +172,8 @@ impl Codec {
     }
 
     /// Empty if it takes any.
-    pub fn pixels(self) -> Vec<Pixel> {
-        supported(self.0, Support::Pixels).into_iter().filter_map(Pixel::from_code).collect()
+    pub fn pixels(self) -> Vec<PixelFormat> {
+        supported(self.0, Support::Pixels).into_iter().filter_map(PixelFormat::from_code).collect()
     }
 
     /// Empty if it takes any.
@@ -181,11 +183,11 @@ impl Codec {
 }
 
 /// A decoder or an encoder at work.
-pub struct Coder(ffmpeg_next::codec::Context, Codec);
-expose!(Coder, ffi::AVCodecContext);
+pub struct CodecContext(ffmpeg_next::codec::Context, Codec);
+expose!(CodecContext, ffi::AVCodecContext);
 
-impl Coder {
-    pub fn new(codec: Codec) -> Outcome<Self> {
+impl CodecContext {
+    pub fn new(codec: Codec) -> AvResult<Self> {
         // SAFETY: the pointer is new, and the wrapper frees it.
         unsafe {
             let context = allocated(ffi::avcodec_alloc_context3(codec.0))?;
@@ -194,16 +196,20 @@ impl Coder {
     }
 
     /// A decoder that is not yet open.
-    pub fn for_stream(codec: Codec, stream: &Parameters, unit: Rational) -> Outcome<Self> {
-        let mut coder = Self::new(codec)?;
+    pub fn for_stream(
+        codec: Codec,
+        stream: &CodecParameters,
+        time_base: Rational,
+    ) -> AvResult<Self> {
+        let mut context = Self::new(codec)?;
         // SAFETY: both are valid.
-        call(|| unsafe { ffi::avcodec_parameters_to_context(&mut *coder, &**stream) })?;
-        coder.pkt_timebase = unit.into();
-        Ok(coder)
+        call(|| unsafe { ffi::avcodec_parameters_to_context(&mut *context, &**stream) })?;
+        context.pkt_timebase = time_base.into();
+        Ok(context)
     }
 
     /// Leaves in `options` those that nothing took.
-    pub fn open(&mut self, options: &mut Options) -> Outcome {
+    pub fn open(&mut self, options: &mut Dictionary) -> AvResult {
         let codec = self.1.0;
         // SAFETY: the context was made for this codec.
         options
@@ -212,7 +218,7 @@ impl Coder {
     }
 
     /// Sets a sound encoder's rate and channels, and returns its format as `aformat` takes it.
-    pub fn set_sound(&mut self, rate: i32, channels: &str) -> Outcome<String> {
+    pub fn set_sound(&mut self, rate: i32, channels: &str) -> AvResult<String> {
         let format = supported(self.1.0, Support::SampleFormats).first().copied().unwrap_or(1);
         (self.sample_rate, self.time_base) = (rate, Rational(1, rate).into());
         // SAFETY: the format is one of the encoder's own, and the name is terminated.
@@ -226,21 +232,21 @@ impl Coder {
         Ok(format!("sample_fmts={format}:sample_rates={rate}:channel_layouts={channels}"))
     }
 
-    pub fn parameters(&self) -> Outcome<Parameters> {
-        let mut parameters = Parameters(ffmpeg_next::codec::Parameters::new());
+    pub fn parameters(&self) -> AvResult<CodecParameters> {
+        let mut parameters = CodecParameters(ffmpeg_next::codec::Parameters::new());
         // SAFETY: both are valid.
         call(|| unsafe { ffi::avcodec_parameters_from_context(&mut *parameters, &**self) })
             .map(|_| parameters)
     }
 
     /// `None` ends the stream.
-    pub fn send_packet(&mut self, packet: Option<&Packet>) -> Outcome {
+    pub fn send_packet(&mut self, packet: Option<&Packet>) -> AvResult {
         let packet = packet.map_or(ptr::null(), |packet| &**packet);
         // SAFETY: the packet is null or valid.
         call(|| unsafe { ffi::avcodec_send_packet(&mut **self, packet) }).map(drop)
     }
 
-    pub fn receive_frame(&mut self) -> Outcome<Option<Frame>> {
+    pub fn receive_frame(&mut self) -> AvResult<Option<Frame>> {
         let mut frame = Frame::empty()?;
         // SAFETY: both are valid.
         if !received(call(|| unsafe { ffi::avcodec_receive_frame(&mut **self, &mut *frame) }))? {
@@ -248,19 +254,19 @@ impl Coder {
         }
         frame.clear_unknown_colours();
         let drawable =
-            frame.width > 0 && frame.height > 0 && Pixel::from_code(frame.format).is_some();
+            frame.width > 0 && frame.height > 0 && PixelFormat::from_code(frame.format).is_some();
         call(|| if drawable || !self.1.is_video() { 0 } else { ffi::AVERROR_INVALIDDATA })?;
         Ok(Some(frame))
     }
 
     /// `None` ends the stream.
-    pub fn send_frame(&mut self, frame: Option<&Frame>) -> Outcome {
+    pub fn send_frame(&mut self, frame: Option<&Frame>) -> AvResult {
         let frame = frame.map_or(ptr::null(), |frame| &**frame);
         // SAFETY: the frame is null or valid.
         call(|| unsafe { ffi::avcodec_send_frame(&mut **self, frame) }).map(drop)
     }
 
-    pub fn receive_packet(&mut self) -> Outcome<Option<Packet>> {
+    pub fn receive_packet(&mut self) -> AvResult<Option<Packet>> {
         let mut packet = Packet::empty();
         // SAFETY: both are valid.
         let outcome = call(|| unsafe { ffi::avcodec_receive_packet(&mut **self, &mut *packet) });
@@ -274,7 +280,7 @@ impl Coder {
     }
 
     /// Gives a subtitle encoder the styles that `decoder` found.
-    pub fn copy_subtitle_styles(&mut self, decoder: &Self) -> Outcome {
+    pub fn copy_subtitle_styles(&mut self, decoder: &Self) -> AvResult {
         // SAFETY: the header has the stated length.
         let styles =
             unsafe { slice(decoder.subtitle_header, decoder.subtitle_header_size as usize) };
@@ -288,7 +294,7 @@ impl Coder {
         &mut self,
         cue: &mut Packet,
         encoder: &mut Self,
-    ) -> Outcome<Option<Packet>> {
+    ) -> AvResult<Option<Packet>> {
         let (mut found, mut text) = (0, vec![0; 4096 + 16 * cue.bytes().len().min(1 << 20)]);
         // SAFETY: a subtitle may start as zeros, and is freed here. The buffer is as long as stated.
         let length = unsafe {

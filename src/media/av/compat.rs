@@ -11,8 +11,8 @@ pub type Arguments = *mut ffi::__va_list_tag;
 pub type Arguments = ffi::va_list;
 
 impl Frame {
-    /// How long the frame lasts, in the unit of its timestamp, or 0.
-    pub fn length(&self) -> i64 {
+    /// How long the frame lasts, in the time base of its timestamp, or 0.
+    pub fn duration(&self) -> i64 {
         #[cfg(ffmpeg_6_0)]
         return self.duration;
         #[cfg(not(ffmpeg_6_0))]

@@ -4,7 +4,7 @@ use std::ptr;
 
 use ffi::AVFrameSideDataType as Side;
 
-use super::{Options, Outcome, Pixel, allocated, call, expose, ffi, slice, string};
+use super::{AvResult, Dictionary, PixelFormat, allocated, call, expose, ffi, slice, string};
 use crate::image::{Depth, Layout, Picture, PictureMut, Plane, PlaneMut};
 
 /// Rows start on a multiple of this many bytes, as FFmpeg's widest vectors need.
@@ -15,13 +15,13 @@ pub struct Frame(ffmpeg_next::Frame);
 expose!(Frame, ffi::AVFrame);
 
 impl Frame {
-    pub(super) fn empty() -> Outcome<Self> {
+    pub(super) fn empty() -> AvResult<Self> {
         // SAFETY: the pointer is new, and the wrapper frees it.
         unsafe { Ok(Self(ffmpeg_next::Frame::wrap(allocated(ffi::av_frame_alloc())?))) }
     }
 
     /// Another frame with the same pixels.
-    pub fn share(&self) -> Outcome<Self> {
+    pub fn share(&self) -> AvResult<Self> {
         let mut other = Self::empty()?;
         // SAFETY: both are valid, and `other` holds nothing.
         call(|| unsafe { ffi::av_frame_ref(&mut *other, &**self) }).map(|_| other)
@@ -31,12 +31,13 @@ impl Frame {
         (self.width as usize, self.height as usize)
     }
 
-    pub fn pixel(&self) -> Pixel {
-        Pixel::from_code(self.format).expect("decoders' frames are checked for a known format")
+    pub fn pixel(&self) -> PixelFormat {
+        PixelFormat::from_code(self.format)
+            .expect("decoders' frames are checked for a known format")
     }
 
     /// Renames the format to one with the same planes, as between yuvj420p and yuv420p.
-    pub fn relabel(&mut self, pixel: Pixel) {
+    pub fn relabel(&mut self, pixel: PixelFormat) {
         assert!(
             pixel.components().eq(self.pixel().components())
                 && pixel.shift() == self.pixel().shift()
@@ -79,7 +80,7 @@ impl Frame {
         self.side(Side::AV_FRAME_DATA_ICC_PROFILE)
     }
 
-    pub fn set_colour_profile(&mut self, profile: &[u8]) -> Outcome {
+    pub fn set_colour_profile(&mut self, profile: &[u8]) -> AvResult {
         // SAFETY: the new side data has the profile's length.
         unsafe {
             let side = ffi::av_frame_new_side_data(
@@ -92,14 +93,14 @@ impl Frame {
         Ok(())
     }
 
-    pub fn tags(&self) -> Options {
+    pub fn tags(&self) -> Dictionary {
         // SAFETY: the dictionary belongs to the frame.
-        unsafe { Options::read(self.metadata) }
+        unsafe { Dictionary::read(self.metadata) }
     }
 
     /// Whether the format has alpha and, if it is a palette, uses it.
     pub fn may_be_transparent(&self) -> bool {
-        if self.pixel() != Pixel::PALETTE {
+        if self.pixel() != PixelFormat::PALETTE {
             return self.pixel().has_alpha();
         }
         // SAFETY: a paletted frame's second plane is 256 aligned colours.
@@ -188,7 +189,7 @@ fn describe_channels(layout: &ffi::AVChannelLayout) -> String {
 /// Frames of one size and format, whose memory is used again once they are dropped.
 pub struct FramePool {
     pool: *mut ffi::AVBufferPool,
-    pixel: Pixel,
+    pixel: PixelFormat,
     size: (i32, i32),
     pub bytes: usize,
 }
@@ -199,7 +200,7 @@ unsafe impl Send for FramePool {}
 unsafe impl Sync for FramePool {}
 
 impl FramePool {
-    pub fn new(pixel: Pixel, (width, height): (usize, usize)) -> Outcome<Self> {
+    pub fn new(pixel: PixelFormat, (width, height): (usize, usize)) -> AvResult<Self> {
         let size = (width as i32, height as i32);
         // Encoders read whole blocks, past the last row.
         let rows = height.next_multiple_of(32) as i32 + 2;
@@ -213,7 +214,7 @@ impl FramePool {
         }
     }
 
-    pub fn take(&self) -> Outcome<Frame> {
+    pub fn take(&self) -> AvResult<Frame> {
         let mut frame = Frame::empty()?;
         let raw = &mut *frame;
         (raw.format, (raw.width, raw.height)) = (self.pixel.0 as i32, self.size);

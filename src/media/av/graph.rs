@@ -4,25 +4,25 @@
 use std::ptr;
 
 use super::compat::colour_arguments;
-use super::{Frame, Outcome, Rational, allocated, c_string, call, ffi, received};
+use super::{AvResult, Frame, Rational, allocated, c_string, call, ffi, received};
 
-pub struct Graph {
+pub struct FilterGraph {
     graph: *mut ffi::AVFilterGraph,
     source: *mut ffi::AVFilterContext,
     sink: *mut ffi::AVFilterContext,
 }
 
 // SAFETY: a graph may move between threads, and is used by one at a time.
-unsafe impl Send for Graph {}
+unsafe impl Send for FilterGraph {}
 
-impl Graph {
+impl FilterGraph {
     pub fn has_filter(name: &str) -> bool {
         // SAFETY: the name is terminated.
         unsafe { !ffi::avfilter_get_by_name(c_string(name).as_ptr()).is_null() }
     }
 
     /// A graph for pictures like `frame`.
-    pub fn video(frame: &Frame, filters: &str, threads: usize) -> Outcome<Self> {
+    pub fn video(frame: &Frame, filters: &str, threads: usize) -> AvResult<Self> {
         let (width, height, pixel, colour) =
             (frame.width, frame.height, frame.format, colour_arguments(frame));
         let source = format!(
@@ -31,13 +31,13 @@ impl Graph {
         Self::new(&format!("buffer@in={source},{filters},buffersink@out"), "", threads)
     }
 
-    /// A graph for sound like `frame`, with timestamps in `unit`.
-    pub fn audio(frame: &Frame, unit: Rational, filters: &str) -> Outcome<Self> {
-        let source = format!("{}:time_base={}/{}", frame.sound_format(), unit.0, unit.1);
+    /// A graph for sound like `frame`, with timestamps in `time_base`.
+    pub fn audio(frame: &Frame, time_base: Rational, filters: &str) -> AvResult<Self> {
+        let source = format!("{}:time_base={}/{}", frame.sound_format(), time_base.0, time_base.1);
         Self::new(&format!("abuffer@in={source},{filters},abuffersink@out"), "a", 1)
     }
 
-    fn new(text: &str, prefix: &str, threads: usize) -> Outcome<Self> {
+    fn new(text: &str, prefix: &str, threads: usize) -> AvResult<Self> {
         // SAFETY: the graph owns its filters, and is freed on drop, also after a failure here.
         unsafe {
             let graph = allocated(ffi::avfilter_graph_alloc())?;
@@ -72,13 +72,13 @@ impl Graph {
     }
 
     /// `None` ends the stream.
-    pub fn push(&mut self, mut frame: Option<Frame>) -> Outcome {
+    pub fn push(&mut self, mut frame: Option<Frame>) -> AvResult {
         let raw = frame.as_mut().map_or(ptr::null_mut(), |frame| &mut **frame);
         // SAFETY: the frame is null or valid, and gives up its pixels.
         call(|| unsafe { ffi::av_buffersrc_add_frame(self.source, raw) }).map(drop)
     }
 
-    pub fn pull(&mut self) -> Outcome<Option<Frame>> {
+    pub fn pull(&mut self) -> AvResult<Option<Frame>> {
         let mut frame = Frame::empty()?;
         // SAFETY: both are valid.
         let outcome = call(|| unsafe { ffi::av_buffersink_get_frame(self.sink, &mut *frame) });
@@ -86,13 +86,13 @@ impl Graph {
     }
 
     /// For graphs that give each frame back at once.
-    pub fn convert(&mut self, frame: Frame) -> Outcome<Frame> {
+    pub fn convert(&mut self, frame: Frame) -> AvResult<Frame> {
         self.push(Some(frame))?;
-        self.pull()?.ok_or(super::Fault { code: ffi::AVERROR_BUG, logged: None })
+        self.pull()?.ok_or(super::AvError { code: ffi::AVERROR_BUG, logged: None })
     }
 }
 
-impl Drop for Graph {
+impl Drop for FilterGraph {
     fn drop(&mut self) {
         // SAFETY: the graph is ours.
         unsafe { ffi::avfilter_graph_free(&mut self.graph) }

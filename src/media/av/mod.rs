@@ -21,16 +21,16 @@ use std::ffi::{CStr, CString, c_char, c_int};
 use std::fmt;
 use std::sync::Once;
 
-pub use codec::{Codec, Coder, Packet, Parameters, codec_name, is_text_subtitle};
+pub use codec::{Codec, CodecContext, CodecParameters, Packet, codec_name, is_text_subtitle};
 pub use ffmpeg_next::format::context::StreamIo;
 pub use ffmpeg_next::{Rational, ffi};
 pub use frame::{Frame, FramePool};
-pub use graph::Graph;
+pub use graph::FilterGraph;
 pub use log::{errors_logged, set_ffmpeg_log};
-pub use options::Options;
-pub use pixel::Pixel;
-pub use reader::{Chapter, InputFormat, Reader, Stream, Watch};
-pub use writer::{OutputFormat, Writer};
+pub use options::Dictionary;
+pub use pixel::PixelFormat;
+pub use reader::{Chapter, InputContext, InputFormat, Interrupt, Stream};
+pub use writer::{OutputContext, OutputFormat};
 
 pub const NO_TIME: i64 = ffi::AV_NOPTS_VALUE;
 pub const MICROSECONDS: Rational = Rational(1, 1_000_000);
@@ -66,14 +66,14 @@ pub fn init() {
 
 /// An error code, with the reason that FFmpeg logged for it.
 #[derive(Debug, Clone)]
-pub struct Fault {
+pub struct AvError {
     pub code: c_int,
     pub logged: Option<String>,
 }
 
-pub type Outcome<T = ()> = Result<T, Fault>;
+pub type AvResult<T = ()> = Result<T, AvError>;
 
-impl Fault {
+impl AvError {
     pub fn is(&self, errno: c_int) -> bool {
         self.code == ffi::AVERROR(errno)
     }
@@ -84,7 +84,7 @@ impl Fault {
     }
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for AvError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         if let Some(logged) = self.logged.as_ref().filter(|_| !self.is_system()) {
             return f.write_str(logged);
@@ -99,21 +99,21 @@ impl fmt::Display for Fault {
 }
 
 /// Makes a call that returns a negative code when it fails.
-fn call(function: impl FnOnce() -> c_int) -> Outcome<c_int> {
+fn call(function: impl FnOnce() -> c_int) -> AvResult<c_int> {
     log::take_error();
     match function() {
-        code if code < 0 => Err(Fault { code, logged: log::take_error() }),
+        code if code < 0 => Err(AvError { code, logged: log::take_error() }),
         value => Ok(value),
     }
 }
 
 /// FFmpeg's constructors return null when memory has run out.
-fn allocated<T>(pointer: *mut T) -> Outcome<*mut T> {
+fn allocated<T>(pointer: *mut T) -> AvResult<*mut T> {
     call(|| if pointer.is_null() { ffi::AVERROR(ffi::ENOMEM) } else { 0 }).map(|_| pointer)
 }
 
 /// `Ok(false)` where a codec or a graph has nothing to give, for now or for good.
-fn received(outcome: Outcome<c_int>) -> Outcome<bool> {
+fn received(outcome: AvResult<c_int>) -> AvResult<bool> {
     match outcome {
         Err(fault) if fault.is(ffi::EAGAIN) || fault.code == ffi::AVERROR_EOF => Ok(false),
         other => other.map(|_| true),
@@ -142,7 +142,7 @@ unsafe fn slice<'a, T>(first: *const T, length: usize) -> &'a [T] {
     if first.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(first, length) } }
 }
 
-/// A time in another unit, to the nearest. Absurd times are held far from overflow.
+/// A time in another time base, to the nearest. Absurd times are held far from overflow.
 pub fn rescale(time: i64, from: impl Into<Rational>, to: impl Into<Rational>) -> i64 {
     let (from, to) = (from.into(), to.into());
     let above = i128::from(time) * i128::from(from.0) * i128::from(to.1);

@@ -7,9 +7,9 @@ use super::{c_string, ffi};
 
 /// Keys with values, in order. Values are bytes, since tags need not be UTF-8.
 #[derive(Debug, Clone, Default)]
-pub struct Options(pub Vec<(String, Vec<u8>)>);
+pub struct Dictionary(pub Vec<(String, Vec<u8>)>);
 
-impl Options {
+impl Dictionary {
     pub fn set(&mut self, key: &str, value: impl ToString) {
         self.remove(key);
         self.0.push((key.into(), value.to_string().into_bytes()));

@@ -7,9 +7,9 @@ use super::{c_string, ffi, string};
 
 /// A format that this FFmpeg knows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Pixel(pub(super) ffi::AVPixelFormat);
+pub struct PixelFormat(pub(super) ffi::AVPixelFormat);
 
-impl Pixel {
+impl PixelFormat {
     pub const RGBA: Self = Self(ffi::AVPixelFormat::AV_PIX_FMT_RGBA);
     pub const BGRA: Self = Self(ffi::AVPixelFormat::AV_PIX_FMT_BGRA);
     pub const PALETTE: Self = Self(ffi::AVPixelFormat::AV_PIX_FMT_PAL8);
@@ -86,7 +86,7 @@ impl Pixel {
     }
 }
 
-impl fmt::Display for Pixel {
+impl fmt::Display for PixelFormat {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         // SAFETY: the name is static.
         f.write_str(&unsafe { string(self.descriptor().name) })

@@ -5,18 +5,20 @@ use std::ptr;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Options, Outcome, Packet, Parameters, Rational, StreamIo, allocated, c_string, call};
+use super::{
+    AvResult, CodecParameters, Dictionary, Packet, Rational, StreamIo, allocated, c_string, call,
+};
 use super::{compat, ffi, known, positive, slice, string};
 use crate::cancel::Cancel;
 
 /// Ends a blocking call when the work is cancelled or the other end has been silent too long.
-pub struct Watch {
+pub struct Interrupt {
     cancel: Cancel,
     patience: Option<Duration>,
     since: Mutex<Instant>,
 }
 
-impl Watch {
+impl Interrupt {
     pub fn new(cancel: Cancel, patience: Option<Duration>) -> Box<Self> {
         Box::new(Self { cancel, patience, since: Mutex::new(Instant::now()) })
     }
@@ -31,12 +33,12 @@ impl Watch {
         self.patience.filter(|&patience| since.elapsed() > patience)
     }
 
-    /// The watch must outlive whatever is given this.
+    /// The interrupt must outlive whatever is given this.
     pub(super) fn callback(&self) -> ffi::AVIOInterruptCB {
-        unsafe extern "C" fn is_over(watch: *mut c_void) -> c_int {
+        unsafe extern "C" fn is_over(interrupt: *mut c_void) -> c_int {
             // SAFETY: the pointer is the one given below.
-            let watch = unsafe { &*watch.cast::<Watch>() };
-            (watch.cancel.is_cancelled() || watch.expired().is_some()).into()
+            let interrupt = unsafe { &*interrupt.cast::<Interrupt>() };
+            (interrupt.cancel.is_cancelled() || interrupt.expired().is_some()).into()
         }
         ffi::AVIOInterruptCB {
             callback: Some(is_over),
@@ -92,9 +94,9 @@ impl InputFormat {
 /// A copy of what a file says about one of its streams.
 pub struct Stream {
     pub index: usize,
-    pub parameters: Parameters,
-    pub unit: Rational,
-    pub tags: Options,
+    pub parameters: CodecParameters,
+    pub time_base: Rational,
+    pub tags: Dictionary,
     pub disposition: c_int,
     /// The declared number of frames, or 0.
     pub frames: i64,
@@ -109,20 +111,20 @@ pub struct Stream {
 pub struct Chapter {
     /// In microseconds.
     pub times: std::ops::Range<i64>,
-    pub tags: Options,
+    pub tags: Dictionary,
 }
 
-pub struct Reader {
+pub struct InputContext {
     context: *mut ffi::AVFormatContext,
     // These two are used by the context, and dropped after it.
     _io: Option<StreamIo>,
-    pub watch: Box<Watch>,
+    pub interrupt: Box<Interrupt>,
 }
 
 // SAFETY: a context may move between threads, and is used by one at a time.
-unsafe impl Send for Reader {}
+unsafe impl Send for InputContext {}
 
-impl std::ops::Deref for Reader {
+impl std::ops::Deref for InputContext {
     type Target = ffi::AVFormatContext;
     fn deref(&self) -> &Self::Target {
         // SAFETY: the context is open.
@@ -130,22 +132,22 @@ impl std::ops::Deref for Reader {
     }
 }
 
-impl Reader {
+impl InputContext {
     /// Reads from `io` if there is one. Leaves in `options` those that nothing took.
     pub fn open(
         url: &[u8],
         mut io: Option<StreamIo>,
         format: Option<InputFormat>,
-        options: &mut Options,
-        watch: Box<Watch>,
+        options: &mut Dictionary,
+        interrupt: Box<Interrupt>,
         blocking: bool,
-    ) -> Outcome<Self> {
+    ) -> AvResult<Self> {
         super::init();
         let (url, format) = (c_string(url), format.map_or(ptr::null(), |format| format.0));
-        // SAFETY: the stream and the watch outlive the context, which FFmpeg frees if it fails.
+        // SAFETY: the stream and the interrupt outlive the context, which FFmpeg frees if it fails.
         unsafe {
             let mut context = allocated(ffi::avformat_alloc_context())?;
-            (*context).interrupt_callback = watch.callback();
+            (*context).interrupt_callback = interrupt.callback();
             (*context).pb = io.as_mut().map_or(ptr::null_mut(), StreamIo::as_mut_ptr);
             (*context).flags |= if blocking { 0 } else { ffi::AVFMT_FLAG_NONBLOCK };
             let opened = options.offer(|options| {
@@ -153,21 +155,21 @@ impl Reader {
             });
             // Some protocols report being interrupted as bad data.
             opened.map_err(|fault| {
-                if watch.expired().is_some() {
-                    super::Fault { code: ffi::AVERROR_EXIT, ..fault }
+                if interrupt.expired().is_some() {
+                    super::AvError { code: ffi::AVERROR_EXIT, ..fault }
                 } else {
                     fault
                 }
             })?;
-            Ok(Self { context, _io: io, watch })
+            Ok(Self { context, _io: io, interrupt })
         }
     }
 
     /// Decodes a little to learn about the streams, giving each decoder `options`.
-    pub fn probe(&mut self, options: &Options) -> Outcome<Option<String>> {
+    pub fn probe(&mut self, options: &Dictionary) -> AvResult<Option<String>> {
         let mut each = vec![ptr::null_mut(); self.nb_streams as usize];
         let first = if each.is_empty() { ptr::null_mut() } else { each.as_mut_ptr() };
-        self.watch.restart();
+        self.interrupt.restart();
         // SAFETY: there is one dictionary for each stream, and all are freed here.
         unsafe {
             each.iter_mut().for_each(|dictionary| options.write(dictionary));
@@ -187,7 +189,7 @@ impl Reader {
         unsafe { slice(self.streams, self.nb_streams as usize) }
     }
 
-    pub fn describe_streams(&self) -> Outcome<Vec<Stream>> {
+    pub fn describe_streams(&self) -> AvResult<Vec<Stream>> {
         // SAFETY: streams and all that they point to live as long as the context.
         let describe = |(index, &raw): (usize, &*mut ffi::AVStream)| unsafe {
             let likely_rate =
@@ -195,9 +197,9 @@ impl Reader {
             let stream = &*raw;
             Ok(Stream {
                 index,
-                parameters: Parameters::copy(&*stream.codecpar)?,
-                unit: positive(stream.time_base).unwrap_or(Rational(1, 90_000)),
-                tags: Options::read(stream.metadata),
+                parameters: CodecParameters::copy(&*stream.codecpar)?,
+                time_base: positive(stream.time_base).unwrap_or(Rational(1, 90_000)),
+                tags: Dictionary::read(stream.metadata),
                 disposition: stream.disposition,
                 frames: stream.nb_frames,
                 duration: known(stream.duration),
@@ -216,9 +218,9 @@ impl Reader {
         unsafe { (*self.raw_streams()[stream]).discard = ffi::AVDiscard::AVDISCARD_ALL }
     }
 
-    pub fn tags(&self) -> Options {
+    pub fn tags(&self) -> Dictionary {
         // SAFETY: the dictionary belongs to the context.
-        unsafe { Options::read(self.metadata) }
+        unsafe { Dictionary::read(self.metadata) }
     }
 
     pub fn describe_chapters(&self) -> Vec<Chapter> {
@@ -228,22 +230,22 @@ impl Reader {
                 let time = |time| super::rescale(time, (*chapter).time_base, super::MICROSECONDS);
                 Chapter {
                     times: time((*chapter).start)..time((*chapter).end),
-                    tags: Options::read((*chapter).metadata),
+                    tags: Dictionary::read((*chapter).metadata),
                 }
             };
             slice(self.chapters, self.nb_chapters as usize).iter().map(describe).collect()
         }
     }
 
-    pub fn read(&mut self) -> Outcome<Packet> {
+    pub fn read(&mut self) -> AvResult<Packet> {
         let mut packet = Packet::empty();
         // SAFETY: both are valid.
         call(|| unsafe { ffi::av_read_frame(self.context, &mut *packet) }).map(|_| packet)
     }
 
     /// Goes to a keyframe at or before `time`, as far as the format can tell.
-    pub fn seek(&mut self, stream: usize, time: i64) -> Outcome {
-        self.watch.restart();
+    pub fn seek(&mut self, stream: usize, time: i64) -> AvResult {
+        self.interrupt.restart();
         // SAFETY: the context is open.
         call(|| unsafe {
             ffi::av_seek_frame(self.context, stream as c_int, time, ffi::AVSEEK_FLAG_BACKWARD)
@@ -265,9 +267,9 @@ impl Reader {
     }
 
     /// The error of a failed read, which most demuxers report as the end of the file.
-    pub fn read_failure(&self) -> Option<super::Fault> {
+    pub fn read_failure(&self) -> Option<super::AvError> {
         let code = self.io()?.error;
-        (code < 0 && code != ffi::AVERROR_EOF).then_some(super::Fault { code, logged: None })
+        (code < 0 && code != ffi::AVERROR_EOF).then_some(super::AvError { code, logged: None })
     }
 
     /// How many bytes have been read.
@@ -276,13 +278,13 @@ impl Reader {
         self.io().map(|_| unsafe { ffi::avio_seek(self.pb, 0, 1) })
     }
 
-    pub fn length(&self) -> Option<i64> {
+    pub fn size(&self) -> Option<i64> {
         // SAFETY: there is a byte stream.
         self.is_seekable().then(|| unsafe { ffi::avio_size(self.pb) }).filter(|&length| length > 0)
     }
 }
 
-impl Drop for Reader {
+impl Drop for InputContext {
     fn drop(&mut self) {
         // SAFETY: the context is ours.
         unsafe { ffi::avformat_close_input(&mut self.context) }

@@ -3,7 +3,10 @@
 use std::ffi::c_int;
 use std::ptr;
 
-use super::{Chapter, Options, Outcome, Packet, Parameters, Rational, Watch, allocated, c_string};
+use super::{
+    AvResult, Chapter, CodecParameters, Dictionary, Interrupt, Packet, Rational, allocated,
+    c_string,
+};
 use super::{call, ffi, slice, string};
 
 #[derive(Clone, Copy)]
@@ -54,25 +57,25 @@ impl OutputFormat {
     }
 }
 
-pub struct Writer {
+pub struct OutputContext {
     context: *mut ffi::AVFormatContext,
     /// Used by the context, and dropped after it.
-    pub watch: Box<Watch>,
+    pub interrupt: Box<Interrupt>,
 }
 
 // SAFETY: a context may move between threads, and is used by one at a time.
-unsafe impl Send for Writer {}
+unsafe impl Send for OutputContext {}
 
-impl Writer {
+impl OutputContext {
     /// Opens `url`. Leaves in `options` those that its protocol did not take.
     pub fn open(
         url: &[u8],
         format: OutputFormat,
-        options: &mut Options,
-        watch: Box<Watch>,
-    ) -> Outcome<Self> {
+        options: &mut Dictionary,
+        interrupt: Box<Interrupt>,
+    ) -> AvResult<Self> {
         let (url, mut context) = (c_string(url), ptr::null_mut());
-        // SAFETY: the context is freed on drop, also after a failure here. The watch outlives it.
+        // SAFETY: the context is freed on drop, also after a failure here. The interrupt outlives it.
         unsafe {
             call(|| {
                 ffi::avformat_alloc_output_context2(
@@ -82,8 +85,8 @@ impl Writer {
                     url.as_ptr(),
                 )
             })?;
-            let this = Self { context, watch };
-            (*context).interrupt_callback = this.watch.callback();
+            let this = Self { context, interrupt };
+            (*context).interrupt_callback = this.interrupt.callback();
             if !format.has(ffi::AVFMT_NOFILE) {
                 let (io, interrupt) =
                     (&raw mut (*context).pb, &raw const (*context).interrupt_callback);
@@ -100,16 +103,16 @@ impl Writer {
     /// `rate` is given for video.
     pub fn add_stream(
         &mut self,
-        parameters: &Parameters,
-        (unit, rate): (Rational, Option<Rational>),
-        tags: &Options,
+        parameters: &CodecParameters,
+        (time_base, rate): (Rational, Option<Rational>),
+        tags: &Dictionary,
         disposition: c_int,
-    ) -> Outcome<usize> {
+    ) -> AvResult<usize> {
         // SAFETY: the new stream belongs to the context.
         unsafe {
             let stream = &mut *allocated(ffi::avformat_new_stream(self.context, ptr::null()))?;
             call(|| ffi::avcodec_parameters_copy(stream.codecpar, &**parameters))?;
-            (stream.time_base, stream.disposition) = (unit.into(), disposition);
+            (stream.time_base, stream.disposition) = (time_base.into(), disposition);
             if let Some(rate) = rate {
                 (stream.avg_frame_rate, stream.sample_aspect_ratio) =
                     (rate.into(), parameters.sample_aspect_ratio);
@@ -119,14 +122,14 @@ impl Writer {
         }
     }
 
-    pub fn add_chapter(&mut self, chapter: &Chapter) -> Outcome {
+    pub fn add_chapter(&mut self, chapter: &Chapter) -> AvResult {
         // SAFETY: a chapter may start as zeros, and the context frees it with its list.
         unsafe {
             let raw =
                 allocated(ffi::av_mallocz(size_of::<ffi::AVChapter>()))?.cast::<ffi::AVChapter>();
-            let (context, unit) = (&mut *self.context, Rational(1, 1000));
-            let time = |time| super::rescale(time, super::MICROSECONDS, unit);
-            ((*raw).id, (*raw).time_base) = (i64::from(context.nb_chapters) + 1, unit.into());
+            let (context, time_base) = (&mut *self.context, Rational(1, 1000));
+            let time = |time| super::rescale(time, super::MICROSECONDS, time_base);
+            ((*raw).id, (*raw).time_base) = (i64::from(context.nb_chapters) + 1, time_base.into());
             ((*raw).start, (*raw).end) = (time(chapter.times.start), time(chapter.times.end));
             chapter.tags.write(&mut (*raw).metadata);
             let (list, count) =
@@ -135,14 +138,14 @@ impl Writer {
         }
     }
 
-    /// Leaves in `options` those that nothing took. Returns each stream's unit of time, which the
+    /// Leaves in `options` those that nothing took. Returns each stream's time base, which the
     /// format may have changed.
     pub fn write_header(
         &mut self,
-        tags: &Options,
-        options: &mut Options,
-    ) -> Outcome<Vec<Rational>> {
-        self.watch.restart();
+        tags: &Dictionary,
+        options: &mut Dictionary,
+    ) -> AvResult<Vec<Rational>> {
+        self.interrupt.restart();
         // SAFETY: the context is open, and its list of streams has the stated length.
         unsafe {
             tags.write(&mut (*self.context).metadata);
@@ -153,15 +156,15 @@ impl Writer {
     }
 
     /// With `interleave`, FFmpeg holds packets back to put the streams in order of time.
-    pub fn write(&mut self, mut packet: Packet, interleave: bool) -> Outcome {
-        self.watch.restart();
+    pub fn write(&mut self, mut packet: Packet, interleave: bool) -> AvResult {
+        self.interrupt.restart();
         let write = if interleave { ffi::av_interleaved_write_frame } else { ffi::av_write_frame };
         // SAFETY: the header is written, and the packet gives up its data.
         call(|| unsafe { write(self.context, &mut *packet) }).map(drop)
     }
 
     /// Ends the current cluster or fragment.
-    pub fn flush(&mut self) -> Outcome {
+    pub fn flush(&mut self) -> AvResult {
         // SAFETY: the header is written.
         call(|| unsafe { ffi::av_write_frame(self.context, ptr::null_mut()) }).map(drop)
     }
@@ -174,8 +177,8 @@ impl Writer {
     }
 
     /// Writes the trailer and closes the file. Unlike dropping, it reports errors.
-    pub fn finish(&mut self) -> Outcome {
-        self.watch.restart();
+    pub fn finish(&mut self) -> AvResult {
+        self.interrupt.restart();
         // SAFETY: the header is written. Closing sets the pointer to null.
         unsafe {
             call(|| ffi::av_write_trailer(self.context))?;
@@ -184,7 +187,7 @@ impl Writer {
     }
 }
 
-impl Drop for Writer {
+impl Drop for OutputContext {
     fn drop(&mut self) {
         // SAFETY: the context and its file are ours.
         unsafe {
