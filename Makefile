@@ -1,7 +1,7 @@
 KUWAHARA = target/release/kuwahara
 VENV = target/venv
 
-.PHONY: demo build test lint bench pictures samples
+.PHONY: demo build test lint bench pictures samples models
 
 demo: build
 	$(KUWAHARA) samples/clip.mp4 -y
@@ -45,3 +45,10 @@ samples:
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install -q scikit-image
 	$(VENV)/bin/python scripts/samples.py
+
+# Only two files of MediaPipe's wheel are read, so its dependencies are left out.
+models:
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install -q numpy pillow "ai-edge-litert==2.4.*"
+	$(VENV)/bin/pip install -q --no-deps mediapipe==0.10.21
+	$(VENV)/bin/python scripts/models.py

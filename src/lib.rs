@@ -14,6 +14,8 @@
 #![cfg_attr(not(feature = "ffmpeg"), allow(dead_code, unused_imports))]
 
 mod error;
+#[allow(dead_code)]
+mod face;
 mod filter;
 mod grid;
 mod image;

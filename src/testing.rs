@@ -1,7 +1,9 @@
 //! Seeded pictures for the unit tests.
 
+use fearless_simd::Level;
 use proptest::test_runner::{Config, RngSeed};
 
+use crate::grid::{Grid, Size};
 use crate::image::{Depth, Layout, Picture, PictureBuf, PictureMut, Plane, PlaneMut};
 
 pub fn seeded(cases: u32) -> Config {
@@ -106,4 +108,22 @@ pub fn psnr<T: Depth>(a: &PictureBuf<T>, b: &PictureBuf<T>) -> f64 {
     let error = |(&a, &b): (&T, &T)| f64::from(a.into().abs_diff(b.into())).powi(2);
     let mean = a.iter().zip(&b).map(error).sum::<f64>() / a.len() as f64;
     10.0 * (f64::from(peak).powi(2) / mean).log10()
+}
+
+/// Red, green and blue of `samples/still.png`, from 0 to 1.
+pub fn still(level: Level) -> [Grid; 3] {
+    let file = std::io::Cursor::new(include_bytes!("../samples/still.png"));
+    let mut reader = png::Decoder::new(file).read_info().unwrap();
+    let mut samples = vec![0; reader.output_buffer_size().unwrap()];
+    let frame = reader.next_frame(&mut samples).unwrap();
+    let size = (frame.width as usize, frame.height as usize);
+    [0, 1, 2].map(|channel| {
+        grid(level, size, |x, y| f32::from(samples[3 * (y * size.0 + x) + channel]) / 255.0)
+    })
+}
+
+pub fn grid(level: Level, size: Size, mut cell: impl FnMut(usize, usize) -> f32) -> Grid {
+    Grid::from_rows(level, size, |y, row| {
+        row[..size.0].iter_mut().enumerate().for_each(|(x, out)| *out = cell(x, y));
+    })
 }

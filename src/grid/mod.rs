@@ -14,7 +14,7 @@ use crate::simd::{LANES, math};
 pub(crate) use axis::Curve;
 pub(crate) use noise::{Noise, Recipe, hash};
 pub(crate) use resample::Resampler;
-use scratch::Scratch;
+pub(crate) use scratch::Scratch;
 pub(crate) use shrink::{shrink, shrink_luma};
 
 /// How many columns beyond each end of a row repeat that end.
