@@ -84,15 +84,14 @@ impl Default for Settings {
     }
 }
 
-/// A style is stored as its own file would be, with that format's version.
+/// A style is stored as the lines of a style file, with that format's version.
 mod style_text {
     use serde::de::Error;
 
     use super::*;
 
     pub fn serialize<S: serde::Serializer>(style: &Style, to: S) -> Result<S::Ok, S::Error> {
-        let text = style.to_toml();
-        to.collect_seq(text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')))
+        to.collect_seq(style.to_lines())
     }
 
     pub fn deserialize<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Style, D::Error> {
@@ -127,19 +126,42 @@ pub struct Scale {
 }
 stored_as_text!(Scale);
 
+impl Scale {
+    /// This width and this height.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] unless both are from 1 to 65000.
+    pub fn exactly(width: u32, height: u32) -> Result<Self> {
+        Ok(Self { width: Some(Self::side(width)?), height: Self::side(height)? })
+    }
+
+    /// The input's shape, with a shorter side of this many pixels.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] unless it is from 1 to 65000.
+    pub fn shorter_side(pixels: u32) -> Result<Self> {
+        Ok(Self { width: None, height: Self::side(pixels)? })
+    }
+
+    fn side(pixels: u32) -> Result<u32> {
+        if (1..=65_000).contains(&pixels) { Ok(pixels) } else { Err(Self::wrong()) }
+    }
+
+    fn wrong() -> Error {
+        Error::Usage("a size is like 720p or 1280x720, with sides from 1 to 65000".into())
+    }
+}
+
 impl FromStr for Scale {
     type Err = Error;
     fn from_str(text: &str) -> Result<Self> {
-        let side = |text: &str| text.parse().ok().filter(|side| (1..=65_000).contains(side));
-        let scale = match text.to_lowercase().split_once('x') {
-            Some((w, h)) => side(w).zip(side(h)).map(|(w, height)| Self { width: Some(w), height }),
-            None => {
-                side(text.trim_end_matches(['p', 'P'])).map(|height| Self { width: None, height })
-            }
-        };
-        scale.ok_or_else(|| {
-            Error::Usage("a size is like 720p or 1280x720, with sides from 1 to 65000".into())
-        })
+        let number = |text: &str| text.parse().map_err(|_| Self::wrong());
+        match text.split_once(['x', 'X']) {
+            Some((width, height)) => Self::exactly(number(width)?, number(height)?),
+            None => Self::shorter_side(number(text.trim_end_matches(['p', 'P']))?),
+        }
     }
 }
 
@@ -159,6 +181,37 @@ impl fmt::Display for Scale {
 pub struct FrameRate(pub(crate) i32, pub(crate) i32);
 stored_as_text!(FrameRate);
 
+impl FrameRate {
+    /// This many `frames` in this many `seconds`, such as 25 in 1, or 30000 in 1001.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] unless that is from 0.01 to 1000 a second and, in its lowest terms, fits
+    /// 31 bits.
+    pub fn new(frames: u32, seconds: u32) -> Result<Self> {
+        if !(0.01..=1000.0).contains(&(f64::from(frames) / f64::from(seconds))) {
+            return Err(Self::wrong());
+        }
+        let divisor = greatest_common_divisor(frames, seconds);
+        let reduce = |term: u32| i32::try_from(term / divisor).map_err(|_| Self::wrong());
+        Ok(Self(reduce(frames)?, reduce(seconds)?))
+    }
+
+    fn wrong() -> Error {
+        Error::Usage("a frame rate is like 25, 12.5 or 30000/1001, from 0.01 to 1000".into())
+    }
+}
+
+fn greatest_common_divisor(a: u32, b: u32) -> u32 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}
+
+impl From<FrameRate> for f64 {
+    fn from(FrameRate(frames, seconds): FrameRate) -> Self {
+        Self::from(frames) / Self::from(seconds)
+    }
+}
+
 impl FromStr for FrameRate {
     type Err = Error;
     fn from_str(text: &str) -> Result<Self> {
@@ -167,17 +220,10 @@ impl FromStr for FrameRate {
             ("29.97", _) => Some((30_000, 1001)),
             ("59.94", _) => Some((60_000, 1001)),
             (_, Some((above, below))) => above.parse().ok().zip(below.parse().ok()),
-            _ => text.parse::<f64>().ok().map(|rate| ((rate * 1000.0).round() as i32, 1000)),
+            _ => text.parse::<f64>().ok().map(|rate| ((rate * 1000.0).round() as u32, 1000)),
         };
-        let sane = |&(a, b): &(i32, i32)| {
-            b > 0 && (0.01..=1000.0).contains(&(f64::from(a) / f64::from(b)))
-        };
-        let wrong = || {
-            Error::Usage("a frame rate is like 25, 12.5 or 30000/1001, from 0.01 to 1000".into())
-        };
-        let reduced =
-            crate::media::Rational::from(fraction.filter(sane).ok_or_else(wrong)?).reduce();
-        Ok(Self(reduced.0, reduced.1))
+        let (frames, seconds) = fraction.ok_or_else(Self::wrong)?;
+        Self::new(frames, seconds)
     }
 }
 

@@ -68,6 +68,10 @@ pub fn run(
         args.report.as_deref().map(|path| reserve(path, controls.overwrite)).transpose()?;
     let jobs = jobs(args.jobs, controls);
     reporter.emit(&json!({"event": "start", "files": total, "jobs": jobs}), None);
+    if batch.changes_look(controls) {
+        let text = "this style has a new look, so the files in its earlier one are painted again";
+        reporter.warn(&format!("{text}; the earlier default is --style wash"), None);
+    }
 
     let tally = Mutex::new(Tally::default());
     let lock = || tally.lock().unwrap_or_else(PoisonError::into_inner);

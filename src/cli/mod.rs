@@ -89,7 +89,11 @@ fn run(cli: Cli, flags: &RunFlags, controls: &Controls, reporter: &Reporter) -> 
             reporter.say(&format!("Wrote {}", sheet.display()));
         }
         Some(Command::Plan { input, output, job, chunk_seconds, settings, .. }) => {
-            let job = Job::plan(input, output, job, chunk_seconds, &settings.build()?, controls)?;
+            let settings = settings.build()?;
+            let job = Job::plan(input, output, job, chunk_seconds, &settings, controls)?;
+            if let Some(warning) = job.look_warning(&settings.style) {
+                reporter.warn(&warning, None);
+            }
             info::print(format!("{}\n", job.chunks()))?;
         }
         Some(Command::Chunk { job, index, .. }) => {

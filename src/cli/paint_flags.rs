@@ -1,6 +1,6 @@
 //! `--style`, and a flag for each of a style's settings, made from the library's own list.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use kuwahara::{Result, Style};
@@ -11,14 +11,18 @@ pub struct PaintFlags {
     settings: Vec<(&'static str, String)>,
 }
 
+/// A built-in name in its own spelling is never a file; in another case, only if there is one.
+fn is_file(style: &Path) -> bool {
+    match Style::built_in().find(|(name, _)| style.as_os_str().eq_ignore_ascii_case(name)) {
+        Some((name, _)) => style.as_os_str() != name && style.is_file(),
+        None => style.exists() || style.extension().is_some(),
+    }
+}
+
 impl PaintFlags {
     pub fn style(&self) -> Result<Style> {
-        let is_built_in =
-            |name: &PathBuf| Style::built_in().any(|style| name.as_os_str() == style.0);
         let mut style = match &self.style {
-            Some(path) if !is_built_in(path) && (path.exists() || path.extension().is_some()) => {
-                Style::load(path)?
-            }
+            Some(path) if is_file(path) => Style::load(path)?,
             Some(name) => Style::named(&name.to_string_lossy())?,
             None if self.settings.iter().any(|setting| setting.0 == "filter") => Style::unpainted(),
             None => Style::default(),
@@ -41,6 +45,7 @@ impl Args for PaintFlags {
                 "filter" => {
                     flag.value_name("NAME").help(help + ". Without --style: that filter alone")
                 }
+                "palette" => flag.value_name("NAME|COLOURS").help(help),
                 "guide" => flag.value_name("NAME").help(help).hide_short_help(true),
                 _ => flag
                     .value_name("N")

@@ -9,7 +9,7 @@ use minifb::{Key, KeyRepeat, ScaleMode, Window, WindowOptions};
 use super::reporter::Reporter;
 
 const FIRST_SIZE: (usize, usize) = (1280, 720);
-const KEYS: &str = "S or 1-5: style, Up/Down: brush, O: original, Q: quit";
+const KEYS: &str = "S or 1-6: style, Up/Down: brush, O: original, Q: quit";
 
 pub fn show(
     source: &Source,
@@ -92,7 +92,7 @@ impl Viewer {
     }
 
     fn press(&mut self, key: Key) -> Result<()> {
-        let numbered = [Key::Key1, Key::Key2, Key::Key3, Key::Key4, Key::Key5]
+        let numbered = [Key::Key1, Key::Key2, Key::Key3, Key::Key4, Key::Key5, Key::Key6]
             .iter()
             .position(|&own| own == key);
         match key {

@@ -132,6 +132,36 @@ impl Filter {
         Ok(self)
     }
 
+    /// Which filter this is.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The radius across and the radius down, in pixels.
+    pub fn radii(&self) -> (u32, u32) {
+        (self.radius.0 as u32, self.radius.1 as u32)
+    }
+
+    /// Whose spread chooses the window, unless the filter blends sectors.
+    pub fn guide(&self) -> Option<Guide> {
+        (!self.kind.blends_sectors()).then_some(self.guide)
+    }
+
+    /// How strongly the calmest sector wins, if the filter blends sectors.
+    pub fn sharpness(&self) -> Option<f32> {
+        self.kind.blends_sectors().then_some(self.sharpness)
+    }
+
+    /// How far the ellipse stretches along an edge, if the filter follows edges.
+    pub fn eccentricity(&self) -> Option<f32> {
+        (self.kind == Kind::Anisotropic).then_some(self.eccentricity)
+    }
+
+    /// Over how many pixels edge directions are smoothed, if the filter follows edges.
+    pub fn uniformity(&self) -> Option<f32> {
+        (self.kind == Kind::Anisotropic).then_some(self.uniformity)
+    }
+
     /// Filters `input` into `output`, on the current rayon pool. Alpha is copied, and transparent
     /// pixels lend no colour to their neighbours.
     ///

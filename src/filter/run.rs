@@ -42,6 +42,19 @@ impl Filter {
         }
     }
 
+    /// With no filter, copies the picture.
+    pub(crate) fn run_or_copy<T: Depth>(
+        filter: Option<Self>,
+        level: Level,
+        input: &Picture<T>,
+        out: &mut PictureMut<T>,
+    ) {
+        match filter {
+            Some(filter) => filter.run(level, input, out),
+            None => (0..input.planes.len()).for_each(|at| out.fill_plane(at, input.planes[at])),
+        }
+    }
+
     /// Filters the colour planes. The sector filters shrink their radius at each pixel by the
     /// factor in `brush`, which is at most 1 and whose rows are a whole number of vectors.
     pub(crate) fn run_tiles<T: Depth>(

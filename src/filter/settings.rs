@@ -99,7 +99,7 @@ impl Guide {
 }
 
 fn by_name<T: Copy>(all: &[T], name: fn(T) -> &'static str, what: &str, text: &str) -> Result<T> {
-    let found = all.iter().copied().find(|&item| name(item) == text);
+    let found = all.iter().copied().find(|&item| name(item).eq_ignore_ascii_case(text));
     found.ok_or_else(|| {
         let names = one_of(all.iter().copied().map(name));
         Error::Usage(format!("there is no {what} '{text}'; choose {names}"))

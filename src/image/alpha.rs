@@ -45,6 +45,17 @@ pub(crate) fn hide_transparent<T: Depth>(picture: &Picture<T>) -> Option<Picture
     Some(filled)
 }
 
+/// Shows `look` the picture with its transparent pixels hidden.
+pub(crate) fn with_visible<T: Depth, R>(
+    picture: &Picture<T>,
+    look: impl FnOnce(&Picture<T>) -> R,
+) -> R {
+    match hide_transparent(picture) {
+        Some(filled) => look(&filled.view()),
+        None => look(picture),
+    }
+}
+
 /// Lays `picture` over a plain colour. `out` has the same colour planes, all of one size.
 pub(crate) fn flatten<T: Depth>(picture: &Picture<T>, ground: [f32; 3], out: &mut PictureMut<T>) {
     let layout = picture.layout;

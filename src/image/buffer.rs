@@ -1,5 +1,6 @@
 //! Callers' interleaved pixel buffers.
 
+use std::fmt;
 use std::ops::Range;
 
 use fearless_simd::Level;
@@ -35,14 +36,14 @@ impl Channels {
 }
 
 #[derive(Debug, Clone, Copy)]
-struct Shape {
+struct Geometry {
     width: usize,
     height: usize,
     channels: Channels,
     stride: usize,
 }
 
-impl Shape {
+impl Geometry {
     fn new(
         length: usize,
         (width, height): (usize, usize),
@@ -64,6 +65,16 @@ impl Shape {
         Ok(Self { width, height, channels, stride })
     }
 
+    /// What `Debug` shows of a picture: all but its pixels.
+    fn describe(&self, name: &str, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct(name)
+            .field("width", &self.width)
+            .field("height", &self.height)
+            .field("channels", &self.channels)
+            .field("stride", &self.stride)
+            .finish_non_exhaustive()
+    }
+
     fn layout(&self, depth: u32) -> Layout {
         let count = self.channels.count();
         Layout {
@@ -77,10 +88,16 @@ impl Shape {
 }
 
 /// A picture to read: rows of interleaved samples, top row first.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub struct Image<'a, T> {
     samples: &'a [T],
-    shape: Shape,
+    geometry: Geometry,
+}
+
+impl<T> fmt::Debug for Image<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.geometry.describe("Image", f)
+    }
 }
 
 impl<'a, T: Sample> Image<'a, T> {
@@ -95,8 +112,8 @@ impl<'a, T: Sample> Image<'a, T> {
         height: usize,
         channels: Channels,
     ) -> Result<Self, BufferError> {
-        let shape = Shape::new(samples.len(), (width, height), channels, None)?;
-        Ok(Self { samples, shape })
+        let geometry = Geometry::new(samples.len(), (width, height), channels, None)?;
+        Ok(Self { samples, geometry })
     }
 
     /// Describes a buffer whose rows start `stride` samples apart.
@@ -111,27 +128,32 @@ impl<'a, T: Sample> Image<'a, T> {
         channels: Channels,
         stride: usize,
     ) -> Result<Self, BufferError> {
-        let shape = Shape::new(samples.len(), (width, height), channels, Some(stride))?;
-        Ok(Self { samples, shape })
+        let geometry = Geometry::new(samples.len(), (width, height), channels, Some(stride))?;
+        Ok(Self { samples, geometry })
     }
 
     /// The layout that this picture and `out` have as planes.
     pub(crate) fn shared_layout(&self, out: &ImageMut<T>) -> Result<Layout, BufferError> {
-        let size = |shape: Shape| (shape.width, shape.height);
-        let (input, output) = (size(self.shape), size(out.shape));
+        let size = |geometry: Geometry| (geometry.width, geometry.height);
+        let (input, output) = (size(self.geometry), size(out.geometry));
         if input != output {
             return Err(BufferError::SizeMismatch { input, output });
         }
-        if self.shape.channels != out.shape.channels {
+        if self.geometry.channels != out.geometry.channels {
             return Err(BufferError::ChannelMismatch);
         }
-        Ok(self.shape.layout(T::DEPTH))
+        Ok(self.geometry.layout(T::DEPTH))
     }
 
     /// The rows of samples, still interleaved.
     pub(crate) fn rows(&self) -> Plane<'a, T> {
-        let Shape { width, channels, stride, .. } = self.shape;
+        let Geometry { width, channels, stride, .. } = self.geometry;
         Plane { data: self.samples, width: width * channels.count(), stride }
+    }
+
+    /// Copies this picture into planes of its own layout.
+    pub(crate) fn split(&self, level: Level, planes: &mut PictureBuf<T>) {
+        interleave::split(level, self.samples, self.geometry.stride, &mut planes.view_mut());
     }
 
     /// Splits this picture into planes, lets `draw` fill planes of the same layout, and
@@ -144,18 +166,23 @@ impl<'a, T: Sample> Image<'a, T> {
     ) -> Result<(), BufferError> {
         let layout = self.shared_layout(out)?;
         let (before, after) = (&mut PictureBuf::new(layout), &mut PictureBuf::new(layout));
-        interleave::split(level, self.samples, self.shape.stride, &mut before.view_mut());
+        self.split(level, before);
         draw(before, after);
-        interleave::merge(level, &after.view(), out.samples, out.shape.stride);
+        out.merge(level, after);
         Ok(())
     }
 }
 
 /// A picture to write, laid out like an [`Image`]. Padding between rows is left untouched.
-#[derive(Debug)]
 pub struct ImageMut<'a, T> {
     samples: &'a mut [T],
-    shape: Shape,
+    geometry: Geometry,
+}
+
+impl<T> fmt::Debug for ImageMut<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.geometry.describe("ImageMut", f)
+    }
 }
 
 impl<'a, T: Sample> ImageMut<'a, T> {
@@ -170,8 +197,8 @@ impl<'a, T: Sample> ImageMut<'a, T> {
         height: usize,
         channels: Channels,
     ) -> Result<Self, BufferError> {
-        let shape = Shape::new(samples.len(), (width, height), channels, None)?;
-        Ok(Self { samples, shape })
+        let geometry = Geometry::new(samples.len(), (width, height), channels, None)?;
+        Ok(Self { samples, geometry })
     }
 
     /// Describes a buffer whose rows start `stride` samples apart.
@@ -186,13 +213,18 @@ impl<'a, T: Sample> ImageMut<'a, T> {
         channels: Channels,
         stride: usize,
     ) -> Result<Self, BufferError> {
-        let shape = Shape::new(samples.len(), (width, height), channels, Some(stride))?;
-        Ok(Self { samples, shape })
+        let geometry = Geometry::new(samples.len(), (width, height), channels, Some(stride))?;
+        Ok(Self { samples, geometry })
+    }
+
+    /// Fills this picture from planes of its own layout.
+    pub(crate) fn merge(&mut self, level: Level, planes: &PictureBuf<T>) {
+        interleave::merge(level, &planes.view(), self.samples, self.geometry.stride);
     }
 
     /// Bands of `rows` rows, still interleaved, each with the rows that it holds.
     pub(crate) fn bands(&mut self, rows: usize) -> Vec<(Range<usize>, PlaneMut<'_, T>)> {
-        let Shape { width, height, channels, stride } = self.shape;
+        let Geometry { width, height, channels, stride } = self.geometry;
         let pieces = self.samples.chunks_mut(rows.saturating_mul(stride));
         let band = |(top, data)| {
             (

@@ -38,6 +38,11 @@ impl Layout {
         self.colours() + usize::from(self.alpha)
     }
 
+    /// The samples in all planes.
+    pub fn samples(&self) -> usize {
+        (0..self.planes()).map(|plane| self.plane_size(plane)).map(|(w, h)| w * h).sum()
+    }
+
     pub fn peak(&self) -> u32 {
         (1 << self.depth) - 1
     }

@@ -8,7 +8,7 @@ use super::{Controls, Job};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::media::{Encoder, Feed, Span};
-use crate::pipeline::{Event, Pipeline, Report};
+use crate::pipeline::{Event, Pipeline, Report, Start};
 
 impl Job {
     pub(super) fn chunk_path(&self, index: usize) -> PathBuf {
@@ -57,11 +57,13 @@ impl Job {
             times: chunk.lead_in..if index < last { chunk.end } else { 1 << 59 },
             seek: chunk.seek,
         };
+        let earlier = self.stored.work.chunks[..index].iter();
+        let before = earlier.fold(0u64, |sum, chunk| sum.saturating_add(chunk.frames));
         let pipeline = Pipeline {
             feed: Feed::new(input, &route, span, threads)?,
             sink: Box::new(sink),
             style: settings.style.clone(),
-            first_time: chunk.start,
+            start: Start { number: settings.style.first_needed(before), time: chunk.start },
             microphone: None,
             monitor: None,
             live: false,

@@ -6,7 +6,7 @@ use crate::media::{
     Container, Encoder, Feed, Input, Microphone, Muxer, Route, Sink, Source, Span, Stills, Target,
     Timing,
 };
-use crate::pipeline::{Event, Pipeline, Report};
+use crate::pipeline::{Event, Pipeline, Report, Start};
 use crate::settings::Settings;
 
 /// Paints a video or a picture. `on_event` is called on this thread.
@@ -125,7 +125,7 @@ fn open(
         paced: (live || streams_out || container.is(&["v4l2"])) && input.has_no_pace(),
         feed: Feed::new(input, &route, Span::Whole, threads)?,
         style: settings.style.clone(),
-        first_time: 0,
+        start: Start::default(),
         may_stall: target.is_in_place(),
         monitor: controls.monitor.clone(),
         microphone,

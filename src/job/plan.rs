@@ -13,6 +13,7 @@ use crate::atomic::Pending;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::media::{Container, Encoder, Input, Muxer, Route, Source, Target, Timed, refuse_url};
+use crate::paint::Style;
 use crate::settings::Settings;
 
 const VERSION: u64 = 1;
@@ -78,7 +79,7 @@ pub(super) struct Chunk {
     pub start: i64,
     /// The first time that is not in the chunk.
     pub end: i64,
-    /// The first frame that steadying needs.
+    /// The first frame that the chunk's painting depends on.
     pub lead_in: i64,
     /// The input's own time from which to decode.
     pub seek: i64,
@@ -91,17 +92,18 @@ pub(super) fn digest_times(times: impl Iterator<Item = i64>) -> String {
     digest(&times.flat_map(i64::to_le_bytes).collect::<Vec<u8>>())
 }
 
-fn cut(frames: &[Timed<i64>], length: i64, history: usize) -> Vec<Chunk> {
+fn cut(frames: &[Timed<i64>], length: i64, style: &Style) -> Vec<Chunk> {
     let (mut chunks, mut first) = (Vec::new(), 0usize);
     for part in frames.chunk_by(|a, b| a.time / length == b.time / length) {
-        let (lead, next) = (&frames[first.saturating_sub(history)], first + part.len());
+        let needed = style.first_needed(first as u64) as usize;
+        let next = first + part.len();
         chunks.push(Chunk {
             start: part[0].time,
             end: frames
                 .get(next)
                 .map_or(frames[next - 1].time + frames[next - 1].duration, |next| next.time),
-            lead_in: if first <= history { 0 } else { lead.time },
-            seek: lead.item,
+            lead_in: if needed == 0 { 0 } else { frames[needed].time },
+            seek: frames[needed].item,
             frames: part.len() as u64,
             times: digest_times(part.iter().map(|frame| frame.time)),
         });
@@ -112,7 +114,9 @@ fn cut(frames: &[Timed<i64>], length: i64, history: usize) -> Vec<Chunk> {
 
 impl Job {
     /// Writes a job folder for chunks of about `length`. Planning the same job again changes
-    /// nothing; another job in the folder is replaced only with [`Controls::overwrite`].
+    /// nothing; another job in the folder is replaced only with [`Controls::overwrite`]. A job
+    /// that was planned before its style's name took on another look keeps its
+    /// [`style`](Self::style).
     ///
     /// # Errors
     ///
@@ -142,8 +146,29 @@ impl Job {
         job.save().map(|()| job)
     }
 
-    /// Makes the plan without storing it.
+    /// Makes the plan without storing it. If the same request began a job in `folder` when its style
+    /// had another look, the plan is that job's.
     pub(super) fn prepare(
+        input: &Path,
+        output: &Path,
+        folder: &Path,
+        length: Duration,
+        settings: &Settings,
+        controls: &Controls,
+    ) -> Result<Self> {
+        let draw_up = |settings| Self::draw_up(input, output, folder, length, &settings, controls);
+        if let Some(former) = settings.style.former()
+            && let Ok(begun) = Self::open(folder)
+            && begun.style() == former
+            && let job = draw_up(Settings { style: former.clone(), ..settings.clone() })?
+            && job.id == begun.id
+        {
+            return Ok(job);
+        }
+        draw_up(settings.clone())
+    }
+
+    fn draw_up(
         input: &Path,
         output: &Path,
         folder: &Path,
@@ -172,7 +197,7 @@ impl Job {
         // What the join would refuse is refused now.
         drop(Muxer::open(&target, controls.overwrite, (&route, &encoder), &mut opened, None)?);
         let length = opened.ticks(length).max(1);
-        let chunks = cut(&opened.index(&route)?, length, settings.style.history());
+        let chunks = cut(&opened.index(&route)?, length, &settings.style);
         let place = |path: &Path| Place {
             relative: StoredPath::new(&relative(&resolved(folder), &resolved(path))),
             absolute: StoredPath::new(&resolved(path)),
@@ -231,6 +256,22 @@ impl Job {
             return Err(damaged(&path, &"its chunks make no sense"));
         }
         Ok(Self { folder: folder.into(), id: identify(&value), stored })
+    }
+
+    /// How its chunks are painted.
+    pub fn style(&self) -> &Style {
+        &self.stored.work.settings.style
+    }
+
+    /// What to tell a user who asked for `style`, if the job goes on in an earlier look.
+    pub fn look_warning(&self, style: &Style) -> Option<String> {
+        (self.style() != style).then(|| {
+            format!(
+                "this work was begun when its style had an earlier look, and goes on in that one; \
+                 delete {} to start again in the new look",
+                self.folder.display()
+            )
+        })
     }
 
     /// The number of chunks.

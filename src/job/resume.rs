@@ -36,6 +36,7 @@ pub fn convert_resumably(
             "the settings or the input have changed, so the work starts again".into(),
         ));
     }
+    job.look_warning(&settings.style).into_iter().map(Event::Warning).for_each(&mut on_event);
     job.save()?;
 
     let chunks = &job.stored.work.chunks;

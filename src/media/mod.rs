@@ -33,7 +33,7 @@ mod url;
 use std::path::PathBuf;
 
 pub use av::set_ffmpeg_log;
-pub(crate) use av::{Frame, FramePool, MICROSECONDS, Packet, Rational, rescale};
+pub(crate) use av::{Frame, FramePool, MICROSECONDS, Packet, rescale};
 pub use camera::{Camera, CameraMode, cameras};
 pub(crate) use codecs::check_codec;
 pub(crate) use container::{Container, Timing};

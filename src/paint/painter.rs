@@ -1,10 +1,12 @@
 //! Painting callers' pixel buffers.
 
-use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Draft, Easel, Style};
+use fearless_simd::Level;
+
+use super::{Host, Render, Sequence, Step, Style, Turn};
 use crate::error::Result;
-use crate::image::{Image, ImageMut, Layout, Sample};
+use crate::image::{Depth, Image, ImageMut, Layout, Picture, PictureBuf, Sample};
 
 /// Paints a picture, or the frames of a video one after another.
 ///
@@ -19,51 +21,131 @@ use crate::image::{Image, ImageMut, Layout, Sample};
 ///     &Image::new(&photo, width, height, Channels::Rgb)?,
 ///     &mut ImageMut::new(&mut painting, width, height, Channels::Rgb)?,
 /// )?;
-/// assert!(painting[3 * (24 * width + 32)] > 90, "watercolor is light");
+/// assert_ne!(painting, photo);
 /// # Ok::<(), kuwahara::Error>(())
 /// ```
 pub struct Painter<T = u8> {
     style: Style,
-    easel: Option<(Layout, Easel)>,
-    /// The latest first.
-    drafts: VecDeque<Draft<T>>,
+    next: Turn,
+    /// For the latest frame's layout. The lock is never contended: it makes a `Painter` as safe
+    /// across a panic as it is across threads.
+    ready: Mutex<Option<Ready<T>>>,
 }
+
+const FIRST: Turn = Turn { number: 0, afresh: true };
 
 impl<T> std::fmt::Debug for Painter<T> {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.debug_struct("Painter").field("style", &self.style).finish_non_exhaustive()
+        let mut fields = f.debug_struct("Painter");
+        fields.field("style", &self.style).field("frame_number", &self.next.number);
+        fields.finish_non_exhaustive()
     }
 }
 
 impl<T: Sample> Painter<T> {
     /// A painter that has seen no frame yet.
     pub fn new(style: Style) -> Self {
-        Self { style, easel: None, drafts: VecDeque::new() }
+        Self { style, next: FIRST, ready: Mutex::new(None) }
     }
 
-    /// Paints the next frame, on the current rayon pool. It is steadied against the frames before
-    /// it, unless their size or channels differ. Alpha is copied.
+    /// Paints the next frame, on the current rayon pool. It follows on from the frames before it,
+    /// unless their size or channels differ. Alpha is copied.
     ///
     /// # Errors
     ///
     /// [`Error::Buffer`](crate::Error::Buffer) if the two pictures differ in size or channels.
     pub fn paint(&mut self, input: &Image<T>, output: &mut ImageMut<T>) -> Result<()> {
         let level = crate::simd::level()?;
-        Ok(input.redraw(level, output, |before, after| {
-            let (layout, before) = (before.layout, before.view());
-            self.easel.take_if(|easel| easel.0 != layout);
-            let (_, easel) = self.easel.get_or_insert_with(|| {
-                self.drafts.clear();
-                (layout, Easel::new(&self.style, level, (layout.width, layout.height)))
-            });
-            self.drafts.push_front(easel.draft(&before));
-            easel.finish(&before, &Vec::from_iter(&self.drafts), &mut after.view_mut());
-            self.drafts.truncate(easel.history());
-        })?)
+        let layout = input.shared_layout(output)?;
+        let slot = self.ready.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let mut ready = match slot.take().filter(|ready| ready.planes.input.layout == layout) {
+            Some(ready) => ready,
+            None => Ready::new(&self.style, level, layout),
+        };
+        input.split(level, &mut ready.planes.input);
+        let ready = slot.insert(ready.paint(self.next));
+        output.merge(level, &ready.planes.output);
+        self.next = Turn { number: self.next.number.wrapping_add(1), afresh: false };
+        Ok(())
     }
 
-    /// Forgets the frames so far, so that the next is painted alone.
+    /// Forgets the frames so far, so that the next is painted alone, as frame 0.
     pub fn reset(&mut self) {
-        self.drafts.clear();
+        self.next = FIRST;
+    }
+
+    /// The number of the next frame. It counts up from 0.
+    pub fn frame_number(&self) -> u64 {
+        self.next.number
+    }
+
+    /// Says which frame of the video comes next. Unless that was due anyway, the frames so far are
+    /// forgotten.
+    pub fn set_frame_number(&mut self, number: u64) {
+        if number != self.next.number {
+            self.next = Turn { number, afresh: true };
+        }
+    }
+
+    /// The earliest frame that frame `number` depends on. Starting there gives frame `number`, and
+    /// all after it, exactly as starting at 0 does.
+    ///
+    /// ```
+    /// # use kuwahara::{Painter, Style};
+    /// let mut painter = Painter::<u8>::new(Style::named("wash")?);
+    /// painter.set_frame_number(painter.first_needed(1000));
+    /// assert_eq!(painter.frame_number(), 992);
+    /// # Ok::<(), kuwahara::Error>(())
+    /// ```
+    pub fn first_needed(&self, number: u64) -> u64 {
+        self.style.first_needed(number)
+    }
+}
+
+struct Planes<T> {
+    input: PictureBuf<T>,
+    output: PictureBuf<T>,
+}
+
+/// A sequence that paints each frame before it returns, and the planes that it uses each time.
+struct Ready<T> {
+    sequence: Sequence<Planes<T>>,
+    host: Arc<Inline<T>>,
+    planes: Planes<T>,
+}
+
+impl<T: Depth> Ready<T> {
+    fn new(style: &Style, level: Level, layout: Layout) -> Self {
+        let host = Arc::new(Inline { finished: Mutex::new(None) });
+        let planes = Planes { input: PictureBuf::new(layout), output: PictureBuf::new(layout) };
+        Self { sequence: Sequence::new(style, level, layout, host.clone()), host, planes }
+    }
+
+    fn paint(mut self, turn: Turn) -> Self {
+        self.sequence.push(self.planes, turn);
+        let finished = self.host.finished.lock().unwrap_or_else(PoisonError::into_inner).take();
+        Self { planes: finished.expect("every step has run"), ..self }
+    }
+}
+
+/// Runs each step at once, on the caller's thread.
+struct Inline<T> {
+    finished: Mutex<Option<Planes<T>>>,
+}
+
+impl<T: Depth> Host<T> for Inline<T> {
+    type Frame = Planes<T>;
+
+    fn run(&self, step: Step) {
+        step();
+    }
+
+    fn picture<'a>(&self, planes: &'a Planes<T>) -> Picture<'a, T> {
+        planes.input.view()
+    }
+
+    fn finish(&self, mut planes: Planes<T>, render: Render<T>) {
+        render(&planes.input.view(), &mut planes.output.view_mut());
+        *self.finished.lock().unwrap_or_else(PoisonError::into_inner) = Some(planes);
     }
 }

@@ -3,19 +3,93 @@
 //! The source decides, not the painting, so that a filter's own jumps are smoothed while anything
 //! that moves is left alone. A change ends the run: no frame from before it is used.
 
-use fearless_simd::{Simd, dispatch};
+use std::sync::Arc;
+
+use fearless_simd::{Level, Simd, dispatch};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
-use crate::grid::{Curve, Grid, Resampler, cells, luma, max, min, ramp, unit};
+use super::sizes::Sizes;
+use super::technique::{Memory, Technique};
+use crate::filter::Filter;
+use crate::grid::{Curve, Grid, Resampler, Size, cells, luma, max, min, ramp, shrink, unit};
 use crate::image::rows::to_sample;
-use crate::image::{Depth, Picture, PictureMut};
+use crate::image::{Depth, Layout, Picture, PictureBuf, PictureMut, alpha};
 
 /// The past frames used at full steadiness.
 const LONGEST: f32 = 8.0;
 
 pub(super) fn history(steadiness: f32) -> usize {
     (steadiness * LONGEST).ceil() as usize
+}
+
+/// The current frame and those before it, the latest first.
+pub(super) type Recent<A> = Vec<Arc<A>>;
+
+/// Adds a frame to at most `history` earlier ones, and returns them all.
+pub(super) fn remember<A>(recent: &mut Recent<A>, now: &Arc<A>, history: usize) -> Recent<A> {
+    recent.truncate(history);
+    recent.insert(0, now.clone());
+    recent.clone()
+}
+
+/// A filter with no paint, steadied at the frame's own size.
+pub(super) struct SteadyFilter {
+    level: Level,
+    layout: Layout,
+    filter: Option<Filter>,
+    steadiness: f32,
+    sizes: Sizes,
+}
+
+pub(super) struct Filtered<T> {
+    picture: PictureBuf<T>,
+    probe: Probe,
+}
+
+impl SteadyFilter {
+    pub fn new(level: Level, layout: Layout, filter: Option<Filter>, steadiness: f32) -> Self {
+        Self { level, layout, filter, steadiness, sizes: Sizes::new((layout.width, layout.height)) }
+    }
+}
+
+impl<T: Depth> Technique<T> for SteadyFilter {
+    type Analysis = Filtered<T>;
+    type Motion = ();
+    type State = Recent<Filtered<T>>;
+    type Snapshot = Recent<Filtered<T>>;
+
+    fn analyse(&self, frame: &Picture<T>) -> Filtered<T> {
+        let mut picture = PictureBuf::new(frame.layout);
+        Filter::run_or_copy(self.filter, self.level, frame, &mut picture.view_mut());
+        let small = alpha::with_visible(frame, |own| shrink(self.level, own, self.sizes.probe));
+        Filtered { picture, probe: Probe::new(small) }
+    }
+
+    fn motion(&self, _: &Filtered<T>, _: &Filtered<T>) {}
+
+    fn advance(
+        &self,
+        recent: &mut Self::State,
+        _: u64,
+        now: &Arc<Filtered<T>>,
+        motion: Option<&()>,
+    ) -> Self::Snapshot {
+        remember(recent, now, motion.map_or(0, |()| history(self.steadiness)))
+    }
+
+    fn render(&self, recent: &Self::Snapshot, out: &mut PictureMut<T>) {
+        let probes: Vec<&Probe> = recent.iter().map(|frame| &frame.probe).collect();
+        let pictures: Vec<_> = recent.iter().map(|frame| frame.picture.view()).collect();
+        let radius = self.filter.map_or(0, |filter| filter.radius.0.max(filter.radius.1));
+        let reach = 1 + radius * self.sizes.probe.0 / self.sizes.frame.0;
+        blend(&stillness(&probes, self.steadiness, reach), &pictures, out);
+    }
+
+    fn memory(&self) -> Memory {
+        let frame = self.layout.samples() * size_of::<T>() + Probe::bytes(self.sizes.probe);
+        Memory { frame, state: frame * history(self.steadiness) }
+    }
 }
 
 /// A source frame, small enough to be free of most noise.
@@ -27,6 +101,10 @@ impl Probe {
         // Chroma is the noisier, and counts for half.
         let [red, blue] = [0, 2].map(|c| cells!([c = colours[c], luma] => 0.5 * (c - luma)));
         Self([luma, red, blue])
+    }
+
+    pub fn bytes((width, height): Size) -> usize {
+        3 * size_of::<f32>() * width * height
     }
 }
 

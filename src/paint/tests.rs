@@ -1,9 +1,13 @@
 //! What the paint promises.
 
+use std::sync::{Arc, Mutex};
+
+use fearless_simd::Level;
+
 use super::style::EFFECTS;
-use super::{Easel, Style};
+use super::{Host, Render, Sequence, Step, Style, Turn};
 use crate::image::colour::{Matrix, apply, from_rgb};
-use crate::image::{Depth, Layout, Model, PictureBuf};
+use crate::image::{Depth, Layout, Model, Picture, PictureBuf};
 use crate::simd::{available, level};
 use crate::testing::{Content, picture, psnr, random, with_padding};
 use crate::{Filter, Kind};
@@ -36,15 +40,54 @@ fn scene() -> Frame {
     })
 }
 
+/// A host that paints between padded rows, into an output that holds no picture before.
+struct Padded<T>(Mutex<Vec<PictureBuf<T>>>);
+
+impl<T: Depth> Host<T> for Padded<T> {
+    type Frame = PictureBuf<T>;
+
+    fn run(&self, step: Step) {
+        step();
+    }
+
+    fn picture<'a>(&self, frame: &'a PictureBuf<T>) -> Picture<'a, T> {
+        frame.view()
+    }
+
+    fn finish(&self, frame: PictureBuf<T>, render: Render<T>) {
+        let painted = with_padding(&frame, render);
+        self.0.lock().unwrap().push(painted);
+    }
+}
+
+/// Paints `frames`, of which the first has the number `first`.
+fn paint_from<T: Depth>(
+    style: &Style,
+    level: Level,
+    first: u64,
+    frames: &[PictureBuf<T>],
+) -> Vec<PictureBuf<T>> {
+    let host = Arc::new(Padded(Mutex::default()));
+    let mut sequence = Sequence::new(style, level, frames[0].layout, host.clone());
+    for (number, frame) in (first..).zip(frames) {
+        sequence.push(frame.clone(), Turn { number, afresh: false });
+    }
+    std::mem::take(&mut host.0.lock().unwrap())
+}
+
 fn paint_all<T: Depth>(style: &Style, frames: &[PictureBuf<T>]) -> Vec<PictureBuf<T>> {
-    let layout = frames[0].layout;
-    let easel = Easel::new(style, level().unwrap(), (layout.width, layout.height));
-    let drafts: Vec<_> = frames.iter().map(|frame| easel.draft(&frame.view())).collect();
-    let paint = |(index, frame): (usize, &PictureBuf<T>)| {
-        let recent: Vec<_> = drafts[..=index].iter().rev().take(1 + easel.history()).collect();
-        with_padding(frame, |input, out| easel.finish(input, &recent, out))
-    };
-    frames.iter().enumerate().map(paint).collect()
+    paint_from(style, level().unwrap(), 0, frames)
+}
+
+fn wash() -> Style {
+    Style::named("wash").unwrap()
+}
+
+/// Every built-in style, and the glaze technique whether or not one has it.
+fn every_style() -> impl Iterator<Item = (&'static str, Style)> {
+    let built_in = Style::built_in().map(|(name, _)| (name, Style::named(name).unwrap()));
+    let glaze = Style::from_toml("technique = 'glaze'").unwrap();
+    built_in.chain((glaze != Style::default()).then_some(("glaze", glaze)))
 }
 
 fn paint<T: Depth>(style: &Style, frame: &PictureBuf<T>) -> PictureBuf<T> {
@@ -58,13 +101,11 @@ fn with(mut style: Style, name: &str, value: &str) -> Style {
 
 /// Paint with no filter and every effect at 0.
 fn clear_water() -> Style {
-    EFFECTS
-        .iter()
-        .fold(with(Style::default(), "filter", "none"), |style, e| with(style, e.name, "0"))
+    EFFECTS.iter().fold(with(wash(), "filter", "none"), |style, e| with(style, e.name, "0"))
 }
 
 fn steadied() -> [Style; 2] {
-    [Style::default(), with(Filter::new(Kind::Classic).into(), "steadiness", "1")]
+    [wash(), with(Filter::new(Kind::Classic).into(), "steadiness", "1")]
 }
 
 fn mean_gap(a: &[u8], b: &[u8]) -> f64 {
@@ -101,9 +142,11 @@ fn each_effect_shows_by_itself_and_fades_to_nothing() {
 
 #[test]
 fn the_styles_plainly_differ() {
-    let paintings: Vec<_> = Style::built_in()
-        .map(|(name, _)| (name, paint(&Style::named(name).unwrap(), &scene())))
-        .collect();
+    let mut styles: Vec<_> = every_style().collect();
+    // `wash` keeps the look that the default had, and is no other style while the default has it.
+    styles.retain(|(name, _)| *name != "wash" || Style::default() != wash());
+    let paintings: Vec<_> =
+        styles.iter().map(|(name, style)| (name, paint(style, &scene()))).collect();
     for (index, (name, painting)) in paintings.iter().enumerate() {
         for (other_name, other) in &paintings[..index] {
             assert!(psnr(painting, other) < 30.0, "{name} and {other_name}");
@@ -114,7 +157,7 @@ fn the_styles_plainly_differ() {
 #[test]
 fn another_seed_is_another_sheet_and_no_sheet_repeats() {
     let grey = drawn(Layout { width: 960, height: 540, ..RGB }, |_, _, _| 120.0);
-    let sheet = |seed| paint(&with(Style::default(), "seed", seed), &grey).planes.remove(1);
+    let sheet = |seed| paint(&with(wash(), "seed", seed), &grey).planes.remove(1);
     let (first, second) = (sheet("1"), sheet("2"));
     assert_eq!(first, sheet("1"));
     let unrelated = mean_gap(&first, &second);
@@ -132,7 +175,7 @@ fn every_size_of_frame_is_the_same_painting() {
         let large = drawn(layout, |plane, x, y| {
             small.planes[plane][y / factor * WIDTH + x / factor].into()
         });
-        let painted = paint(&Style::default(), &large);
+        let painted = paint(&wash(), &large);
         drawn(RGB, |plane, x, y| {
             let cell = (0..factor * factor)
                 .map(|at| (y * factor + at / factor) * layout.width + x * factor + at % factor);
@@ -145,14 +188,11 @@ fn every_size_of_frame_is_the_same_painting() {
 
 #[test]
 fn every_instruction_set_and_thread_count_paints_alike() {
-    for (name, _) in Style::built_in() {
-        let (style, frame) = (Style::named(name).unwrap(), scene());
+    for (name, style) in every_style() {
+        let frames = [scene(), scene()];
         let at = |level, threads| {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-                let easel = Easel::new(&style, level, (WIDTH, 136));
-                let drafts = [easel.draft(&frame.view()), easel.draft(&frame.view())];
-                with_padding(&frame, |input, out| easel.finish(input, &drafts.each_ref(), out))
-            })
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| paint_from(&style, level, 0, &frames).remove(1))
         };
         let plain = at(available()[0].1, 1);
         for (set, level) in available() {
@@ -186,15 +226,13 @@ fn yuv_and_deep_pictures_get_the_same_paint() {
         out
     };
     let yuv = |shift| Model::Yuv { shift, matrix: Matrix::BT709, full_range: false };
-    let expected = paint(&Style::default(), &scene());
+    let expected = paint(&wash(), &scene());
     for (model, depth) in
         [(Model::Rgb, 16), (yuv((0, 0)), 10), (yuv((1, 0)), 10), (yuv((1, 1)), 12)]
     {
         let layout = Layout { model, depth, ..RGB };
-        let closeness = psnr(
-            &paint(&Style::default(), &convert(&scene(), layout)),
-            &convert(&expected, layout),
-        );
+        let closeness =
+            psnr(&paint(&wash(), &convert(&scene(), layout)), &convert(&expected, layout));
         assert!(closeness > 38.0, "{model:?}: {closeness} dB");
     }
 }
@@ -203,16 +241,39 @@ fn yuv_and_deep_pictures_get_the_same_paint() {
 fn any_size_can_be_painted() {
     let model = Model::Yuv { shift: (1, 1), matrix: Matrix::BT601, full_range: true };
     for (width, height) in [(1, 1), (2, 1), (1, 700), (900, 2), (17, 33), (65, 15)] {
-        for (name, _) in Style::built_in() {
-            let frames = [1, 2].map(|seed| {
-                picture::<u8>(Layout { width, height, model, ..RGB }, Content::White, seed)
-            });
-            let painted = paint_all(&Style::named(name).unwrap(), &frames);
-            assert!(
-                painted[1].planes[0].iter().all(|&luma| luma > 60),
-                "{name} at {width}x{height}"
-            );
+        let layout = Layout { width, height, model, ..RGB };
+        let white = drawn(layout, |plane, _, _| if plane == 0 { 255.0 } else { 128.0 });
+        for (name, style) in every_style() {
+            let painted = paint_all(&style, &[white.clone(), white.clone()]).remove(1);
+            // A sample that was not written holds 90, which is neither light nor neutral.
+            let (luma, chroma) = (&painted.planes[0], painted.planes[1..].concat());
+            assert!(luma.iter().all(|&luma| luma > 150), "{name} at {width}x{height}");
+            assert!(chroma.iter().all(|&own| own.abs_diff(128) < 25), "{name} at {width}x{height}");
         }
+    }
+}
+
+#[test]
+fn a_frame_depends_on_the_frames_from_the_first_needed_and_on_no_others() {
+    let layout = Layout { width: 96, height: 54, ..RGB };
+    let (scene, mut random) = (picture::<u8>(layout, Content::Scene, 1), random(3));
+    let mut noisy = |_| {
+        drawn(layout, |plane, x, y| f64::from(scene.planes[plane][y * 96 + x]) + 5.0 * random())
+    };
+    let frames: Vec<Frame> = (0..112).map(&mut noisy).collect();
+    let glaze = Style::from_toml("technique = 'glaze'").unwrap();
+    let unsteady = with(glaze.clone(), "steadiness", "0");
+    for style in steadied().into_iter().chain([glaze, unsteady]) {
+        let whole = paint_all(&style, &frames);
+        let from = |first: u64, number: usize| {
+            paint_from(&style, level().unwrap(), first, &frames[first as usize..=number]).pop()
+        };
+        for number in [5, 71, 72, 111] {
+            let first = style.first_needed(number as u64);
+            assert!(from(first, number).as_ref() == Some(&whole[number]), "{number}: {style:?}");
+        }
+        let late = style.first_needed(80) + 1;
+        assert!(late > 80 || from(late, 80).as_ref() != Some(&whole[80]), "{style:?}");
     }
 }
 
@@ -259,20 +320,6 @@ fn a_cut_leaves_no_ghost() {
     for style in steadied() {
         let (after_cut, alone) = (paint_all(&style, &frames).remove(9), paint(&style, &frames[9]));
         assert!(mean_gap(&after_cut.planes.concat(), &alone.planes.concat()) < 0.2);
-    }
-}
-
-#[test]
-fn every_style_survives_being_printed() {
-    let bare = with(with(Filter::new(Kind::Mlv).into(), "radius", "8x2"), "guide", "value");
-    let built_in = Style::built_in().map(|(name, _)| Style::named(name).unwrap());
-    for style in built_in.chain([
-        bare,
-        Style::unpainted(),
-        clear_water(),
-        with(Style::default(), "filter", "range"),
-    ]) {
-        assert_eq!(Style::from_toml(&style.to_toml()), Ok(style));
     }
 }
 

@@ -5,31 +5,22 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, TrySendError};
 
-use super::budget::{Budget, Permit};
-use super::encoder::Delivery;
+use super::budget::Budget;
+use super::message::{Decoded, Delivery, Message};
 use super::report::{Meters, Stage};
-use super::{Note, faults, guarded};
+use super::{faults, guarded};
 use crate::cancel::{Cancel, POLL};
 use crate::error::{Error, Result};
 use crate::media::{Feed, Frame, Item, MICROSECONDS, Microphone, Timed, rescale};
 
-/// A frame on its way in.
-pub struct Arrival {
-    pub frame: Timed<Arc<Frame>>,
-    pub fraction: Option<f64>,
-    pub at: Instant,
-    /// Live frames need none: their number is limited instead.
-    pub _permit: Option<Permit>,
-}
-
-pub struct Decoder {
+pub struct DecoderThread {
     pub feed: Feed,
     pub budget: Arc<Budget>,
     /// The bytes of one frame in flight.
-    pub cost: usize,
-    pub arrive: Sender<Arrival>,
+    pub frame_bytes: usize,
+    pub decoded: Sender<Decoded>,
     /// For live input, the queue's other end, from which its oldest frame is dropped.
-    pub overflow: Option<Receiver<Arrival>>,
+    pub overflow: Option<Receiver<Decoded>>,
     pub deliver: Sender<Delivery>,
     pub paced: bool,
     pub reading: Cancel,
@@ -38,15 +29,16 @@ pub struct Decoder {
 
 const STOPPED: Error = Error::Cancelled { partial: None };
 
-impl Decoder {
-    pub fn run(mut self, notify: &Sender<Note>) {
+impl DecoderThread {
+    pub fn run(mut self, notify: &Sender<Message>) {
         let outcome = guarded("decoding", || self.read(notify));
-        let _ = notify.send(Note::Read(outcome));
+        let _ = notify.send(Message::InputEnded(outcome));
     }
 
-    fn read(&mut self, notify: &Sender<Note>) -> Result<()> {
-        let warn = |text| drop(notify.send(Note::Warning(text)));
-        let (started, mut count) = (Instant::now(), 0);
+    fn read(&mut self, notify: &Sender<Message>) -> Result<()> {
+        let warn = |text| drop(notify.send(Message::Warning(text)));
+        let started = Instant::now();
+        let mut count = 0;
         while let Some(item) = self.meters.time(Stage::Decoding, || self.feed.next())? {
             self.feed.take_warnings().into_iter().for_each(warn);
             match item {
@@ -79,28 +71,27 @@ impl Decoder {
     fn send(&self, frame: Timed<Arc<Frame>>) -> Result<()> {
         let fraction = self.feed.fraction(frame.time + frame.duration);
         let Some(overflow) = &self.overflow else {
-            let permit = self.budget.take(self.cost).ok_or(STOPPED)?;
-            let arrival = Arrival { frame, fraction, at: Instant::now(), _permit: Some(permit) };
-            return self.arrive.send(arrival).map_err(|_| STOPPED);
+            let permit = self.budget.take(self.frame_bytes).ok_or(STOPPED)?;
+            let decoded = Decoded { frame, fraction, at: Instant::now(), _permit: Some(permit) };
+            return self.decoded.send(decoded).map_err(|_| STOPPED);
         };
-        let mut arrival = Arrival { frame, fraction, at: Instant::now(), _permit: None };
-        while let Err(TrySendError::Full(refused)) = self.arrive.try_send(arrival) {
+        let mut decoded = Decoded { frame, fraction, at: Instant::now(), _permit: None };
+        while let Err(TrySendError::Full(refused)) = self.decoded.try_send(decoded) {
             if overflow.try_recv().is_ok() {
-                self.meters.count_drop();
+                self.meters.count_drops(1);
             }
-            arrival = refused;
+            decoded = refused;
         }
         Ok(())
     }
 }
 
-/// A microphone that fails ends the recording as a camera would.
-pub fn record(mut microphone: Microphone, deliver: &Sender<Delivery>, notify: &Sender<Note>) {
+pub fn record(mut microphone: Microphone, deliver: &Sender<Delivery>, notify: &Sender<Message>) {
     let outcome = guarded("recording sound", || {
         while let Some(packet) = microphone.read()? {
             deliver.send(Delivery::Packet { packet, _permit: None }).map_err(|_| STOPPED)?;
         }
         Ok(())
     });
-    let _ = notify.send(Note::Recorded(outcome));
+    let _ = notify.send(Message::MicrophoneEnded(outcome));
 }

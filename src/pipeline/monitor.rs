@@ -12,15 +12,20 @@ pub struct Monitor(Arc<Mutex<Screen>>);
 
 #[derive(Default)]
 struct Screen {
-    /// The latest frame, as it came and as it was painted.
-    frames: Option<[(Arc<Frame>, Format); 2]>,
-    /// The width over the height, as shown.
-    shape: f64,
+    latest: Option<Latest>,
     style: Option<Style>,
 }
 
+#[derive(Clone)]
+struct Latest {
+    original: (Arc<Frame>, Format),
+    painted: (Arc<Frame>, Format),
+    /// The width over the height, as shown.
+    aspect: f64,
+}
+
 /// A frame, ready for a window.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Snapshot {
     /// The width in pixels.
@@ -29,6 +34,13 @@ pub struct Snapshot {
     pub height: usize,
     /// Rows of `0xAARRGGBB`, top row first.
     pub pixels: Vec<u32>,
+}
+
+impl std::fmt::Debug for Snapshot {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mut fields = f.debug_struct("Snapshot");
+        fields.field("width", &self.width).field("height", &self.height).finish_non_exhaustive()
+    }
 }
 
 impl std::fmt::Debug for Monitor {
@@ -47,7 +59,8 @@ impl Monitor {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Paints the frames from now on in another style, in the output too.
+    /// Paints the frames from now on in another style, in the output too. Live frames keep the
+    /// old style until the new one is ready, and are not held up.
     pub fn set_style(&self, style: Style) {
         self.screen().style = Some(style);
     }
@@ -58,12 +71,11 @@ impl Monitor {
     ///
     /// [`Error::Failed`](crate::Error::Failed) if FFmpeg cannot make a picture of that size.
     pub fn snapshot(&self, original: bool, room: (usize, usize)) -> Result<Option<Snapshot>> {
-        let screen = self.screen();
-        let Some(frames) = &screen.frames else { return Ok(None) };
-        let ((frame, format), shape) = (frames[usize::from(!original)].clone(), screen.shape);
-        drop(screen);
-        let height = (room.1 as f64).min(room.0 as f64 / shape);
-        let [width, height] = [height * shape, height].map(|side| (side.round() as usize).max(1));
+        let Some(latest) = self.screen().latest.clone() else { return Ok(None) };
+        let (frame, format) = if original { latest.original } else { latest.painted };
+        let height = (room.1 as f64).min(room.0 as f64 / latest.aspect);
+        let [width, height] =
+            [height * latest.aspect, height].map(|side| (side.round() as usize).max(1));
         Ok(Some(Snapshot { width, height, pixels: to_bgra(&frame, &format, (width, height))? }))
     }
 
@@ -72,8 +84,10 @@ impl Monitor {
     }
 
     pub(super) fn show(&self, route: &Route, original: Arc<Frame>, painted: Frame) {
-        let mut screen = self.screen();
-        screen.frames = Some([(original, route.work), (Arc::new(painted), route.painted)]);
-        screen.shape = route.size.0 as f64 * f64::from(route.aspect) / route.size.1 as f64;
+        self.screen().latest = Some(Latest {
+            original: (original, route.work),
+            painted: (Arc::new(painted), route.painted),
+            aspect: route.size.0 as f64 * f64::from(route.aspect) / route.size.1 as f64,
+        });
     }
 }

@@ -78,7 +78,6 @@ pub enum Stage {
 struct Readings {
     stats: Stats,
     dropped: u64,
-    whole: bool,
     /// How many frames took each number of milliseconds.
     delays: BTreeMap<u16, u64>,
 }
@@ -100,7 +99,8 @@ impl Meters {
         if TIMING.replace(true) {
             return work();
         }
-        let (started, result) = (Instant::now(), work());
+        let started = Instant::now();
+        let result = work();
         TIMING.set(false);
         let stats = &mut self.readings().stats;
         *match stage {
@@ -111,8 +111,8 @@ impl Meters {
         result
     }
 
-    pub fn count_drop(&self) {
-        self.readings().dropped += 1;
+    pub fn count_drops(&self, frames: usize) {
+        self.readings().dropped += frames as u64;
     }
 
     pub fn dropped(&self) -> u64 {
@@ -131,17 +131,9 @@ impl Meters {
             .or_default() += 1;
     }
 
-    /// Notes that the output has its final name.
-    pub fn mark_whole(&self) {
-        self.readings().whole = true;
-    }
-
-    pub fn is_whole(&self) -> bool {
-        self.readings().whole
-    }
-
     pub fn report(&self, progress: &Progress, elapsed: Duration) -> Report {
-        let (readings, mut slower) = (self.readings(), 0);
+        let readings = self.readings();
+        let mut slower = 0;
         let too_many = |&(_, &count): &(&u16, &u64)| {
             slower += count;
             slower * 20 > progress.frames
@@ -157,7 +149,7 @@ impl Meters {
             frames: progress.frames,
             duration: progress.position,
             dropped: readings.dropped,
-            abandoned: !readings.whole,
+            abandoned: false,
             elapsed,
             stats,
         }

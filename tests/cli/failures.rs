@@ -182,6 +182,20 @@ fn a_signal_does_not_wait_for_a_busy_encoder() {
 }
 
 #[test]
+#[cfg(debug_assertions)]
+fn a_signal_ends_a_recording_whose_encoder_is_stuck() {
+    let lab = Lab::new();
+    let words = "--input-format lavfi testsrc2=s=96x64:r=25 --live -o out.mkv --filter none";
+    let mut running = lab.start_with("encoding:hang:5", &format!("{words} --progress json"));
+    running.wait_for_frames(5);
+    // Nothing tells when the next frame reaches the encoder. It is due in 40 ms.
+    std::thread::sleep(std::time::Duration::from_secs(1));
+    running.signal("INT");
+    running.finish().expect(130, "out.partial.mkv");
+    assert!(lab.times("out.partial.mkv").len() >= 4);
+}
+
+#[test]
 fn any_file_name_works() {
     let lab = Lab::with_clip(0.08);
     lab.ffmpeg("-i in.mp4 -frames:v 1 in.png");

@@ -10,6 +10,7 @@ mod lab;
 mod live;
 mod outputs;
 mod pipes;
+mod seams;
 mod stored;
 mod styles;
 mod tracks;

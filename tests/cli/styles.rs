@@ -32,7 +32,7 @@ fn a_printed_style_paints_the_same_however_it_is_saved() {
     lab.write("short.toml", "pencil = 0\nfilter = 'mlv'");
     assert!(
         painted(&lab, "--style short.toml")
-            == painted(&lab, "--style watercolor --pencil 0 --filter mlv")
+            == painted(&lab, "--style wash --pencil 0 --filter mlv")
     );
 }
 
@@ -49,14 +49,37 @@ fn a_wrong_style_file_is_refused_with_its_line() {
         ("\nfilter = mlv", "line 2: "),
         ("sharpness = 3\nfilter = \"mlv\"", "line 1: sharpness does not apply"),
         (
-            "brush = 1\nversion = 2",
-            "line 2: this style is of version 2, and needs a newer kuwahara",
+            "brush = 1\nversion = 3",
+            "line 2: this style is of version 3, and needs a newer kuwahara",
         ),
     ] {
         lab.write("bad.toml", text);
         lab.run("in.mp4 --style bad.toml").expect(2, &format!("bad.toml: {message}"));
     }
     lab.run("in.mp4 --style absent.toml").expect(2, "absent.toml: No such file");
+}
+
+#[test]
+fn names_in_flags_are_taken_in_any_letter_case() {
+    let lab = Lab::with_clip(0.04);
+    lab.write("glaze.toml", "Technique = 'Glaze'");
+    for options in ["--style Oil --filter MLV --guide RGB", "--filter None"] {
+        assert!(painted(&lab, options) == painted(&lab, &options.to_lowercase()), "{options}");
+    }
+    let with_palette = |name| painted(&lab, &format!("--style glaze.toml --palette {name}"));
+    assert!(with_palette("Sepia") == with_palette("sepia"));
+    assert!(with_palette("Sepia") != with_palette("SOURCE"));
+    assert_eq!(lab.run("styles WASH").ok().out, lab.run("styles wash").ok().out);
+}
+
+#[test]
+fn a_palette_is_offered_and_is_refused_where_it_does_nothing() {
+    let lab = Lab::with_clip(0.04);
+    assert!(lab.run("-h").ok().text().contains("--palette"));
+    lab.write("glaze.toml", "technique = 'glaze'");
+    lab.run("in.mp4 --style glaze.toml --palette neon").expect(2, "choose classic, earth");
+    lab.run("in.mp4 --style wash --palette earth").expect(2, "of the glaze technique");
+    lab.run("in.mp4 --filter mlv --palette earth").expect(2, "not to a filter alone");
 }
 
 #[test]
@@ -84,5 +107,5 @@ fn the_gallery_has_the_original_and_every_style_with_a_label() {
         );
         labels.insert(cell(index, 0, 30));
     }
-    assert_eq!(labels.len(), 6);
+    assert_eq!(labels.len(), 1 + styles.lines().count());
 }

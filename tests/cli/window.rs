@@ -16,7 +16,7 @@ fn display(lab: &Lab) -> (Running, String) {
 fn the_window_shows_the_painting_and_obeys_its_keys() {
     let lab = Lab::new();
     let (server, name) = display(&lab);
-    let words = "--input-format lavfi color=0x802020:s=160x90 --preview";
+    let words = "--input-format lavfi color=0x802020:s=160x90 --preview --style wash --seed 1";
     let window = Running::start(lab.command(words).env("DISPLAY", &name));
     let xdotool = |words: &str| {
         Running::start(lab.tool("xdotool", words).env("DISPLAY", &name)).finish().text()
@@ -35,13 +35,14 @@ fn the_window_shows_the_painting_and_obeys_its_keys() {
             title.is_empty() || xdotool(&format!("getwindowname {id}")).contains(title)
         });
     };
-    wait_until("a painting", || middle()[0] > 170);
+    wait_until("a pale painting", || middle()[0] > 170);
     press("o", "original");
     wait_until("the original", || mean_gap(&middle(), &[0x80, 0x20, 0x20]) < 4.0);
-    press("o", "watercolor, brush 4");
-    press("Up", "watercolor, brush 5");
-    press("3", "ink");
-    wait_until("muted ink", || middle()[1] > 110);
+    press("o", "your style, brush 4");
+    press("Up", "your style, brush 5");
+    wait_until("the painting again", || middle()[0] > 170);
+    press("5", "oil");
+    wait_until("darker oil", || middle()[0] < 160);
     press("q", "");
     window.finish().expect(0, "Painted");
 

@@ -92,6 +92,17 @@ impl Batch {
         &self.files
     }
 
+    /// Whether some file will be painted again only because the style's name has taken on another
+    /// look since an earlier batch.
+    pub fn changes_look(&self, controls: &Controls) -> bool {
+        let Some(former) = self.settings.style.former() else { return false };
+        self.files.iter().take_while(|_| !controls.cancel.is_cancelled()).any(|file| {
+            let Ok(Some(record)) = Record::load(&self.folder, &file.output) else { return false };
+            let then = Settings { style: former.clone(), ..self.settings_for(file) };
+            record.is_current(file, &then, &controls.cancel) == Ok(true)
+        })
+    }
+
     /// Works through the files, `jobs` at a time, until they are done or the batch is cancelled.
     /// The jobs share [`threads`](field@Controls::threads).
     ///

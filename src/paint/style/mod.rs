@@ -1,21 +1,18 @@
 //! A style: which filter, which paint over it, and how steady.
 
+mod built_in;
 mod effects;
 mod file;
+mod palette;
+#[cfg(test)]
+mod tests;
 
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result, one_of};
 use crate::filter::{Filter, Kind, within};
 pub(super) use effects::{EFFECTS, Effects};
-
-const BUILT_IN: [(&str, &str); 5] = [
-    ("watercolor", include_str!("built_in/watercolor.toml")),
-    ("wet", include_str!("built_in/wet.toml")),
-    ("ink", include_str!("built_in/ink.toml")),
-    ("gouache", include_str!("built_in/gouache.toml")),
-    ("oil", include_str!("built_in/oil.toml")),
-];
+pub(super) use palette::Palette;
 
 const STEADINESS: RangeInclusive<f32> = 0.0..=1.0;
 
@@ -25,7 +22,9 @@ const STEADINESS: RangeInclusive<f32> = 0.0..=1.0;
 /// use kuwahara::Style;
 ///
 /// let mut style = Style::named("watercolor")?;
-/// style.set("granulation", "1.5")?;
+/// style.set("filter", "generalized")?;
+/// style.set_number("granulation", 1.5)?;
+/// assert_eq!(style.number("granulation"), Some(1.5));
 /// assert!(style.set("granulation", "100").is_err());
 /// assert_eq!(Style::from_toml(&style.to_toml())?, style);
 /// # Ok::<(), kuwahara::Error>(())
@@ -34,15 +33,52 @@ const STEADINESS: RangeInclusive<f32> = 0.0..=1.0;
 pub struct Style {
     pub(crate) filter: Option<Filter>,
     /// `None` for a filter alone.
-    pub(super) effects: Option<Effects>,
+    pub(super) paint: Option<Paint>,
     pub(super) steadiness: f32,
     pub(super) seed: u32,
+    former: Former,
 }
 
-impl Default for Style {
-    /// The watercolor.
-    fn default() -> Self {
-        Self::named(BUILT_IN[0].0).expect("the built-in styles are tested")
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Paint {
+    pub medium: Medium,
+    pub effects: Effects,
+}
+
+/// A technique, with the settings that only it has.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Medium {
+    Glaze(Palette),
+    Wash,
+}
+
+impl Medium {
+    fn all() -> [Self; 2] {
+        [Self::Glaze(Palette::default()), Self::Wash]
+    }
+
+    /// The value of `technique` in a style file.
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Glaze(_) => "glaze",
+            Self::Wash => "wash",
+        }
+    }
+}
+
+/// See [`Style::former`]. It has no part in how a style paints, so none in comparing styles.
+#[derive(Clone, Default)]
+struct Former(Option<Box<Style>>);
+
+impl PartialEq for Former {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl std::fmt::Debug for Former {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str("..")
     }
 }
 
@@ -56,27 +92,7 @@ impl From<Filter> for Style {
 impl Style {
     /// Leaves pictures as they are.
     pub fn unpainted() -> Self {
-        Self { filter: None, effects: None, steadiness: 0.0, seed: 0 }
-    }
-
-    /// The name and a one-line description of each built-in style, the default first.
-    pub fn built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
-        let summary =
-            |text: &'static str| text.lines().next().unwrap_or("").trim_start_matches("# ");
-        BUILT_IN.into_iter().map(move |(name, text)| (name, summary(text)))
-    }
-
-    /// A built-in style.
-    ///
-    /// # Errors
-    ///
-    /// [`Error::Usage`] if there is none of that name.
-    pub fn named(name: &str) -> Result<Self> {
-        let Some((_, text)) = BUILT_IN.iter().find(|style| style.0 == name) else {
-            let names = one_of(BUILT_IN.map(|style| style.0));
-            return Err(Error::Usage(format!("there is no style '{name}'; choose {names}")));
-        };
-        Self { effects: Some(Effects::default()), ..Self::unpainted() }.amended(text)
+        Self { filter: None, paint: None, steadiness: 0.0, seed: 0, former: Former::default() }
     }
 
     /// The name and a one-line description of everything that [`set`](Self::set) takes.
@@ -85,13 +101,11 @@ impl Style {
             format!("{help} ({} to {})", range.start(), range.end())
         };
         let filters = one_of(Kind::ALL.iter().map(|kind| kind.name()).chain(["none"]));
+        let radius = "The brush size, N or XxY: in pixels, or under paint by the frame's area, \
+                      where 1 is 4 pixels of 1080p";
         let general = [
             ("filter", format!("The Kuwahara filter: {filters}")),
-            (
-                "radius",
-                "The brush size, N or XxY: in pixels, or under paint in 270ths of the height"
-                    .into(),
-            ),
+            ("radius", radius.into()),
             ("guide", "Whose spread chooses a window: luma, value, rgb or channel".into()),
             ("sharpness", ranged("How strongly the calmest sector wins", &Filter::SHARPNESS)),
             (
@@ -101,18 +115,25 @@ impl Style {
             ("uniformity", ranged("How smoothly the brush turns", &Filter::UNIFORMITY)),
             ("steadiness", ranged("How firmly still things hold still", &STEADINESS)),
             ("seed", "Which sheet of paper: a whole number from 0".into()),
+            ("palette", format!("The pigments: {}", Palette::choices())),
         ];
         general.into_iter().chain(EFFECTS.iter().map(move |e| (e.name, ranged(e.help, &e.range))))
     }
 
-    /// Changes one setting, given as in a style file or a flag. A new `filter` keeps those of the
-    /// old one's settings that apply to it.
+    /// Changes one setting, given as in a style file or a flag, in any letter case. A new `filter`
+    /// keeps those of the old one's settings that apply to it.
     ///
     /// # Errors
     ///
     /// [`Error::Usage`] if there is no such setting, if it does not apply, or if the value is not
     /// allowed. The style is then unchanged.
     pub fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        self.change(&name.to_ascii_lowercase(), value)?;
+        self.former.0.take_if(|former| former.set(name, value).is_err());
+        Ok(())
+    }
+
+    fn change(&mut self, name: &str, value: &str) -> Result<()> {
         let wrong = |wanted: &str| Error::Usage(format!("{name} must be {wanted}, not '{value}'"));
         let number = |range: RangeInclusive<f32>| {
             let wanted = format!("a number from {} to {}", range.start(), range.end());
@@ -122,7 +143,7 @@ impl Style {
         let unpainted =
             || Error::Usage(format!("{name} applies to a style, not to a filter alone"));
         match name {
-            "filter" if value == "none" => self.filter = None,
+            "filter" if value.eq_ignore_ascii_case("none") => self.filter = None,
             "filter" => self.filter = Some(inherit(value.parse()?, self.filter)),
             "radius" => {
                 let (x, y) = value.split_once(['x', 'X']).unwrap_or((value, value));
@@ -140,10 +161,18 @@ impl Style {
             }
             "steadiness" => self.steadiness = number(STEADINESS)?,
             "seed" => {
-                self.effects.ok_or_else(unpainted)?;
+                self.paint.as_ref().ok_or_else(unpainted)?;
                 self.seed =
                     value.parse().map_err(|_| wrong("a whole number from 0 to 4294967295"))?;
             }
+            "palette" => match &mut self.paint.as_mut().ok_or_else(unpainted)?.medium {
+                Medium::Glaze(palette) => *palette = value.parse()?,
+                Medium::Wash => {
+                    let fault = "palette applies to styles of the glaze technique, \
+                                 and this one is of the wash technique";
+                    return Err(Error::Usage(fault.into()));
+                }
+            },
             _ => {
                 let Some(effect) = EFFECTS.iter().find(|effect| effect.name == name) else {
                     let names = one_of(Self::settings().map(|setting| setting.0));
@@ -151,7 +180,7 @@ impl Style {
                         "there is no setting '{name}'; choose {names}"
                     )));
                 };
-                let effects = self.effects.as_mut().ok_or_else(unpainted)?;
+                let effects = &mut self.paint.as_mut().ok_or_else(unpainted)?.effects;
                 *(effect.field)(effects) = number(effect.range.clone())?;
             }
         }
@@ -160,31 +189,50 @@ impl Style {
 
     /// A setting's value in the form that [`set`](Self::set) takes, or `None` if it does not apply.
     pub fn get(&self, name: &str) -> Option<String> {
-        let filter = |applies: fn(Kind) -> bool| self.filter.filter(|filter| applies(filter.kind));
-        Some(match name {
+        Some(match &*name.to_ascii_lowercase() {
             "filter" => self.filter.map_or("none", |filter| filter.kind.name()).into(),
             "radius" => match self.filter?.radius {
                 (x, y) if x == y => x.to_string(),
                 (x, y) => format!("{x}x{y}"),
             },
-            "guide" => filter(|kind| !kind.blends_sectors())?.guide.to_string(),
-            "sharpness" => filter(Kind::blends_sectors)?.sharpness.to_string(),
-            "eccentricity" => filter(|kind| kind == Kind::Anisotropic)?.eccentricity.to_string(),
-            "uniformity" => filter(|kind| kind == Kind::Anisotropic)?.uniformity.to_string(),
+            "guide" => self.filter?.guide()?.to_string(),
+            "sharpness" => self.filter?.sharpness()?.to_string(),
+            "eccentricity" => self.filter?.eccentricity()?.to_string(),
+            "uniformity" => self.filter?.uniformity()?.to_string(),
             "steadiness" => self.steadiness.to_string(),
-            "seed" => self.effects.map(|_| self.seed)?.to_string(),
-            _ => (EFFECTS.iter().find(|e| e.name == name)?.field)(&mut self.effects?).to_string(),
+            "seed" => self.has_paint().then_some(self.seed)?.to_string(),
+            "palette" => match self.medium()? {
+                Medium::Glaze(palette) => palette.to_string(),
+                Medium::Wash => return None,
+            },
+            name => {
+                let mut effects = self.paint.as_ref()?.effects;
+                (EFFECTS.iter().find(|effect| effect.name == name)?.field)(&mut effects).to_string()
+            }
         })
+    }
+
+    /// Changes one setting to a number.
+    ///
+    /// # Errors
+    ///
+    /// As for [`set`](Self::set).
+    pub fn set_number(&mut self, name: &str, value: impl Into<f64>) -> Result<()> {
+        self.set(name, &value.into().to_string())
+    }
+
+    /// A setting's value, or `None` if it does not apply or is not one number.
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.get(name)?.parse().ok()
     }
 
     /// Whether there is paint over the filter.
     pub(crate) fn has_paint(&self) -> bool {
-        self.effects.is_some()
+        self.paint.is_some()
     }
 
-    /// How many earlier frames a frame depends on.
-    pub(crate) fn history(&self) -> usize {
-        super::steady::history(self.steadiness)
+    pub(super) fn medium(&self) -> Option<&Medium> {
+        self.paint.as_ref().map(|paint| &paint.medium)
     }
 }
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::grid::{Grid, Noise, Recipe, cells, hash, max, ramp};
 use crate::image::{Layout, Model, PictureBuf};
-use crate::paint::Sizes;
+use crate::paint::sizes::Sizes;
 use crate::paint::style::Effects;
 use crate::simd::LANES;
 
@@ -18,7 +18,7 @@ pub(super) const STEP: f32 = 1.0 / 36.0;
 /// Full-size textures are bytes, in rows of whole vectors.
 pub(super) type Texture = PictureBuf<u8>;
 
-pub(in crate::paint) struct Paper {
+pub(super) struct Paper {
     pub sizes: Sizes,
     /// The height of the surface.
     pub tooth: Texture,
@@ -44,7 +44,7 @@ impl Paper {
     pub fn new(level: Level, sizes: &Sizes, effects: &Effects, seed: u32) -> Self {
         let key = |layer: u64| u64::from(seed) << 8 | layer;
         let noise = |size, layer, cell: f32, octaves, gain| {
-            let recipe = Recipe { cell: cell * sizes.unit, octaves, gain };
+            let recipe = Recipe { cell: cell * sizes.scale, octaves, gain };
             Noise::new(level, sizes.frame, size, key(layer), recipe)
         };
         let small =
@@ -60,10 +60,10 @@ impl Paper {
         let Effects { paper, canvas, .. } = *effects;
         let relief = texture(sizes, |rows| {
             let (top, height) = surface(rows.clone());
-            let per_pixel = 0.7 * paper * sizes.unit.max(0.6);
+            let per_pixel = 0.7 * paper * sizes.scale.max(0.6);
             let lit = cells!([a = height.at(-1, -1), b = height.at(1, 1)] => (b - a) * per_pixel);
             let threads =
-                (canvas > 0.0).then(|| weave(&rag.rows(rows.clone()), rows.start, sizes.unit));
+                (canvas > 0.0).then(|| weave(&rag.rows(rows.clone()), rows.start, sizes.scale));
             Grid::from_rows(level, (sizes.frame.0, rows.len()), |y, out| {
                 out.copy_from_slice(lit.row(rows.start + y - top));
                 for (out, thread) in out.iter_mut().zip(threads.iter().flat_map(|t| t.row(y))) {
@@ -100,6 +100,13 @@ impl Paper {
             pressure: small(9, 45.0, 2, 0.6),
         }
     }
+
+    /// The memory that the full-size textures take.
+    pub fn bytes(&self) -> usize {
+        let optional = self.blooms.iter().chain(&self.cover).chain(self.bristles.iter().flatten());
+        let textures = [&self.tooth, &self.relief, &self.rag].into_iter().chain(optional);
+        textures.map(|texture| texture.layout.samples()).sum()
+    }
 }
 
 /// Made in bands, so that a large photograph never has a full-size plane of floats.
@@ -127,7 +134,7 @@ fn bloom(pools: &Grid, frills: &Grid) -> Grid {
 fn cover(stray: &Grid, top: usize, sizes: &Sizes, border: f32) -> Grid {
     let (width, height) = sizes.frame;
     let inset =
-        |at: usize, length: usize| at.min(length.saturating_sub(at + 1)) as f32 / sizes.unit;
+        |at: usize, length: usize| at.min(length.saturating_sub(at + 1)) as f32 / sizes.scale;
     Grid::from_rows(stray.level, stray.size, |y, out| {
         for (x, (out, stray)) in out.iter_mut().zip(stray.row(y)).enumerate() {
             // Corners are rounded, as a brush leaves them.
@@ -140,8 +147,8 @@ fn cover(stray: &Grid, top: usize, sizes: &Sizes, border: f32) -> Grid {
     })
 }
 
-fn weave(stray: &Grid, top: usize, unit: f32) -> Grid {
-    let pitch = TAU / (12.0 * unit).max(5.0);
+fn weave(stray: &Grid, top: usize, scale: f32) -> Grid {
+    let pitch = TAU / (12.0 * scale).max(5.0);
     Grid::from_rows(stray.level, stray.size, |y, out| {
         for (x, (out, stray)) in out.iter_mut().zip(stray.row(y)).enumerate() {
             let [a, b] = [x, top + y].map(|at| (at as f32 * pitch + 0.25 * stray).sin());
@@ -164,14 +171,14 @@ fn bristles(level: Level, sizes: &Sizes, rows: Range<usize>, key: u64, turn: f32
         let [a, b] = [0, 1].map(|next| in_lane(lane as i64 + next));
         a + (b - a) * ramp(0.15, 0.85, aside - lane)
     };
-    let hair = (3.2 * sizes.unit).max(1.4);
+    let hair = (3.2 * sizes.scale).max(1.4);
     Grid::from_rows(level, (sizes.frame.0, rows.len()), |y, out| {
         let y = (rows.start + y) as f32;
         for (x, out) in out.iter_mut().enumerate() {
             let (along, aside) = (x as f32 * cos + y * sin, y * cos - x as f32 * sin);
-            let along = along / (44.0 * sizes.unit);
+            let along = along / (44.0 * sizes.scale);
             *out = 1.3 * streak(key, along, aside / hair)
-                + 1.5 * streak(!key, along * 0.8, aside / (13.0 * sizes.unit));
+                + 1.5 * streak(!key, along * 0.8, aside / (13.0 * sizes.scale));
         }
     })
 }

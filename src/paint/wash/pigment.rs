@@ -11,9 +11,9 @@ use crate::grid::{Grid, cells, channels, luma, max, min, ramp, unit};
 use crate::paint::style::Effects;
 
 /// The glazes between bare paper and a density of 1.
-pub(in crate::paint) const GLAZES: f32 = 6.0;
+pub(super) const GLAZES: f32 = 6.0;
 
-pub(in crate::paint) struct Layers {
+pub(super) struct Layers {
     /// Red, green and blue.
     pub density: [Grid; 3],
     /// The tone, which is the density's luma, blurred.
@@ -36,7 +36,7 @@ pub(in crate::paint) struct Layers {
     pub accents: Option<Grid>,
 }
 
-pub(in crate::paint) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -> Layers {
+pub(super) fn mix(level: Level, wash: &Wash, effects: &Effects, paper: &Paper) -> Layers {
     let (detail, reach) = (wash.detail(level), 0.42 * effects.wobble);
     let by = paper.tremor.each_ref().map(|t| cells!([t, detail] => t * reach * (1.0 - detail)));
     let wobble = |grid: Grid| if reach > 0.0 { grid.warp(&by) } else { grid };

@@ -35,7 +35,7 @@ struct Row<'a> {
     sheet: &'a [Aligned<f32>; 6],
 }
 
-pub(in crate::paint) fn lay<T: Depth>(
+pub(super) fn lay<T: Depth>(
     layers: &Layers,
     effects: &Effects,
     paper: &Paper,

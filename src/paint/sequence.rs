@@ -1,0 +1,322 @@
+//! Walks frames through a technique's stages, each as soon as what it needs is there.
+//!
+//! ```text
+//! analyse (any order) -> motion (with the frame before) -> advance (in order) -> render (any order)
+//! ```
+//!
+//! No thread waits for another: whoever ends a step starts those that it has made ready.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use fearless_simd::Level;
+
+use super::glaze::Glazing;
+use super::in_order::InOrder;
+use super::steady::SteadyFilter;
+use super::style::{Medium, Paint, Style};
+use super::technique::{Memory, Technique};
+use super::wash::Washing;
+use crate::filter::Filter;
+use crate::image::{Depth, Layout, Picture, PictureMut};
+
+pub(crate) type Step = Box<dyn FnOnce() + Send>;
+
+/// Paints a frame, given as it came. Under paint the output may have another colour model;
+/// otherwise it has the input's layout.
+pub(crate) type Render<'a, T> = &'a dyn Fn(&Picture<T>, &mut PictureMut<T>);
+
+/// Where a sequence's steps run, and where its frames' pixels are.
+pub(crate) trait Host<T>: Send + Sync + 'static {
+    type Frame: Send + 'static;
+
+    /// Runs a step, now or later, on any thread.
+    fn run(&self, step: Step);
+
+    fn picture<'a>(&self, frame: &'a Self::Frame) -> Picture<'a, T>;
+
+    /// Ends a frame's way. For one that only leads in, `render` need not be called.
+    fn finish(&self, frame: Self::Frame, render: Render<T>);
+}
+
+/// Where a frame stands among those around it.
+#[derive(Clone, Copy)]
+pub(crate) struct Turn {
+    /// Its index in the whole output.
+    pub number: u64,
+    /// Whether the frames before it are to be forgotten.
+    pub afresh: bool,
+}
+
+/// Frames of one layout, painted in one style.
+pub(crate) struct Sequence<F> {
+    push: Box<dyn FnMut(F, Turn) + Send + Sync>,
+    pub memory: Memory,
+}
+
+impl<F: Send + 'static> Sequence<F> {
+    /// Makes the paper, on the current rayon pool.
+    pub fn new<T: Depth, H: Host<T, Frame = F>>(
+        style: &Style,
+        level: Level,
+        layout: Layout,
+        host: Arc<H>,
+    ) -> Self {
+        let Style { filter, steadiness, seed, .. } = *style;
+        let size = (layout.width, layout.height);
+        let remembers = steadiness > 0.0;
+        match &style.paint {
+            Some(Paint { medium: Medium::Glaze(palette), effects }) => {
+                let glazing = Glazing::new(level, size, filter, effects, palette, steadiness, seed);
+                Self::staged(glazing, remembers, host)
+            }
+            Some(Paint { medium: Medium::Wash, effects }) => {
+                let washing = Washing::new(level, size, filter, effects, steadiness, seed);
+                Self::staged(washing, remembers, host)
+            }
+            None if remembers => {
+                Self::staged(SteadyFilter::new(level, layout, filter, steadiness), true, host)
+            }
+            None => Self::filtered(level, filter, host),
+        }
+    }
+
+    /// Starts the next frame on its way.
+    pub fn push(&mut self, frame: F, turn: Turn) {
+        (self.push)(frame, turn);
+    }
+
+    /// The short path: a filter alone is one step, straight into the output.
+    fn filtered<T: Depth, H: Host<T, Frame = F>>(
+        level: Level,
+        filter: Option<Filter>,
+        host: Arc<H>,
+    ) -> Self {
+        let push = move |frame, _| {
+            let own = host.clone();
+            host.run(Box::new(move || {
+                own.finish(frame, &|input, out| Filter::run_or_copy(filter, level, input, out));
+            }));
+        };
+        Self { push: Box::new(push), memory: Memory::default() }
+    }
+
+    fn staged<T: Depth, K: Technique<T>, H: Host<T, Frame = F>>(
+        technique: K,
+        remembers: bool,
+        host: Arc<H>,
+    ) -> Self {
+        let memory = technique.memory();
+        let pairing = Pairing { analysed: InOrder::default(), latest: None };
+        let advancing = Advancing { paired: InOrder::default(), state: Some(K::State::default()) };
+        let stages = Arc::new(Stages {
+            technique,
+            host,
+            remembers,
+            pairing: Mutex::new(pairing),
+            advancing: Mutex::new(advancing),
+        });
+        let mut count = 0;
+        let push = move |frame, turn| {
+            let place = count;
+            count += 1;
+            stages.run(move |stages| stages.analyse(place, frame, turn));
+        };
+        Self { push: Box::new(push), memory }
+    }
+}
+
+struct Analysed<F, A> {
+    /// How many frames were pushed before it.
+    place: u64,
+    turn: Turn,
+    frame: F,
+    analysis: Arc<A>,
+}
+
+struct Pairing<F, A> {
+    analysed: InOrder<Analysed<F, A>>,
+    /// Of the last frame that has been given its partner.
+    latest: Option<Arc<A>>,
+}
+
+struct Advancing<T: Depth, K: Technique<T>, F> {
+    paired: InOrder<Paired<F, K::Analysis, K::Motion>>,
+    /// `None` while a thread is advancing it.
+    state: Option<K::State>,
+}
+
+struct Paired<F, A, M> {
+    now: Analysed<F, A>,
+    motion: Option<M>,
+}
+
+struct Stages<T: Depth, K: Technique<T>, H: Host<T>> {
+    technique: K,
+    host: Arc<H>,
+    /// Whether a frame depends on earlier ones at all.
+    remembers: bool,
+    pairing: Mutex<Pairing<H::Frame, K::Analysis>>,
+    advancing: Mutex<Advancing<T, K, H::Frame>>,
+}
+
+/// No stage runs under a lock, so none can poison it.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
+    fn run(self: &Arc<Self>, step: impl FnOnce(&Arc<Self>) + Send + 'static) {
+        let stages = self.clone();
+        self.host.run(Box::new(move || step(&stages)));
+    }
+
+    fn analyse(self: &Arc<Self>, place: u64, frame: H::Frame, turn: Turn) {
+        let analysis = Arc::new(self.technique.analyse(&self.host.picture(&frame)));
+        let now = Analysed { place, turn, frame, analysis };
+        if !self.remembers {
+            return self.advance(&mut K::State::default(), Paired { now, motion: None });
+        }
+        lock(&self.pairing).analysed.insert(place, now);
+        while let Some((before, now)) = self.next_pair() {
+            self.run(move |stages| stages.compare(before, now));
+        }
+    }
+
+    #[expect(clippy::type_complexity, reason = "a frame, and the analysis before it")]
+    fn next_pair(&self) -> Option<(Option<Arc<K::Analysis>>, Analysed<H::Frame, K::Analysis>)> {
+        let mut pairing = lock(&self.pairing);
+        let now = pairing.analysed.pop()?;
+        let before = pairing.latest.replace(now.analysis.clone());
+        Some((before.filter(|_| !now.turn.afresh), now))
+    }
+
+    fn compare(
+        self: &Arc<Self>,
+        before: Option<Arc<K::Analysis>>,
+        now: Analysed<H::Frame, K::Analysis>,
+    ) {
+        let motion = before.map(|before| self.technique.motion(&before, &now.analysis));
+        let mut advancing = lock(&self.advancing);
+        advancing.paired.insert(now.place, Paired { now, motion });
+        // Whoever holds the state will find this frame before giving the state back.
+        let Some(mut state) = advancing.state.take() else { return };
+        while let Some(paired) = advancing.paired.pop() {
+            drop(advancing);
+            self.advance(&mut state, paired);
+            advancing = lock(&self.advancing);
+        }
+        advancing.state = Some(state);
+    }
+
+    fn advance(
+        self: &Arc<Self>,
+        state: &mut K::State,
+        Paired { now, motion }: Paired<H::Frame, K::Analysis, K::Motion>,
+    ) {
+        let Analysed { turn, frame, analysis, .. } = now;
+        let snapshot = self.technique.advance(state, turn.number, &analysis, motion.as_ref());
+        self.run(move |stages| stages.render(frame, &snapshot));
+    }
+
+    fn render(&self, frame: H::Frame, snapshot: &K::Snapshot) {
+        self.host.finish(frame, &|input, out| {
+            self.technique.render(snapshot, out);
+            if let Some(alpha) = input.alpha() {
+                out.fill_plane(out.layout.colours(), alpha);
+            }
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::image::{Model, PictureBuf};
+    use crate::testing::random;
+
+    /// Each frame is one sample, and the state is a checksum of all that it was given, in order.
+    struct Checksum;
+
+    impl Technique<u8> for Checksum {
+        type Analysis = u8;
+        type Motion = u8;
+        type State = u8;
+        type Snapshot = u8;
+
+        fn analyse(&self, frame: &Picture<u8>) -> u8 {
+            frame.planes[0].row(0)[0]
+        }
+
+        fn motion(&self, before: &u8, now: &u8) -> u8 {
+            before.wrapping_mul(7).wrapping_sub(*now)
+        }
+
+        fn advance(&self, state: &mut u8, number: u64, now: &Arc<u8>, motion: Option<&u8>) -> u8 {
+            *state = motion.map_or(**now, |motion| state.wrapping_mul(31) ^ motion) ^ number as u8;
+            *state
+        }
+
+        fn render(&self, snapshot: &u8, out: &mut PictureMut<u8>) {
+            out.planes[0].row(0)[0] = *snapshot;
+        }
+
+        fn memory(&self) -> Memory {
+            Memory::default()
+        }
+    }
+
+    /// Keeps the steps, for the test to run in any order.
+    #[derive(Default)]
+    struct Shuffler {
+        steps: Mutex<Vec<Step>>,
+        painted: Mutex<Vec<(u64, u8)>>,
+    }
+
+    impl Host<u8> for Shuffler {
+        type Frame = (u64, PictureBuf<u8>);
+
+        fn run(&self, step: Step) {
+            lock(&self.steps).push(step);
+        }
+
+        fn picture<'a>(&self, (_, picture): &'a Self::Frame) -> Picture<'a, u8> {
+            picture.view()
+        }
+
+        fn finish(&self, (number, picture): Self::Frame, render: Render<u8>) {
+            let mut out = picture.clone();
+            render(&picture.view(), &mut out.view_mut());
+            lock(&self.painted).push((number, out.planes[0][0]));
+        }
+    }
+
+    #[test]
+    fn steps_in_any_order_give_what_one_loop_gives() {
+        let layout = Layout { width: 1, height: 1, model: Model::Grey, depth: 8, alpha: false };
+        for seed in 0..40 {
+            let (mut random, host) = (random(seed), Arc::new(Shuffler::default()));
+            let remembers = seed % 4 > 0;
+            let mut sequence = Sequence::staged(Checksum, remembers, host.clone());
+            let (mut expected, mut state, mut before) = (Vec::new(), 0, None);
+            for number in 100..130 {
+                let (sample, afresh) = ((256.0 * random()) as u8, random() < 0.1);
+                let picture = PictureBuf { layout, planes: vec![vec![sample]] };
+                sequence.push((number, picture), Turn { number, afresh });
+                let partner = before.replace(sample).filter(|_| remembers && !afresh);
+                let motion = partner.map(|before| Checksum.motion(&before, &sample));
+                let now = Arc::new(sample);
+                expected
+                    .push((number, Checksum.advance(&mut state, number, &now, motion.as_ref())));
+            }
+            while !lock(&host.steps).is_empty() {
+                let mut steps = lock(&host.steps);
+                let pick = (random() * steps.len() as f64) as usize;
+                let step = steps.swap_remove(pick);
+                drop(steps);
+                step();
+            }
+            lock(&host.painted).sort_unstable();
+            assert_eq!(*lock(&host.painted), expected, "seed {seed}");
+        }
+    }
+}

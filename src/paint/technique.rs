@@ -1,0 +1,96 @@
+//! The stages that a way of painting is made of.
+
+use std::sync::Arc;
+
+use super::glaze::{self, Glazing};
+use super::steady;
+use super::style::{Medium, Style};
+use crate::image::{Depth, Picture, PictureMut, alpha};
+
+/// A style, made ready for frames of one size.
+///
+/// A painted frame may depend only on the style, its own number, and the frames from
+/// [`Style::first_needed`] on. Then chunks and any number of threads give the same frames.
+pub(super) trait Technique<T: Depth>: Send + Sync + 'static {
+    type Analysis: Send + Sync;
+    type Motion: Send;
+    type State: Default + Send;
+    /// All that rendering needs, so that the state can move on meanwhile.
+    type Snapshot: Send;
+
+    /// Looks at one frame. Frames are analysed in parallel.
+    fn analyse(&self, frame: &Picture<T>) -> Self::Analysis;
+
+    /// Compares two successive frames. Pairs are compared in parallel.
+    fn motion(&self, before: &Self::Analysis, now: &Self::Analysis) -> Self::Motion;
+
+    /// Takes a frame into the state, which starts afresh if there is no `motion`. This is the only
+    /// serial stage, and so the ceiling on a large machine.
+    fn advance(
+        &self,
+        state: &mut Self::State,
+        number: u64,
+        now: &Arc<Self::Analysis>,
+        motion: Option<&Self::Motion>,
+    ) -> Self::Snapshot;
+
+    /// Fills the colour planes of `out`. Frames are rendered in parallel.
+    fn render(&self, snapshot: &Self::Snapshot, out: &mut PictureMut<T>);
+
+    fn memory(&self) -> Memory;
+}
+
+/// About how many bytes painting takes, beside the frames themselves.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Memory {
+    /// For each frame in flight.
+    pub frame: usize,
+    /// Once: the state, and the paper.
+    pub state: usize,
+}
+
+impl Style {
+    /// The number of the earliest frame that frame `number` depends on.
+    pub(crate) fn first_needed(&self, number: u64) -> u64 {
+        match self.medium() {
+            _ if self.steadiness == 0.0 => number,
+            Some(Medium::Glaze(_)) => (number / glaze::PERIOD).saturating_sub(1) * glaze::PERIOD,
+            Some(Medium::Wash) | None => {
+                number.saturating_sub(steady::history(self.steadiness) as u64)
+            }
+        }
+    }
+}
+
+impl<T: Depth> Technique<T> for Glazing {
+    type Analysis = glaze::Analysis;
+    type Motion = glaze::Motion;
+    type State = glaze::State;
+    type Snapshot = glaze::Snapshot;
+
+    fn analyse(&self, frame: &Picture<T>) -> Self::Analysis {
+        alpha::with_visible(frame, |visible| self.analyse(visible))
+    }
+
+    fn motion(&self, before: &Self::Analysis, now: &Self::Analysis) -> Self::Motion {
+        self.motion(before, now)
+    }
+
+    fn advance(
+        &self,
+        state: &mut Self::State,
+        number: u64,
+        now: &Arc<Self::Analysis>,
+        motion: Option<&Self::Motion>,
+    ) -> Self::Snapshot {
+        self.advance(state, number, now, motion)
+    }
+
+    fn render(&self, snapshot: &Self::Snapshot, out: &mut PictureMut<T>) {
+        self.render(snapshot, out);
+    }
+
+    fn memory(&self) -> Memory {
+        Memory { frame: self.frame_bytes(), state: self.state_bytes() }
+    }
+}

@@ -1,0 +1,190 @@
+//! Which live frames are painted, and when.
+//!
+//! Under overload, a frame's delay stays within twice the time to paint one frame plus 50 ms. So
+//! frames share the cores only while they are quick, and none waits long once a newer one has come.
+//! While there is headroom, a backlog soon clears, so a hiccup or a burst drops nothing.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+/// When a frame may be started while others are in flight.
+struct Sharing {
+    /// The most that frames may lately have cost.
+    cost: Duration,
+    /// The longest that it or they may have waited, unless there is headroom.
+    wait: Duration,
+}
+
+/// Beside one other frame, and beside two.
+const SHARING: [Sharing; 2] = [
+    Sharing { cost: Duration::from_millis(100), wait: Duration::from_millis(40) },
+    Sharing { cost: Duration::from_millis(48), wait: Duration::from_millis(3) },
+];
+
+/// The longest backlog that is kept while there is headroom.
+const HICCUP: Duration = Duration::from_millis(200);
+
+const LONGEST_QUEUE: usize = 12;
+
+/// The share of the time between frames that a frame may take, for there to be headroom.
+const FULL_LOAD: f64 = 0.9;
+
+pub struct LiveQueue<T> {
+    /// Each with the time at which it was decoded.
+    waiting: VecDeque<(Instant, T)>,
+    /// How long each frame in flight had waited, the oldest first.
+    in_flight: VecDeque<Duration>,
+    /// When the pipeline last gave out a frame, or ceased to be empty.
+    busy_since: Instant,
+    interval: Duration,
+    /// For how long each frame has lately kept the pipeline busy.
+    cost: Option<Duration>,
+}
+
+/// How many frames may wait, at this many frames a second.
+pub fn capacity(rate: f64) -> usize {
+    (rate * HICCUP.as_secs_f64()).clamp(2.0, LONGEST_QUEUE as f64) as usize
+}
+
+impl<T> LiveQueue<T> {
+    pub fn new(rate: f64) -> Self {
+        Self {
+            waiting: VecDeque::new(),
+            in_flight: VecDeque::new(),
+            busy_since: Instant::now(),
+            interval: Duration::try_from_secs_f64(rate.recip()).unwrap_or(HICCUP),
+            cost: None,
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.waiting.is_empty()
+    }
+
+    pub fn push(&mut self, decoded_at: Instant, frame: T) {
+        self.waiting.push_back((decoded_at, frame));
+    }
+
+    fn has_headroom(&self) -> bool {
+        self.cost.is_some_and(|cost| cost < self.interval.mul_f64(FULL_LOAD))
+    }
+
+    /// Drops the frames that have waited too long, but never the newest. Returns how many.
+    pub fn drop_stale(&mut self, now: Instant) -> usize {
+        // Until a frame has been timed, nothing says that there is an overload.
+        let is_lenient = self.cost.is_none() || self.has_headroom();
+        let longest = if is_lenient { HICCUP } else { SHARING[0].wait };
+        let stale = self.waiting.iter().take_while(|(at, _)| now - *at > longest).count();
+        let surplus = self.waiting.len().saturating_sub(LONGEST_QUEUE);
+        self.waiting.drain(..stale.max(surplus).min(self.waiting.len().saturating_sub(1))).count()
+    }
+
+    /// The next frame to paint, if one may start now.
+    pub fn pop(&mut self, now: Instant) -> Option<T> {
+        let waited = now - self.waiting.front()?.0;
+        if self.in_flight.is_empty() {
+            self.busy_since = now;
+        } else {
+            let sharing = SHARING.get(self.in_flight.len() - 1)?;
+            let longest = self.in_flight.iter().fold(waited, |longest, &own| longest.max(own));
+            if self.cost? > sharing.cost || longest > sharing.wait && !self.has_headroom() {
+                return None;
+            }
+        }
+        self.in_flight.push_back(waited);
+        self.waiting.pop_front().map(|(_, frame)| frame)
+    }
+
+    /// Notes that the oldest frame in flight was encoded `at` this time.
+    pub fn encoded(&mut self, at: Instant) {
+        let took = at - std::mem::replace(&mut self.busy_since, at);
+        self.cost = Some(self.cost.map_or(took, |cost| (7 * cost + took) / 8));
+        self.in_flight.pop_front();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Machine {
+        /// The milliseconds that a frame takes alone, by the time.
+        cost: Box<dyn Fn(u64) -> u64>,
+        /// How many frames it paints at once with no loss of speed.
+        lanes: usize,
+        /// Whether frames share the cores evenly, or the oldest goes first.
+        fair: bool,
+    }
+
+    /// Ten seconds of frames that come `burst` at a time. Returns each painted frame's delay in
+    /// milliseconds, and how many were dropped.
+    fn simulate(rate: u64, burst: u64, machine: &Machine) -> (Vec<u64>, usize) {
+        let (zero, mut queue) = (Instant::now(), LiveQueue::new(rate as f64));
+        let (mut delays, mut dropped, mut came) = (Vec::new(), 0, 0);
+        // For each frame in flight, when it came and the share of its work that is left.
+        let mut painting: VecDeque<(u64, f64)> = VecDeque::new();
+        for millis in 0..10_000 {
+            let now = zero + Duration::from_millis(millis);
+            let (count, speed) = (painting.len(), ((machine.cost)(millis) as f64).recip());
+            for (index, (_, left)) in painting.iter_mut().enumerate() {
+                *left -= speed
+                    * match machine.fair {
+                        true => (machine.lanes as f64 / count as f64).min(1.0),
+                        false => f64::from(index < machine.lanes),
+                    };
+            }
+            while let Some(&(at, _)) = painting.front().filter(|(_, left)| *left < 1e-9) {
+                painting.pop_front();
+                delays.push(millis - at);
+                queue.encoded(now);
+            }
+            while came / burst * burst * 1000 / rate <= millis {
+                queue.push(now, millis);
+                came += 1;
+            }
+            dropped += queue.drop_stale(now);
+            while let Some(at) = queue.pop(now) {
+                painting.push_back((at, 1.0));
+            }
+        }
+        (delays, dropped)
+    }
+
+    #[test]
+    fn under_overload_the_delay_is_within_two_frames_work_and_50_ms() {
+        for (rate, fair) in [5, 15, 30, 60].into_iter().flat_map(|r| [(r, true), (r, false)]) {
+            for cost in [18, 25, 34, 40, 50, 70, 95, 110, 150, 210, 400, 1500] {
+                let machine = Machine { cost: Box::new(move |_| cost), lanes: 1, fair };
+                let (delays, _) = simulate(rate, 1, &machine);
+                let worst = delays.iter().max().unwrap();
+                assert!(*worst <= 2 * cost + 50, "{worst} ms at {rate} fps and {cost} ms, {fair}");
+                let possible = (10_000 / cost).min(10 * rate) as usize;
+                assert!(delays.len() * 100 >= (possible - 1) * 97, "{rate} fps and {cost} ms");
+            }
+        }
+    }
+
+    #[test]
+    fn a_sudden_overload_delays_only_the_frames_in_flight() {
+        let cost = Box::new(|millis| if millis < 3000 { 20 } else { 300 });
+        let (delays, _) = simulate(30, 1, &Machine { cost, lanes: 1, fair: true });
+        assert!(
+            delays.iter().filter(|&&delay| delay > 650).count() <= 1 + SHARING.len(),
+            "{delays:?}"
+        );
+    }
+
+    #[test]
+    fn a_machine_that_can_keep_up_drops_nothing() {
+        let machine = |cost, lanes| Machine { cost, lanes, fair: true };
+        let hiccups = Box::new(|millis| if millis % 1000 >= 880 { 100_000 } else { 12 });
+        for (name, burst, machine) in [
+            ("nearly full", 1, machine(Box::new(|_| 32), 1)),
+            ("many cores", 1, machine(Box::new(|_| 64), 3)),
+            ("bursts", 5, machine(Box::new(|_| 20), 1)),
+            ("hiccups", 1, machine(hiccups, 1)),
+        ] {
+            assert_eq!(simulate(30, burst, &machine).1, 0, "{name}");
+        }
+    }
+}
