@@ -41,7 +41,7 @@ impl Orientation {
             (false, false, true) => &["vflip", "copy"],
             (false, true, true) => &["vflip", "hflip"],
             (true, false, false) => &["transpose=cclock_flip"],
-            (true, true, false) => &["transpose=time_base"],
+            (true, true, false) => &["transpose=clock"],
             (true, false, true) => &["transpose=cclock"],
             (true, true, true) => &["transpose=clock_flip"],
         }
