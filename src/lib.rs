@@ -17,6 +17,8 @@ mod error;
 #[allow(dead_code)]
 mod face;
 mod filter;
+#[allow(dead_code)]
+mod flow;
 mod grid;
 mod image;
 mod paint;

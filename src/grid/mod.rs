@@ -5,6 +5,8 @@ mod noise;
 mod resample;
 mod scratch;
 mod shrink;
+#[allow(dead_code)]
+mod warp;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
@@ -16,6 +18,7 @@ pub(crate) use noise::{Noise, Recipe, hash};
 pub(crate) use resample::Resampler;
 pub(crate) use scratch::Scratch;
 pub(crate) use shrink::{shrink, shrink_luma};
+pub(crate) use warp::Warp;
 
 /// How many columns beyond each end of a row repeat that end.
 const MARGIN: usize = 2;

@@ -1,5 +1,7 @@
 //! Floating-point building blocks.
 
+use std::ops::{Add, Mul, Sub};
+
 use fearless_simd::{SimdFloatElement, prelude::*};
 use fearless_simd_macros::simd;
 
@@ -76,6 +78,18 @@ pub(crate) fn convolve<S: Simd, F: SimdFloatElement>(
         }
         sum.store_slice(out);
     }
+}
+
+/// The weights of four cells in a row, for a place `part` of the way from the second to the third.
+#[inline(always)]
+pub(crate) fn catmull_rom<F>(part: F) -> [F; 4]
+where
+    F: Copy + Mul<Output = F> + Sub<Output = F> + Mul<f32, Output = F> + Add<f32, Output = F>,
+{
+    let rest = part * -1.0 + 1.0;
+    let sag = part * rest * -0.5;
+    let (first, last) = (sag * rest, sag * part);
+    [first, rest - (first * 2.0 - last), part - (last * 2.0 - first), last]
 }
 
 /// How far [`bell`] reaches to each side.
