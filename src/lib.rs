@@ -7,8 +7,20 @@
 //! | Convert a file, a pipe or a camera | `convert` | yes |
 //! | Convert many files, or one in chunks | `Batch`, `Job` | yes |
 //!
-//! With `default-features = false` the crate needs no FFmpeg; the feature `ffmpeg` adds video
-//! without the command. The library never prints, exits or handles signals.
+//! The default features build the command too. A library user wants one of these:
+//!
+//! ```toml
+//! # Pixel buffers only: no FFmpeg, and nothing to install.
+//! kuwahara = { path = "../kuwahara", default-features = false }
+//! # Video as well, through the system's FFmpeg.
+//! kuwahara = { path = "../kuwahara", default-features = false, features = ["ffmpeg"] }
+//! ```
+//!
+//! `examples/` has a program for each. The library never prints, exits or handles signals.
+//!
+//! FFmpeg has one log for the whole process. The first call that needs FFmpeg takes it over, to
+//! learn the causes of errors, and FFmpeg then prints nothing, even for other code that uses it.
+//! `set_ffmpeg_log` passes its lines on to you.
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 #![cfg_attr(not(feature = "ffmpeg"), allow(dead_code, unused_imports))]

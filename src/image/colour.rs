@@ -1,13 +1,7 @@
 //! The affine maps between a picture's samples and red, green and blue in 0..1.
 
+pub(crate) use super::picture::Matrix;
 use super::{Layout, Model};
-
-/// The shares of red and blue in luma.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Matrix {
-    pub red: f32,
-    pub blue: f32,
-}
 
 impl Matrix {
     pub const BT601: Self = Self::new(0.299, 0.114);

@@ -1,7 +1,13 @@
 //! Planar pictures, borrowed or owned.
 
 use super::Depth;
-use super::colour::Matrix;
+
+/// The shares of red and blue in luma.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Matrix {
+    pub red: f32,
+    pub blue: f32,
+}
 
 /// What a picture's colour planes mean.
 #[derive(Debug, Clone, Copy, PartialEq)]

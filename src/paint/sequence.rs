@@ -10,9 +10,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::Level;
 
-use super::glaze::Glazing;
+use super::glaze::{self, Glazing};
 use super::in_order::InOrder;
-use super::steady::SteadyFilter;
+use super::steady::{self, SteadyFilter};
 use super::style::{Medium, Paint, Style};
 use super::technique::{Memory, Technique};
 use super::wash::Washing;
@@ -45,6 +45,19 @@ pub(crate) struct Turn {
     pub number: u64,
     /// Whether the frames before it are to be forgotten.
     pub afresh: bool,
+}
+
+impl Style {
+    /// The number of the earliest frame that frame `number` depends on.
+    pub(crate) fn first_needed(&self, number: u64) -> u64 {
+        match self.medium() {
+            _ if self.steadiness == 0.0 => number,
+            Some(Medium::Glaze(_)) => (number / glaze::PERIOD).saturating_sub(1) * glaze::PERIOD,
+            Some(Medium::Wash) | None => {
+                number.saturating_sub(steady::history(self.steadiness) as u64)
+            }
+        }
+    }
 }
 
 /// Frames of one layout, painted in one style.

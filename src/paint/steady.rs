@@ -125,7 +125,8 @@ pub(super) fn stillness(probes: &[&Probe], steadiness: f32, reach: usize) -> Sti
         cells!([y, u, v, old_y, old_u, old_v] => max((y - old_y).abs(), max((u - old_u).abs(), (v - old_v).abs())))
     };
     let mut age = change_since(probes[0]);
-    let (mut open, mut repeats) = (cells!([age] => 1.0 - age), None);
+    let mut open = cells!([age] => 1.0 - age);
+    let mut repeats = None;
     for change in probes[1..].iter().copied().map(change_since) {
         open = cells!([open, change] => min(open, ramp(2.5 * noise, noise, change)));
         age = cells!([age, open] => age + open);
@@ -146,7 +147,8 @@ pub(super) fn blend<T: Depth>(
     frames: &[Picture<T>],
     out: &mut PictureMut<T>,
 ) {
-    let (layout, Stillness { age, own }) = (out.layout, stillness);
+    let layout = out.layout;
+    let Stillness { age, own } = stillness;
     for plane in 0..layout.colours() {
         let resampler = Resampler::new(age.size, layout.plane_size(plane), Curve::Linear);
         out.single(plane).bands(136).into_par_iter().for_each(|(top, mut band)| {
@@ -156,7 +158,8 @@ pub(super) fn blend<T: Depth>(
             for y in rows {
                 past.clear();
                 past.extend(frames.iter().map(|frame| frame.planes[plane].row(y)));
-                let (weights, out) = ([ages.row(y), owns.row(y)], band.planes[0].row(y - top));
+                let weights = [ages.row(y), owns.row(y)];
+ let out = band.planes[0].row(y - top);
                 dispatch!(age.level, simd => average_row(simd, out, &past, weights, layout.peak() as f32));
             }
         });
@@ -190,7 +193,8 @@ fn average_run<T: Depth>(
     peak: f32,
 ) {
     let length = out.len();
-    let (ages, owns, mut sums) = (&ages[x..][..length], &owns[x..][..length], [0.0; RUN]);
+    let (ages, owns) = (&ages[x..][..length], &owns[x..][..length]);
+    let mut sums = [0.0; RUN];
     for ((sum, &sample), own) in sums.iter_mut().zip(&rows[0][x..][..length]).zip(owns) {
         *sum = sample.to_float() * own;
     }

@@ -1,16 +1,14 @@
-//! The stages that a way of painting is made of.
+//! The stages that a way of painting is made of, and the glaze technique fitted to them.
 
 use std::sync::Arc;
 
 use super::glaze::{self, Glazing};
-use super::steady;
-use super::style::{Medium, Style};
 use crate::image::{Depth, Picture, PictureMut, alpha};
 
 /// A style, made ready for frames of one size.
 ///
 /// A painted frame may depend only on the style, its own number, and the frames from
-/// [`Style::first_needed`] on. Then chunks and any number of threads give the same frames.
+/// [`first_needed`](super::Style::first_needed) on. Then chunks and any number of threads give the same frames.
 pub(super) trait Technique<T: Depth>: Send + Sync + 'static {
     type Analysis: Send + Sync;
     type Motion: Send;
@@ -47,19 +45,6 @@ pub(crate) struct Memory {
     pub frame: usize,
     /// Once: the state, and the paper.
     pub state: usize,
-}
-
-impl Style {
-    /// The number of the earliest frame that frame `number` depends on.
-    pub(crate) fn first_needed(&self, number: u64) -> u64 {
-        match self.medium() {
-            _ if self.steadiness == 0.0 => number,
-            Some(Medium::Glaze(_)) => (number / glaze::PERIOD).saturating_sub(1) * glaze::PERIOD,
-            Some(Medium::Wash) | None => {
-                number.saturating_sub(steady::history(self.steadiness) as u64)
-            }
-        }
-    }
 }
 
 impl<T: Depth> Technique<T> for Glazing {

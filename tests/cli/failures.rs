@@ -187,9 +187,9 @@ fn a_signal_ends_a_recording_whose_encoder_is_stuck() {
     let lab = Lab::new();
     let words = "--input-format lavfi testsrc2=s=96x64:r=25 --live -o out.mkv --filter none";
     let mut running = lab.start_with("encoding:hang:5", &format!("{words} --progress json"));
-    running.wait_for_frames(5);
-    // Nothing tells when the next frame reaches the encoder. It is due in 40 ms.
-    std::thread::sleep(std::time::Duration::from_secs(1));
+    running.wait_for_frames(1);
+    // Nothing tells when the sixth frame reaches the encoder. It is due within 200 ms.
+    std::thread::sleep(std::time::Duration::from_secs(2));
     running.signal("INT");
     running.finish().expect(130, "out.partial.mkv");
     assert!(lab.times("out.partial.mkv").len() >= 4);

@@ -12,6 +12,7 @@ use super::pigment::{GLAZES, Layers};
 use crate::grid::{Curve, LUMA, Resampler};
 use crate::image::rows::RgbRows;
 use crate::image::{Depth, PAPER, PictureMut};
+use crate::paint::sizes::Sizes;
 use crate::paint::style::Effects;
 use crate::simd::math::{exp2, load, splat, store};
 use crate::simd::{Aligned, LANES};
@@ -31,8 +32,54 @@ struct Row<'a> {
     plain: &'a [f32],
     detail: &'a [f32],
     accents: &'a [f32],
-    /// Tooth, relief, rag, blooms, cover and bristles.
-    sheet: &'a [Aligned<f32>; 6],
+    surface: &'a Surface,
+}
+
+/// One row of the paper's textures.
+struct Surface {
+    tooth: Aligned<f32>,
+    relief: Aligned<f32>,
+    rag: Aligned<f32>,
+    blooms: Aligned<f32>,
+    cover: Aligned<f32>,
+    bristles: Aligned<f32>,
+}
+
+impl Surface {
+    fn new(span: usize) -> Self {
+        let [tooth, relief, rag, blooms, mut cover, bristles] = [span; 6].map(Aligned::new);
+        // With no border, the paint covers everything.
+        cover.fill(9.0);
+        Self { tooth, relief, rag, blooms, cover, bristles }
+    }
+
+    #[inline(always)]
+    fn read<S: Simd>(&mut self, simd: S, paper: &Paper, direction: Option<[&[f32]; 2]>, y: usize) {
+        for (out, texture) in [
+            (&mut self.tooth, Some(&paper.tooth)),
+            (&mut self.relief, Some(&paper.relief)),
+            (&mut self.rag, Some(&paper.rag)),
+            (&mut self.blooms, paper.blooms.as_ref()),
+            (&mut self.cover, paper.cover.as_ref()),
+        ] {
+            if let Some(texture) = texture {
+                read_texture(simd, out, texture_row(texture, y));
+            }
+        }
+        if let (Some(direction), Some(marks)) = (direction, &paper.bristles) {
+            let marks = marks.each_ref().map(|texture| texture_row(texture, y));
+            choose_bristles(simd, &mut self.bristles, direction, marks);
+        }
+    }
+}
+
+/// Enlarges the layers to the frame's size.
+struct Enlargers {
+    cubic: Resampler,
+    linear: Resampler,
+    accents: Option<Resampler>,
+    /// The frame's rows to one of the wash.
+    zoom: f32,
 }
 
 pub(super) fn lay<T: Depth>(
@@ -41,50 +88,56 @@ pub(super) fn lay<T: Depth>(
     paper: &Paper,
     out: &mut PictureMut<T>,
 ) {
-    let (level, frame, wash) = (layers.soft.level, paper.sizes.frame, paper.sizes.wash);
-    let (cubic, linear) =
-        (Resampler::new(wash, frame, Curve::Cubic), Resampler::new(wash, frame, Curve::Linear));
-    let fine =
-        layers.accents.as_ref().map(|grid| (grid, Resampler::new(grid.size, frame, Curve::Cubic)));
-    let zoom = frame.1 as f32 / wash.1 as f32;
-    let span = frame.0.next_multiple_of(LANES);
+    let Sizes { frame, wash, .. } = paper.sizes;
+    let by = Enlargers {
+        cubic: Resampler::new(wash, frame, Curve::Cubic),
+        linear: Resampler::new(wash, frame, Curve::Linear),
+        accents: layers.accents.as_ref().map(|grid| Resampler::new(grid.size, frame, Curve::Cubic)),
+        zoom: frame.1 as f32 / wash.1 as f32,
+    };
     // Each band enlarges three rows of the layers that its neighbour does too.
-    let height = ((34.0 * zoom) as usize).max(16);
-    out.bands(height).into_par_iter().for_each(|(top, mut band)| {
-        let rows = top..top + band.layout.height;
-        let [mut density, mut smooth] = [layers.density.each_ref(), [&layers.soft, &layers.glaze, &layers.contour]]
-            .map(|grids| grids.map(|grid| cubic.band(grid, rows.clone())));
-        let mut rough = [&layers.bounds[0], &layers.bounds[1], &layers.spacing, &layers.plain, &layers.detail]
-            .map(|grid| linear.band(grid, rows.clone()));
-        let mut direction = (layers.direction.as_ref()).map(|d| d.each_ref().map(|grid| linear.band(grid, rows.clone())));
-        let mut accents = fine.as_ref().map(|(grid, by)| by.band(grid, rows.clone()));
-        let (zeros, mut sheet) = (Aligned::new(span), [(); 6].map(|()| Aligned::new(span)));
-// With no border, the paint covers everything.
-sheet[4].fill(9.0);
-        let mut painted = RgbRows::new(span);
-        for y in rows {
-            let textures = [Some(&paper.tooth), Some(&paper.relief), Some(&paper.rag), paper.blooms.as_ref(), paper.cover.as_ref()];
-            let [soft, glaze, contour] = smooth.each_mut().map(|band| band.row(y));
-            let [low, high, spacing, plain, detail] = rough.each_mut().map(|band| band.row(y));
-            let density = density.each_mut().map(|band| band.row(y));
-            let accents = accents.as_mut().map_or(&zeros[..], |band| band.row(y));
-            let direction = direction.as_mut().map(|bands| bands.each_mut().map(|band| band.row(y)));
-            dispatch!(level, simd => {
-                for (out, texture) in sheet.iter_mut().zip(textures) {
-                    if let Some(texture) = texture {
-                        read_texture(simd, out, texture_row(texture, y));
-                    }
-                }
-                if let (Some(direction), Some(marks)) = (direction, &paper.bristles) {
-                    choose_bristles(simd, &mut sheet[5], direction, marks.each_ref().map(|t| texture_row(t, y)));
-                }
-                let (bounds, sheet) = ([low, high], &sheet);
-                let row = Row { density, soft, bounds, contour, glaze, spacing, plain, detail, accents, sheet };
-                paint_row(simd, &row, effects, zoom, painted.row(y));
-                painted.write(simd, &mut band, y - top);
-            });
-        }
-    });
+    let bands = out.bands(((34.0 * by.zoom) as usize).max(16)).into_par_iter();
+    bands.for_each(|(top, band)| lay_band(layers, effects, paper, &by, top, band));
+}
+
+fn lay_band<T: Depth>(
+    layers: &Layers,
+    effects: &Effects,
+    paper: &Paper,
+    by: &Enlargers,
+    top: usize,
+    mut out: PictureMut<T>,
+) {
+    let rows = top..top + out.layout.height;
+    let cubic = |grid| by.cubic.band(grid, rows.clone());
+    let linear = |grid| by.linear.band(grid, rows.clone());
+    let mut density = layers.density.each_ref().map(cubic);
+    let mut smooth = [&layers.soft, &layers.glaze, &layers.contour].map(cubic);
+    let mut bounds = layers.bounds.each_ref().map(linear);
+    let mut rough = [&layers.spacing, &layers.plain, &layers.detail].map(linear);
+    let mut direction = layers.direction.as_ref().map(|grids| grids.each_ref().map(linear));
+    let accents = layers.accents.as_ref().zip(by.accents.as_ref());
+    let mut accents = accents.map(|(grid, by)| by.band(grid, rows.clone()));
+    let span = out.layout.width.next_multiple_of(LANES);
+    let zeros = Aligned::new(span);
+    let mut surface = Surface::new(span);
+    let mut painted = RgbRows::new(span);
+    for y in rows {
+        let [soft, glaze, contour] = smooth.each_mut().map(|band| band.row(y));
+        let [spacing, plain, detail] = rough.each_mut().map(|band| band.row(y));
+        let density = density.each_mut().map(|band| band.row(y));
+        let bounds = bounds.each_mut().map(|band| band.row(y));
+        let accents = accents.as_mut().map_or(&zeros[..], |band| band.row(y));
+        let direction = direction.as_mut().map(|bands| bands.each_mut().map(|band| band.row(y)));
+        dispatch!(layers.soft.level, simd => surface.read(simd, paper, direction, y));
+        let surface = &surface;
+        let row =
+            Row { density, soft, bounds, contour, glaze, spacing, plain, detail, accents, surface };
+        dispatch!(layers.soft.level, simd => {
+            paint_row(simd, &row, effects, by.zoom, painted.row(y));
+            painted.write(simd, &mut out, y - top);
+        });
+    }
 }
 
 fn texture_row(texture: &Texture, y: usize) -> &[u8] {
@@ -138,7 +191,7 @@ fn paint_row<S: Simd>(
     let keenness = zoom.min(3.5);
     let line_width = (0.095 + 0.04 * e.ink).max(0.2 / zoom);
     for x in (0..out[0].len()).step_by(S::f32s::LEN) {
-        let [tooth, relief, rag, bloom, cover, bristles] = row.sheet;
+        let Surface { tooth, relief, rag, blooms: bloom, cover, bristles } = row.surface;
         let (tooth, rag) = (load(simd, tooth, x), load(simd, rag, x));
         let mut density = [one; 3];
         let mut tone = splat(simd, 0.0);

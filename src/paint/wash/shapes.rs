@@ -17,12 +17,12 @@ pub(super) struct Wash {
     contours: PictureBuf<u8>,
 }
 
-/// The samples to one unit of an accent, and the sample for none.
-const ACCENT: (f32, f32) = (255.0, 128.0);
+/// The sample that stands for no accent.
+const NO_ACCENT: f32 = 128.0;
 
 fn store<T: Depth>(grids: &[Grid], scale: f32, offset: f32) -> PictureBuf<T> {
-    let ((width, height), grey) = (grids[0].size, grids.len() == 1);
-    let model = if grey { Model::Grey } else { Model::Rgb };
+    let (width, height) = grids[0].size;
+    let model = if grids.len() == 1 { Model::Grey } else { Model::Rgb };
     let mut picture =
         PictureBuf::new(Layout { width, height, model, depth: T::DEPTH, alpha: false });
     for (grid, plane) in grids.iter().zip(&mut picture.view_mut().planes) {
@@ -71,7 +71,8 @@ impl Wash {
         if let Some(filter) = filter {
             let blank = PictureBuf::new(colours.layout);
             let source = std::mem::replace(&mut colours, blank);
-            let (source, out) = (source.view(), &mut colours.view_mut());
+            let source = source.view();
+            let out = &mut colours.view_mut();
             if filter.kind.blends_sectors() {
                 let brush = cells!([detail] => 1.0 - 0.55 * detail);
                 filter.run_tiles(level, &source, Some(brush.plane()), out);
@@ -88,7 +89,7 @@ impl Wash {
             colours,
             detail: store(&[detail], 255.0, 0.0),
             contours,
-            accents: accents.map(|accents| store(&[accents], ACCENT.0, ACCENT.1)),
+            accents: accents.map(|accents| store(&[accents], 255.0, NO_ACCENT)),
         }
     }
 
@@ -128,7 +129,7 @@ impl Wash {
 
     /// Marks too fine for the wash: positive where darker than it.
     pub fn accents(&self, level: Level) -> Option<Grid> {
-        self.accents.as_ref().map(|accents| fetch(level, accents, 0, ACCENT.0, ACCENT.1))
+        self.accents.as_ref().map(|accents| fetch(level, accents, 0, 255.0, NO_ACCENT))
     }
 }
 
