@@ -28,13 +28,18 @@ lint:
 	$(VENV)/bin/ruff format --check scripts
 	$(VENV)/bin/mypy --cache-dir target/mypy --strict --ignore-missing-imports scripts
 
-# make bench [CLIP=your-1080p-footage.mp4] [ONLY="peers kernels conversions live jobs"]
+# make bench [PEERS=no] [ONLY="live peers"] [CLIP=your-1080p-footage.mp4]
+OWN_TABLES = kernels conversions live jobs motion flicker
+TABLES = $(or $(ONLY),$(OWN_TABLES) $(if $(filter no,$(PEERS)),,peers))
 bench: build
 	scripts/setup.sh bench
 	python3 -m venv $(VENV)
-	$(VENV)/bin/pip install -q "pykuwahara==0.5.*" opencv-python-headless
+	$(VENV)/bin/pip install -q numpy opencv-python-headless
+ifneq ($(filter peers,$(TABLES)),)
+	$(VENV)/bin/pip install -q "pykuwahara==0.5.*"
 	$(VENV)/bin/pip install -q "bpy==4.5.*" || echo "Blender needs Python 3.11, and is left out"
-	$(VENV)/bin/python scripts/bench.py $(if $(CLIP),--clip "$(CLIP)") $(ONLY)
+endif
+	$(VENV)/bin/python scripts/bench.py $(if $(CLIP),--clip "$(CLIP)") $(TABLES)
 
 pictures: build
 	python3 -m venv $(VENV)

@@ -1,5 +1,5 @@
 //! Each filter on a 1080p RGB picture, at each depth. `KUWAHARA_SIMD` chooses the instruction set
-//! and `RAYON_NUM_THREADS` the threads; `make bench` runs them all.
+//! and `RAYON_NUM_THREADS` the threads; `cargo bench` runs them all.
 //!
 //! These go through the public interface, so they include splitting the channels into planes.
 

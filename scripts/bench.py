@@ -5,20 +5,25 @@ import os
 import platform
 import re
 import tempfile
+import time
 from pathlib import Path
 
 import bench_jobs
 import bench_live
+import bench_motion
 import bench_peers
 import bench_speed
-from manual import ROOT, ffmpeg, fill, run
+from footage import benchmark_clip
+from manual import fill, run
 
 SECTIONS = {
-    "peers": bench_peers.measure,
     "kernels": bench_speed.kernels,
     "conversions": bench_speed.conversions,
     "live": bench_live.measure,
     "jobs": bench_jobs.measure,
+    "motion": bench_motion.motion,
+    "flicker": bench_motion.flicker,
+    "peers": bench_peers.measure,
 }
 
 
@@ -35,15 +40,17 @@ def main() -> None:
     parser.add_argument("--clip", type=Path, help="a few seconds of 1080p footage")
     parser.add_argument("sections", nargs="*", help=f"any of: {' '.join(SECTIONS)}")
     arguments = parser.parse_args()
+    if unknown := set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section {min(unknown)}; choose from {', '.join(SECTIONS)}")
+    given = arguments.clip and arguments.clip.resolve()
     with tempfile.TemporaryDirectory() as folder:
-        clip = arguments.clip.resolve() if arguments.clip else Path(folder, "sample.mp4")
-        if not arguments.clip:
-            ffmpeg("-i", ROOT / "samples/clip.mp4", "-t", 2, "-an", "-s", "1920x1080", clip)
         os.chdir(folder)
+        clip = given or benchmark_clip(Path(folder, "sample.mp4"))
         for name in arguments.sections or SECTIONS:
-            command = f"make bench CLIP={clip.name}" if arguments.clip else "make bench"
+            started = time.perf_counter()
+            command = f"make bench ONLY={name}" + (f" CLIP={clip.name}" if given else "")
             text = f"{SECTIONS[name](clip)}\n\n`{command}` on {machine()}."
-            print(text, end="\n\n", flush=True)
+            print(f"{text}\n({time.perf_counter() - started:.0f} s)\n", flush=True)
             fill("performance.md", name, text)
 
 

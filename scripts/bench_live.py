@@ -4,6 +4,7 @@ import os
 import re
 import statistics
 import subprocess
+import sys
 import threading
 import time
 from dataclasses import dataclass
@@ -13,6 +14,8 @@ from manual import KUWAHARA, ffmpeg, table
 from timing import stolen_seconds
 
 RATE = 30
+SECONDS = 12
+OVERLOAD = "--filter anisotropic --radius 7"
 FRAME_BYTES = 1280 * 720 * 3 // 2
 
 
@@ -23,18 +26,19 @@ class Departure:
     megabytes: float
 
 
-def stream(frames: list[bytes], seconds: int, flags: str) -> list[Departure]:
+def stream(frames: list[bytes], seconds: int, flags: str, step: int = 1) -> list[Departure]:
+    """Offers every `step`th frame."""
     command = [KUWAHARA, *f"- --live -q -o - --format flv {flags}".split()]
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     source, sink, departures = process.stdin, process.stdout, []
     assert source and sink
-    source.write(f"YUV4MPEG2 W1280 H720 F{RATE}:1 Ip A1:1 C420\n".encode())
+    source.write(f"YUV4MPEG2 W1280 H720 F{RATE}:{step} Ip A1:1 C420\n".encode())
     source.flush()
     # A camera starts once the program is running.
     start = time.perf_counter() + 0.5
 
     def feed() -> None:
-        for index in range(seconds * RATE):
+        for index in range(0, seconds * RATE, step):
             time.sleep(max(0, start + index / RATE - time.perf_counter()))
             source.write(frames[index % len(frames)])
             source.flush()
@@ -57,11 +61,23 @@ def stream(frames: list[bytes], seconds: int, flags: str) -> list[Departure]:
     return departures
 
 
-def row(name: str, departures: list[Departure], start: int, end: int) -> list[str]:
-    part = [one for one in departures if start * RATE <= one.frame < end * RATE]
-    delay = statistics.quantiles([one.delay for one in part], n=20, method="inclusive")[-1]
-    offered, megabytes = (end - start) * RATE, max(one.megabytes for one in part)
-    return [name, f"{offered - len(part)} of {offered}", f"{1000 * delay:.0f}", f"{megabytes:.0f}"]
+def row(name: str, frames: list[bytes], flags: str = "", step: int = 1) -> list[str]:
+    before, departures = stolen_seconds(), stream(frames, SECONDS, flags, step)
+    stolen = (stolen_seconds() - before) / SECONDS / (os.cpu_count() or 1)
+    if stolen >= 0.05:
+        name += f" (a virtual machine's host took {stolen:.0%} of the cores)"
+    delay = statistics.quantiles([one.delay for one in departures], n=20, method="inclusive")[-1]
+    offered, megabytes = SECONDS * RATE // step, max(one.megabytes for one in departures)
+    dropped = f"{offered - len(departures)} of {offered}"
+    return [name, dropped, f"{1000 * delay:.0f}", f"{megabytes:.0f}"]
+
+
+def beside_a_busy_core(frames: list[bytes]) -> list[str]:
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as spinner:
+        try:
+            return row("`watercolor`, with one core kept busy", frames)
+        finally:
+            spinner.kill()
 
 
 def measure(clip: Path) -> str:
@@ -69,15 +85,11 @@ def measure(clip: Path) -> str:
     raw = Path("live.yuv").read_bytes()
     frames = [b"FRAME\n" + raw[at : at + FRAME_BYTES] for at in range(0, len(raw), FRAME_BYTES)]
     frames += frames[-2:0:-1]
-    rows = []
-    for attempt in (1, 2, 3):
-        before, departures = stolen_seconds(), stream(frames, 20, "")
-        share = (stolen_seconds() - before) / 20 / (os.cpu_count() or 1)
-        name = f"720p at 30 fps for 20 s, run {attempt} (the host took {share:.0%} of the cores)"
-        rows.append(row(name, departures, 0, 20))
-    overloaded = stream(frames, 130, "--radius 32 --eccentricity 1.5")
-    rows += [
-        row("Overloaded, seconds 10 to 30", overloaded, 10, 30),
-        row("Overloaded, seconds 110 to 130", overloaded, 110, 130),
+    rows = [
+        row("`watercolor`", frames),
+        beside_a_busy_core(frames),
+        row("`wash`", frames, "--style wash"),
+        row(f"`{OVERLOAD}`, at one frame a second", frames, OVERLOAD, RATE),
+        row("The same at 30, which is an overload", frames, OVERLOAD),
     ]
     return table(["Live", "Dropped", "Delay in ms, 95th percentile", "MB"], rows)

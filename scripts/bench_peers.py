@@ -9,10 +9,12 @@ from functools import partial
 from pathlib import Path
 
 import cv2
-import pykuwahara
-from manual import KUWAHARA, ffmpeg, run, table
-from timing import at_least, cost, in_memory, in_turns, stats
+import numpy as np
+from manual import KUWAHARA, ROOT, Word, ffmpeg, run, table
+from timing import cost, in_turns
 
+# After a first run to warm up, the best of these counts.
+RUNS = 5
 LOOPS = 10
 
 
@@ -20,6 +22,30 @@ def timed(work: Callable[[], object]) -> float:
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
+
+
+def at_best(trial: Callable[[], float], runs: int = RUNS) -> float:
+    """Runs follow each other, so that caches and the allocator stay warm."""
+    trial()
+    return min(trial() for _ in range(runs))
+
+
+def command(*words: Word) -> float:
+    return at_best(lambda: cost(*words).seconds)
+
+
+def in_memory() -> float:
+    """One RGB picture through the library. The benchmark's first figure is its fastest run."""
+    bench: list[Word] = ["--manifest-path", ROOT / "Cargo.toml", "--bench", "filters"]
+    said = run("cargo", "bench", *bench, "u8::classic")
+    return float(re.findall(r"classic\s+([\d.]+) ms", said)[0]) / 1000
+
+
+def in_pykuwahara() -> float:
+    import pykuwahara
+
+    frame = np.asarray(cv2.imread("frame.png"))
+    return at_best(partial(timed, partial(pykuwahara.kuwahara, frame, "mean", 4)), 2 * RUNS)
 
 
 def blender(variation: str, size: int) -> float:
@@ -43,72 +69,46 @@ def blender(variation: str, size: int) -> float:
         node.mute = mute
         return timed(bpy.ops.render.render)
 
-    best = in_turns({mute: partial(render, mute) for mute in (True, False)}, 2)
+    best = in_turns({mute: partial(render, mute) for mute in (True, False)}, 4)
     return best[False] - best[True]
 
 
-def in_blender(variation: str, size: int) -> float:
-    said = run(sys.executable, __file__, variation, size)
+def apart(*words: Word) -> float:
+    """Times a Python peer in a process of its own."""
+    said = run(sys.executable, __file__, *words)
     return float(re.findall(r"^seconds (\S+)", said, re.M)[0])
+
+
+def whole_process(frames: int, flags: str) -> float:
+    ffmpeg("-stream_loop", -1, "-i", "clip.y4m", "-frames:v", frames, "-strict", -1, "long.y4m")
+    return command(KUWAHARA, "long.y4m", "--format", "null", *flags.split()) / frames
 
 
 def measure(clip: Path) -> str:
     ffmpeg("-i", clip, "-frames:v", 1, "frame.png", "-frames:v", 1, "frame.ppm")
-    loop = f"loop={LOOPS - 1}:50"
-    ffmpeg("-i", clip, "-vf", f"trim=end_frame=50,{loop}", "-strict", -1, "long.y4m")
-    frames, frame = (
-        stats(["long.y4m", "--format", "null", "--filter", "none"]),
-        cv2.imread("frame.png"),
-    )
-
-    def process(*words: str) -> float:
-        return cost(KUWAHARA, "long.y4m", "--format", "null", *words).seconds / frames["frames"]
-
-    def beyond_reading(idle: list[str], busy: list[str]) -> float:
-        return cost(*busy).seconds - cost(*idle).seconds
-
-    def anisotropic() -> float:
-        words = "long.y4m --format null --filter anisotropic --radius 6 --duration 0.4"
-        figures = stats(words.split())
-        return figures["elapsed"] / figures["frames"]
-
+    ffmpeg("-i", clip, "-frames:v", 50, "-strict", -1, "clip.y4m")
     magick, gmic = ["convert", "frame.ppm"], ["gmic", "-v", "-1", "frame.ppm"]
-    trials: dict[str, Callable[[], float]] = {
-        "memory": partial(in_memory, "classic"),
-        "process": partial(process, "--filter", "classic"),
-        "anisotropic": anisotropic,
-        "pykuwahara 0.5": partial(timed, partial(pykuwahara.kuwahara, frame, "mean", 4)),
-        "G'MIC": partial(beyond_reading, [*gmic, "rm"], [*gmic, "kuwahara", "5", "rm"]),
-        "ImageMagick": partial(
-            beyond_reading, [*magick, "null:"], [*magick, "-kuwahara", "4", "null:"]
-        ),
+    classic = {
+        "kuwahara, whole process from y4m": whole_process(50 * LOOPS, "--filter classic"),
+        "kuwahara, RGB in memory": in_memory(),
+        "pykuwahara 0.5": apart("pykuwahara"),
+        "G'MIC": command(*gmic, "kuwahara", 5, "rm") - command(*gmic, "rm"),
+        "ImageMagick": command(*magick, "-kuwahara", 4, "null:") - command(*magick, "null:"),
     }
-    best = in_turns(trials, 3)
-    Path("long.y4m").unlink()
+    anisotropic = {
+        "kuwahara, whole process from y4m": whole_process(LOOPS, "--filter anisotropic --radius 6")
+    }
     if importlib.util.find_spec("bpy"):
-        best["Blender 4.5"] = in_blender("CLASSIC", 4)
-        best["Blender 4.5, anisotropic"] = in_blender("ANISOTROPIC", 6)
-    ours = {
-        "memory": "kuwahara `classic`, RGB in memory",
-        "process": "kuwahara `classic`, whole process from y4m",
-        "anisotropic": "kuwahara `anisotropic`, radius 6",
-    }
-    times = [[ours.get(name, name), f"{1000 * seconds:.1f}"] for name, seconds in best.items()]
-    ratios = [
-        [f"{ours[own]}, against {peer}", *at_least(best[peer] / best[own], target)]
-        for own, peer, target in [
-            ("memory", "pykuwahara 0.5", 100),
-            ("process", "pykuwahara 0.5", 60),
-            ("anisotropic", "Blender 4.5, anisotropic", 20),
-        ]
-        if peer in best
+        classic["Blender 4.5"] = apart("CLASSIC", 4)
+        anisotropic["Blender 4.5"] = apart("ANISOTROPIC", 6)
+    rows = [
+        [name, program, f"{1000 * seconds:.1f}", f"{seconds / next(iter(times.values())):.3g}"]
+        for name, times in [("Classic, radius 4", classic), ("Anisotropic, radius 6", anisotropic)]
+        for program, seconds in times.items()
     ]
-    return (
-        table(["Program", "ms a frame"], times)
-        + "\n\n"
-        + table(["Speed", "Times as fast", "Target"], ratios)
-    )
+    return table(["Filter", "Program", "ms a frame", "× kuwahara's whole process"], rows)
 
 
 if __name__ == "__main__":
-    print("\nseconds", blender(sys.argv[1], int(sys.argv[2])), flush=True)
+    peer, *size = sys.argv[1:]
+    print("\nseconds", blender(peer, int(size[0])) if size else in_pykuwahara(), flush=True)

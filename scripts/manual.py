@@ -1,12 +1,15 @@
 """What the scripts that write parts of the manual share."""
 
+import os
 import re
 import subprocess
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-KUWAHARA = str(ROOT / "target/release/kuwahara")
+KUWAHARA = str(Path(os.environ.get("KUWAHARA", ROOT / "target/release/kuwahara")).resolve())
+# The default style, and the quick one.
+STYLES = ["watercolor", "wash"]
 
 Word = str | Path | int | float
 
@@ -21,6 +24,12 @@ def run(*words: Word) -> str:
 
 def ffmpeg(*words: Word) -> None:
     run("ffmpeg", "-nostdin", "-v", "error", "-y", *words)
+
+
+def filters() -> list[str]:
+    """The names that the program's own help gives."""
+    listed = re.findall(r"The Kuwahara filter: (.*) or none", run(KUWAHARA, "styles", STYLES[0]))
+    return str(listed[0]).split(", ")
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

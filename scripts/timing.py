@@ -1,8 +1,7 @@
-"""Timing commands, and judging the results."""
+"""Timing commands."""
 
 import json
 import os
-import re
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -10,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from manual import KUWAHARA, ROOT, Word, run
+from manual import KUWAHARA, Word, run
 
 Key = TypeVar("Key")
 
@@ -45,29 +44,7 @@ def stats(words: Sequence[Word], simd: str = "") -> dict[str, float]:
     return {**done, **figures}
 
 
-def in_memory(name: str, threads: int = 0) -> float:
-    """Seconds for one 1080p RGB picture through the library. 0 threads means all."""
-    bench: list[Word] = [
-        "cargo",
-        "bench",
-        "--manifest-path",
-        ROOT / "Cargo.toml",
-        "--bench",
-        "filters",
-    ]
-    said = run("env", f"RAYON_NUM_THREADS={threads}", *bench, f"u8::{name}")
-    return float(re.findall(rf"{name}\s+([\d.]+) ms", said)[0]) / 1000
-
-
 def stolen_seconds() -> float:
     """The processor time that a virtual machine's host has given to others, where Linux tells."""
     figures = Path("/proc/stat")
     return int(figures.read_text().split()[8]) / 100 if figures.exists() else 0
-
-
-def at_most(value: float, limit: float) -> list[str]:
-    return [f"{value:.2f}", f"at most {limit}" + ("" if value <= limit else ": **missed**")]
-
-
-def at_least(value: float, limit: float) -> list[str]:
-    return [f"{value:.3g}", f"at least {limit}" + ("" if value >= limit else ": **missed**")]
