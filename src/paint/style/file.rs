@@ -146,26 +146,27 @@ fn plain(value: &Value) -> String {
     }
 }
 
+fn read_version(entry: &Entry) -> Result<i64> {
+    let fault = match plain(&entry.value).parse() {
+        Ok(known @ 1..=VERSION) => return Ok(known),
+        Ok(newer) if newer > VERSION => {
+            format!("this style is of version {newer}, and needs a newer kuwahara")
+        }
+        _ => format!("version must be 1 or {VERSION}"),
+    };
+    Err(on_line(entry.line, fault))
+}
+
 /// Removes the three keys that decide what the others mean. `None` is a filter alone.
 fn take_medium(entries: &mut Vec<Entry>) -> Result<Option<Medium>> {
     let mut take = |key| Some(entries.remove(entries.iter().position(|entry| entry.key == key)?));
     let [version, paint, technique] = ["version", "paint", "technique"].map(&mut take);
-    let version = match version {
-        None => None,
-        Some(Entry { value: Value::Integer(number @ 1..=VERSION), line, .. }) => {
-            Some((number, line))
-        }
-        Some(Entry { value: Value::Integer(newer), line, .. }) if newer > VERSION => {
-            let fault = format!("this style is of version {newer}, and needs a newer kuwahara");
-            return Err(on_line(line, fault));
-        }
-        Some(other) => return Err(on_line(other.line, format!("version must be 1 or {VERSION}"))),
-    };
-    let painted = match paint {
-        None => true,
-        Some(Entry { value: Value::Boolean(painted), .. }) => painted,
-        Some(other) => return Err(on_line(other.line, "paint must be true or false")),
-    };
+    let version =
+        version.map(|entry| read_version(&entry).map(|number| (number, entry.line))).transpose()?;
+    let painted = paint.map_or(Ok(true), |entry| {
+        let said = plain(&entry.value).to_ascii_lowercase();
+        said.parse().map_err(|_| on_line(entry.line, "paint must be true or false"))
+    })?;
     match (technique, version) {
         (None, _) if !painted => Ok(None),
         (None, None | Some((1, _))) => Ok(Some(Medium::Wash)),

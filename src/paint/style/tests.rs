@@ -42,6 +42,7 @@ fn names_are_taken_in_any_letter_case() {
         "version = 2\ntechnique = 'glaze'\nfilter = 'mlv'\nguide = 'rgb'\npalette = 'earth'";
     assert_eq!(parse(&lower.to_uppercase()), parse(lower));
     assert_eq!(parse("Filter = 'None'").get("FILTER").as_deref(), Some("none"));
+    assert_eq!(parse("version = '2'\npaint = 'False'"), Style::unpainted());
     assert_eq!(Style::named("Oil"), Style::named("oil"));
 }
 
