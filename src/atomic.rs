@@ -47,7 +47,7 @@ fn partial_names(destination: &Path) -> impl Iterator<Item = PathBuf> {
 }
 
 pub(crate) fn already_exists(path: &Path) -> Error {
-    Error::Usage(format!("{} already exists; add -y to replace it", path.display()))
+    Error::Usage(crate::Hint::Overwrite.after(format!("{} already exists", path.display())))
 }
 
 pub(crate) fn check_free(path: &Path, overwrite: bool) -> Result<()> {

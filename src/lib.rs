@@ -50,6 +50,8 @@ mod atomic;
 #[cfg(feature = "ffmpeg")]
 mod cancel;
 #[cfg(feature = "ffmpeg")]
+mod hint;
+#[cfg(feature = "ffmpeg")]
 mod job;
 #[cfg(feature = "ffmpeg")]
 mod media;
@@ -61,6 +63,7 @@ mod settings;
 #[cfg(feature = "ffmpeg")]
 pub use {
     cancel::Cancel,
+    hint::{Hint, set_hints},
     job::{Batch, BatchFile, Controls, Job, Outcome, convert, convert_resumably, gallery},
     media::{Camera, CameraMode, Source, Target, cameras, set_ffmpeg_log},
     pipeline::{Event, Monitor, Progress, Report, Snapshot, Stats},

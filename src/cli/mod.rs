@@ -3,6 +3,7 @@
 mod args;
 mod batch;
 mod convert;
+mod hints;
 mod info;
 mod paint_flags;
 #[cfg(feature = "preview")]
@@ -29,6 +30,7 @@ pub fn main() -> ExitCode {
         // SAFETY: no other thread exists yet. SVT-AV1 prints by itself, and has no other switch.
         unsafe { std::env::set_var("SVT_LOG", "0") };
     }
+    kuwahara::set_hints(hints::wording);
     let reporter = Reporter::new(&flags);
     let mut controls = Controls::default();
     (controls.threads, controls.overwrite) = (flags.threads, flags.overwrite);

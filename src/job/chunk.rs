@@ -7,7 +7,7 @@ use super::chunk_file::{ChunkWriter, Flaw, Verified, verify};
 use super::{Controls, Job};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::media::{Encoder, Feed, Span};
+use crate::media::{Encoder, Feed, Latency, Span};
 use crate::pipeline::{Event, Pipeline, Report, Start};
 
 impl Job {
@@ -44,7 +44,7 @@ impl Job {
         if self.verify(index, &controls.cancel)?.is_ok() {
             return Ok(None);
         }
-        let encoder = Encoder::open(&route, settings, threads, false, false)?;
+        let encoder = Encoder::open(&route, settings, threads, Latency::Any)?;
         let sink = ChunkWriter::create(
             &self.chunk_path(index),
             &self.id,

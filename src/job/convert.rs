@@ -2,9 +2,10 @@
 
 use super::Controls;
 use crate::error::{Error, Result};
+use crate::hint::Hint;
 use crate::media::{
-    Container, Encoder, Feed, Input, Microphone, Muxer, Route, Sink, Source, Span, Stills, Target,
-    Timing,
+    Access, Container, Encoder, Feed, Input, Latency, Microphone, Muxer, Route, Sink, Source, Span,
+    Stills, Styling, Target, Timing,
 };
 use crate::pipeline::{Event, Pipeline, Report, Start};
 use crate::settings::Settings;
@@ -61,7 +62,7 @@ pub(super) fn check_request(
     let container = target.container(settings)?;
     target.check_apart_from(source)?;
     match target {
-        Target::File(path) if !target.is_in_place() && !container.is(&["null"]) => {
+        Target::File(path) if !target.is_in_place() && container.access != Access::Nowhere => {
             crate::atomic::check_free(path, overwrite)?
         }
         _ => {}
@@ -85,10 +86,11 @@ fn open(
     let microphone =
         settings.microphone.as_ref().map(|name| Microphone::open(name, &input)).transpose()?;
     let is_file = matches!(target, Target::File(_)) && !target.is_in_place();
-    if container.is(&["png"]) && input.container() == "apng" && is_file {
-        container = Container::find("apng", false)?;
+    if container.name() == "png" && input.container() == "apng" && is_file {
+        container = Container::named("apng")?;
     }
-    let mut route = Route::new(&input, settings, container, controls.monitor.is_some())?;
+    let styling = if controls.monitor.is_some() { Styling::Changeable } else { Styling::Fixed };
+    let mut route = Route::new(&input.describe(), settings, container, styling)?;
     let pictures = container.timing == Timing::Picture && !target.is_in_place();
     route.one_frame = pictures && is_file;
     if route.one_frame
@@ -97,15 +99,18 @@ fn open(
         && settings.start.is_zero()
     {
         let example = format!("frames/%04d.{}", container.name());
-        input.warnings.push(format!("{target} holds only the first frame; choose another with --start, or all with a name like {example}"));
+        let cause = format!(
+            "{target} holds only the first frame, and a name like {example} would hold all"
+        );
+        input.warnings.push(Hint::OtherFrame.after(cause));
     }
-    let encoder = Encoder::open(
-        &route,
-        settings,
-        threads,
-        live || target.is_in_place() && *target != Target::Discard,
-        live,
-    )?;
+    let latency = match target {
+        _ if live => Latency::Live,
+        Target::Discard => Latency::Any,
+        _ if target.is_in_place() => Latency::Prompt,
+        _ => Latency::Any,
+    };
+    let encoder = Encoder::open(&route, settings, threads, latency)?;
     let sink: Box<dyn Sink> = if pictures {
         encoder.refuse_leftovers()?;
         Box::new(Stills::open(target, controls.overwrite)?)
@@ -122,7 +127,7 @@ fn open(
     let streams_out = matches!(target, Target::Url(url) if Source::Url(url.clone()).is_live(&Settings::default()));
     let pipeline = Pipeline {
         // A stream or a virtual camera takes frames at their own pace.
-        paced: (live || streams_out || container.is(&["v4l2"])) && input.has_no_pace(),
+        paced: (live || streams_out || container.access == Access::Device) && input.has_no_pace(),
         feed: Feed::new(input, &route, Span::Whole, threads)?,
         style: settings.style.clone(),
         start: Start::default(),

@@ -14,7 +14,8 @@ use super::Controls;
 use super::convert::check_request;
 use crate::error::{Error, Result};
 use crate::media::{
-    Encoder, Feed, Input, Item, Route, Sink, Source, Span, Stills, Target, Timed, Timing, to_bgra,
+    Container, Encoder, Feed, Input, Item, Latency, Route, Sink, Source, Span, Stills, Styling,
+    Target, Timed, Timing, to_bgra,
 };
 use crate::paint::Style;
 use crate::pipeline::{paint_alone, thread_pool};
@@ -100,7 +101,7 @@ fn grab(
     let take = |input: Input, settings: &Settings| {
         // JPEG has no alpha, so transparency is laid over paper.
         let route =
-            Route::new(&input, settings, crate::media::Container::find("jpg", true)?, true)?;
+            Route::new(&input.describe(), settings, Container::named("jpg")?, Styling::Changeable)?;
         let mut feed = Feed::new(input, &route, Span::Whole, controls.threads())?;
         loop {
             match feed.next()? {
@@ -140,7 +141,7 @@ fn save(
             plane.row(y).iter_mut().zip(row).for_each(|(to, pixel)| *to = (pixel >> shift) as u8);
         }
     }
-    let mut encoder = Encoder::open(route, settings, 1, false, false)?;
+    let mut encoder = Encoder::open(route, settings, 1, Latency::Any)?;
     let mut file = Box::new(Stills::open(target, controls.overwrite)?);
     encoder.encode(Timed { item: frame, time: 0, duration: 1 }, |packet| file.video(packet))?;
     encoder.drain(|packet| file.video(packet), || true)?;

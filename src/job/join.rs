@@ -7,7 +7,8 @@ use super::convert::check_request;
 use super::{Controls, Job};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::media::{Encoder, Feed, Item, Muxer, Sink, Span, Target, rescale};
+use crate::hint::Hint;
+use crate::media::{Encoder, Feed, Item, Latency, Muxer, Sink, Span, Target, rescale};
 use crate::pipeline::{Event, Progress, Report};
 
 impl Job {
@@ -25,7 +26,7 @@ impl Job {
         let (target, overwrite) =
             (Target::File(self.output()), controls.overwrite || self.stored.overwrite);
         check_request(input.source(), &target, settings, overwrite)?;
-        let mut encoder = Encoder::open(&route, settings, 1, false, false)?;
+        let mut encoder = Encoder::open(&route, settings, 1, Latency::Any)?;
         encoder.stand_in_for(chunks[0].extradata.clone());
         let mut muxer =
             Box::new(Muxer::open(&target, overwrite, (&route, &encoder), &mut input, None)?);
@@ -97,10 +98,8 @@ impl Job {
         let faults: Vec<String> =
             faults.iter().map(|(fault, indexes)| format!("{fault}: {}", ranges(indexes))).collect();
         let folder = self.folder.display();
-        Err(Error::Input(format!(
-            "cannot join {folder}; paint these chunks with 'kuwahara chunk': {}",
-            faults.join("; ")
-        )))
+        let cause = format!("cannot join {folder}, whose chunks are {}", faults.join("; "));
+        Err(Error::Input(Hint::PaintChunks.after(cause)))
     }
 }
 

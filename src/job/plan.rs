@@ -12,7 +12,10 @@ use super::stored::{StoredPath, damaged, digest, read_versioned, relative, resol
 use crate::atomic::Pending;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::media::{Container, Encoder, Input, Muxer, Route, Source, Target, Timed, refuse_url};
+use crate::hint::Hint;
+use crate::media::{
+    Container, Encoder, Input, Latency, Muxer, Route, Source, Styling, Target, Timed, refuse_url,
+};
 use crate::paint::Style;
 use crate::settings::Settings;
 
@@ -138,10 +141,8 @@ impl Job {
             controls,
         )?;
         if job.path().exists() && !controls.overwrite && Self::open(&job.folder)?.id != job.id {
-            return Err(Error::Usage(format!(
-                "{} holds another job; add -y to replace it",
-                job.folder.display()
-            )));
+            let cause = format!("{} holds another job", job.folder.display());
+            return Err(Error::Usage(Hint::Overwrite.after(cause)));
         }
         job.save().map(|()| job)
     }
@@ -187,11 +188,9 @@ impl Job {
             return Err(Error::Usage("painting in chunks needs a video file to read, one to write, and a length above zero".into()));
         }
         let mut opened = Input::open(&source, settings, controls.threads(), &controls.cancel)?;
-        let route = Route::new(&opened, settings, container, false)?;
-        let encoder = Encoder::open(&route, settings, 1, false, false)?;
-        if encoder.time_base != route.time_base
-            || !container.is(&["mp4", "mov", "mkv", "webm", "ts", "nut", "flv"])
-        {
+        let route = Route::new(&opened.describe(), settings, container, Styling::Fixed)?;
+        let encoder = Encoder::open(&route, settings, 1, Latency::Any)?;
+        if encoder.time_base != route.time_base || !container.joinable {
             return Err(Error::Usage("chunks cannot be joined in this format; write MP4, MOV, MKV, WebM or TS, with a modern codec".into()));
         }
         // What the join would refuse is refused now.
@@ -236,12 +235,8 @@ impl Job {
     /// [`Error::Input`] if it holds no job, a damaged one, or one from a newer format version.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
         let (folder, path) = (folder.as_ref(), folder.as_ref().join(FILE));
-        let none = || {
-            Error::Input(format!(
-                "{} is not a job folder; 'kuwahara plan' makes one",
-                folder.display()
-            ))
-        };
+        let none =
+            || Error::Input(Hint::Plan.after(format!("{} is not a job folder", folder.display())));
         let value = read_versioned(&path, VERSION)?.ok_or_else(none)?;
         let stored = Stored::deserialize(&value).map_err(|error| damaged(&path, &error))?;
         let sane = |chunk: &Chunk| {
@@ -299,12 +294,9 @@ impl Job {
         for path in &places {
             if fingerprint.matches(path, thorough || fingerprint.bytes < QUICK_TO_READ, cancel)? {
                 let input = Input::open(&path.into(), &work.settings, threads, cancel)?;
-                let route = Route::new(
-                    &input,
-                    &work.settings,
-                    Container::find(&work.container, false)?,
-                    false,
-                )?;
+                let container = Container::named(&work.container)?;
+                let route =
+                    Route::new(&input.describe(), &work.settings, container, Styling::Fixed)?;
                 return Ok((input, route));
             }
         }

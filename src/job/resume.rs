@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::{Controls, Job, plan};
 use crate::atomic::{beside, is_temporary};
 use crate::error::{Error, Result};
+use crate::hint::Hint;
 use crate::pipeline::{Event, Progress, Report};
 use crate::settings::Settings;
 
@@ -27,10 +28,9 @@ pub fn convert_resumably(
     let job = Job::prepare(input.as_ref(), output.as_ref(), &folder, length, settings, controls)?;
     if folder.join(plan::FILE).exists() && Job::open(&folder)?.id != job.id {
         if !controls.overwrite {
-            let folder = folder.display();
-            return Err(Error::Usage(format!(
-                "{folder} holds work with other settings or another input; add -y to start again"
-            )));
+            let cause =
+                format!("{} holds work with other settings or another input", folder.display());
+            return Err(Error::Usage(Hint::StartAgain.after(cause)));
         }
         on_event(Event::Warning(
             "the settings or the input have changed, so the work starts again".into(),

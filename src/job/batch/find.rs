@@ -8,6 +8,7 @@ use walkdir::WalkDir;
 use super::{BatchFile, record};
 use crate::atomic::tagged;
 use crate::error::{Error, Result};
+use crate::hint::Hint;
 use crate::job::stored::resolved;
 use crate::media::{Target, refuse_url};
 use crate::settings::Settings;
@@ -102,13 +103,10 @@ fn check_collisions(files: &[BatchFile]) -> Result<()> {
         let Some(owner) = owners.insert(key(output), Some(input)) else { continue };
         let (input, output) = (input.display(), output.display());
         return Err(Error::Usage(match owner {
-            Some(other) => format!(
-                "{} and {input} would both become {output}; rename one, or keep their folders apart with --base",
-                other.display()
-            ),
-            None => format!(
-                "{input} would become {output}, which is itself an input; choose another --out-dir"
-            ),
+            Some(other) => Hint::UseBase
+                .after(format!("{} and {input} would both become {output}", other.display())),
+            None => Hint::OtherFolder
+                .after(format!("{input} would become {output}, which is itself an input")),
         }));
     }
     Ok(())

@@ -13,6 +13,7 @@ use super::Controls;
 use super::fingerprint::Fingerprint;
 use crate::atomic::{already_exists, beside};
 use crate::error::{Error, Result};
+use crate::hint::Hint;
 use crate::media::{Target, check_codec, names_picture};
 use crate::pipeline::Report;
 use crate::settings::Settings;
@@ -150,10 +151,9 @@ impl Batch {
         let ours = record.map(|record| record.find_own(output, cancel)).transpose()?.flatten();
         let existed = output.symlink_metadata().is_ok();
         if existed && ours.is_none() && !controls.overwrite {
-            return Err(Error::Usage(format!(
-                "{} was not written by a batch, or has changed since; add -y to replace it",
-                output.display()
-            )));
+            let cause =
+                format!("{} was not written by a batch, or has changed since", output.display());
+            return Err(Error::Usage(Hint::Overwrite.after(cause)));
         } else if input.exists() && !input.is_file() {
             return Err(Error::Input(format!("{} is not an ordinary file", input.display())));
         }

@@ -1,15 +1,24 @@
-//! Decoders, encoders and their packets.
+//! Decoders and encoders.
 
 use std::ptr;
 
 use ffi::AVCodecID;
-use ffmpeg_next::packet::{Mut, Ref};
 
 use super::compat::{Support, supported};
 use super::{
     AvResult, Dictionary, Frame, PixelFormat, Rational, allocated, c_string, call, expose, ffi,
 };
-use super::{received, slice, string};
+use super::{Packet, received, slice, string};
+
+pub type CodecId = AVCodecID;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Threading {
+    /// Threads share one frame.
+    Slices,
+    /// They may also take a frame each, which holds that many frames back.
+    Frames,
+}
 
 pub fn codec_name(id: AVCodecID) -> String {
     // SAFETY: the name is static.
@@ -31,67 +40,6 @@ fn padded_copy(bytes: &[u8]) -> AvResult<*mut u8> {
                 .cast();
         ptr::copy_nonoverlapping(bytes.as_ptr(), copy, bytes.len());
         Ok(copy)
-    }
-}
-
-pub struct Packet(ffmpeg_next::Packet);
-expose!(Packet, ffi::AVPacket);
-
-/// Where VP9 keeps its alpha.
-const ALPHA: ffi::AVPacketSideDataType =
-    ffi::AVPacketSideDataType::AV_PKT_DATA_MATROSKA_BLOCKADDITIONAL;
-
-impl Packet {
-    pub(super) fn empty() -> Self {
-        Self(ffmpeg_next::Packet::empty())
-    }
-
-    pub fn new(bytes: &[u8], alpha: &[u8]) -> AvResult<Self> {
-        let mut packet = Self::empty();
-        // SAFETY: each buffer is made with the length that is copied into it.
-        unsafe {
-            call(|| ffi::av_new_packet(&mut *packet, bytes.len().try_into().unwrap_or(-1)))?;
-            ptr::copy_nonoverlapping(bytes.as_ptr(), packet.data, bytes.len());
-            if !alpha.is_empty() {
-                let side =
-                    allocated(ffi::av_packet_new_side_data(&mut *packet, ALPHA, alpha.len()))?;
-                ptr::copy_nonoverlapping(alpha.as_ptr(), side, alpha.len());
-            }
-        }
-        Ok(packet)
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        self.0.data().unwrap_or_default()
-    }
-
-    pub fn alpha(&self) -> &[u8] {
-        let mut length = 0;
-        // SAFETY: side data lives as long as its packet.
-        unsafe {
-            let first = ffi::av_packet_get_side_data(&**self, ALPHA, &mut length);
-            slice(first, length)
-        }
-    }
-
-    pub fn is_key(&self) -> bool {
-        self.0.is_key()
-    }
-
-    /// When it is shown, or failing that decoded.
-    pub fn time(&self) -> Option<i64> {
-        super::known(self.pts).or(super::known(self.dts))
-    }
-
-    /// Changes each timestamp that is known.
-    pub fn retime(&mut self, change: impl Fn(i64) -> i64) {
-        let changed = |time| super::known(time).map_or(super::NO_TIME, &change);
-        (self.pts, self.dts) = (changed(self.pts), changed(self.dts));
-    }
-
-    pub fn rescale(&mut self, from: Rational, to: Rational) {
-        self.retime(|time| super::rescale(time, from, to));
-        self.duration = super::rescale(self.duration.max(0), from, to);
     }
 }
 
@@ -215,6 +163,30 @@ impl CodecContext {
         options
             .offer(|options| call(|| unsafe { ffi::avcodec_open2(&mut **self, codec, options) }))
             .map(drop)
+    }
+
+    pub fn set_threads(&mut self, count: usize, threading: Threading) {
+        self.thread_count = count as i32;
+        self.thread_type = match threading {
+            Threading::Slices => ffi::FF_THREAD_SLICE,
+            Threading::Frames => ffi::FF_THREAD_SLICE | ffi::FF_THREAD_FRAME,
+        };
+    }
+
+    /// Makes an encoder put its header in the extradata, and not in its packets.
+    pub fn use_global_header(&mut self) {
+        self.flags |= ffi::AV_CODEC_FLAG_GLOBAL_HEADER as i32;
+    }
+
+    /// Sets what a video encoder's frames are, which is never interlaced.
+    pub fn set_picture(&mut self, (width, height): (usize, usize), pixel: PixelFormat) {
+        (self.width, self.height) = (width as i32, height as i32);
+        self.pix_fmt = pixel.0;
+        self.field_order = ffi::AVFieldOrder::AV_FIELD_PROGRESSIVE;
+    }
+
+    pub fn takes(&self, pixel: PixelFormat) -> bool {
+        self.pix_fmt == pixel.0
     }
 
     /// Sets a sound encoder's rate and channels, and returns its format as `aformat` takes it.

@@ -98,6 +98,10 @@ impl Frame {
         unsafe { Dictionary::read(self.metadata) }
     }
 
+    pub fn is_damaged(&self) -> bool {
+        self.decode_error_flags != 0 || self.flags & ffi::AV_FRAME_FLAG_CORRUPT != 0
+    }
+
     /// Whether the format has alpha and, if it is a palette, uses it.
     pub fn may_be_transparent(&self) -> bool {
         if self.pixel() != PixelFormat::PALETTE {

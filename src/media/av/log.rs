@@ -5,8 +5,8 @@ use std::ffi::{c_char, c_int, c_void};
 use std::sync::{Mutex, PoisonError};
 
 use super::compat::Arguments;
+use super::redact;
 use super::{ffi, string};
-use crate::media::url::redact;
 
 static LISTENER: Mutex<Option<fn(&str)>> = Mutex::new(None);
 

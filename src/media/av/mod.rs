@@ -8,31 +8,44 @@
 #![allow(unsafe_code)]
 
 mod codec;
+mod colour;
 mod compat;
+mod dictionary;
+mod error;
 mod frame;
 mod graph;
+mod input;
+mod interrupt;
 mod log;
-mod options;
+mod output;
+mod packet;
 mod pixel;
-mod reader;
-mod writer;
+mod redact;
+mod stream;
 
 use std::ffi::{CStr, CString, c_char, c_int};
-use std::fmt;
 use std::sync::Once;
 
-pub use codec::{Codec, CodecContext, CodecParameters, Packet, codec_name, is_text_subtitle};
+pub use codec::{Codec, CodecContext, CodecId, CodecParameters, Threading};
+pub use codec::{codec_name, is_text_subtitle};
+pub use colour::{ColourRange, ColourSpace, ColourTags, Primaries, Transfer};
+pub use dictionary::Dictionary;
+pub use error::{AvError, AvResult, Cause};
+pub use ffmpeg_next::Rational;
+use ffmpeg_next::ffi;
 pub use ffmpeg_next::format::context::StreamIo;
-pub use ffmpeg_next::{Rational, ffi};
 pub use frame::{Frame, FramePool};
 pub use graph::FilterGraph;
+pub use input::{Blocking, Chapter, InputContext, InputFormat};
+pub use interrupt::{Interrupt, Patience};
 pub use log::{errors_logged, set_ffmpeg_log};
-pub use options::Dictionary;
+pub use output::{OutputContext, OutputFormat};
+pub use packet::Packet;
 pub use pixel::PixelFormat;
-pub use reader::{Chapter, InputContext, InputFormat, Interrupt, Stream};
-pub use writer::{OutputContext, OutputFormat};
+pub use redact::redact;
+pub use stream::{DEFAULT_DISPOSITION, Stream};
 
-pub const NO_TIME: i64 = ffi::AV_NOPTS_VALUE;
+const NO_TIME: i64 = ffi::AV_NOPTS_VALUE;
 pub const MICROSECONDS: Rational = Rational(1, 1_000_000);
 
 /// Gives an owner from ffmpeg-next the fields of the struct that it points to.
@@ -64,40 +77,6 @@ pub fn init() {
     });
 }
 
-/// An error code, with the reason that FFmpeg logged for it.
-#[derive(Debug, Clone)]
-pub struct AvError {
-    pub code: c_int,
-    pub logged: Option<String>,
-}
-
-pub type AvResult<T = ()> = Result<T, AvError>;
-
-impl AvError {
-    pub fn is(&self, errno: c_int) -> bool {
-        self.code == ffi::AVERROR(errno)
-    }
-
-    /// Whether the system failed, and not the data.
-    pub fn is_system(&self) -> bool {
-        (-200..0).contains(&self.code) && !self.is(ffi::EINVAL) && !self.is(ffi::EPERM)
-    }
-}
-
-impl fmt::Display for AvError {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if let Some(logged) = self.logged.as_ref().filter(|_| !self.is_system()) {
-            return f.write_str(logged);
-        }
-        let mut text = [0; 128];
-        // SAFETY: the buffer is as long as stated, and is always terminated.
-        f.write_str(&unsafe {
-            ffi::av_strerror(self.code, text.as_mut_ptr(), text.len());
-            string(text.as_ptr())
-        })
-    }
-}
-
 /// Makes a call that returns a negative code when it fails.
 fn call(function: impl FnOnce() -> c_int) -> AvResult<c_int> {
     log::take_error();
@@ -115,7 +94,7 @@ fn allocated<T>(pointer: *mut T) -> AvResult<*mut T> {
 /// `Ok(false)` where a codec or a graph has nothing to give, for now or for good.
 fn received(outcome: AvResult<c_int>) -> AvResult<bool> {
     match outcome {
-        Err(fault) if fault.is(ffi::EAGAIN) || fault.code == ffi::AVERROR_EOF => Ok(false),
+        Err(fault) if matches!(fault.cause(), Cause::Again | Cause::EndOfFile) => Ok(false),
         other => other.map(|_| true),
     }
 }

@@ -27,8 +27,13 @@ impl PixelFormat {
         Self::from_code(unsafe { ffi::av_get_pix_fmt(c_string(name).as_ptr()) } as c_int)
     }
 
-    pub fn code(self) -> ffi::AVPixelFormat {
-        self.0
+    /// FFmpeg has a second name for YUV in full range. This gives the plain one.
+    pub fn without_jpeg_range(self) -> Self {
+        Self::named(&self.to_string().replace("yuvj", "yuv")).unwrap_or(self)
+    }
+
+    pub fn with_jpeg_range(self) -> Self {
+        Self::named(&self.to_string().replace("yuv", "yuvj")).unwrap_or(self)
     }
 
     fn descriptor(self) -> &'static ffi::AVPixFmtDescriptor {

@@ -1,0 +1,16 @@
+//! What containers and codecs can hold, and the choices that follow. Nothing here reads or writes.
+//!
+//! A new container is a row in [`containers`]; a new codec's defaults go in [`codecs`].
+
+pub mod codecs;
+mod container;
+mod containers;
+mod format;
+mod pixels;
+mod route;
+mod size;
+
+pub use codecs::Latency;
+pub use container::{Access, Container, Timing};
+pub use format::{Family, Format, is_hdr, to_bgra};
+pub use route::{Route, Styling, Video};

@@ -1,0 +1,163 @@
+//! Opening a source, and saying why that failed.
+
+use std::fs::File;
+
+use super::pipe;
+use crate::cancel::Cancel;
+use crate::error::{Error, Result};
+use crate::hint::Hint;
+use crate::media::av::{AvError, Cause, Dictionary, InputContext, InputFormat, Interrupt};
+use crate::media::av::{Blocking, Patience};
+use crate::media::endpoint::url::{self, file_url};
+use crate::media::endpoint::{Pattern, Request, Source, camera, named_format};
+use crate::settings::{MAX_PIXELS, Settings};
+
+impl Source {
+    pub(super) fn open(
+        &self,
+        settings: &Settings,
+        cancel: &Cancel,
+        warnings: &mut Vec<String>,
+    ) -> Result<InputContext> {
+        let Request { url, io, format, mut options } = self.request(settings, warnings)?;
+        if self.is_live(settings) && !self.is_stored() {
+            options.extend(&[("analyzeduration", 500_000), ("fpsprobesize", 2)]);
+        } else if io.is_some() {
+            options.set("analyzeduration", 1_000_000);
+        }
+        options.extend(&settings.input_options);
+        let is_camera = matches!(self, Self::Camera(_));
+        let patience = match (self, settings.timeout) {
+            (Self::Url(url), timeout) => url::patience(url, timeout),
+            (Self::Camera(_), Some(limit)) => Patience::EachCall(limit),
+            _ => Patience::Endless,
+        };
+        let interrupt = Interrupt::new(cancel.clone(), patience);
+        let blocking = if is_camera { Blocking::No } else { Blocking::Yes };
+        let opened = InputContext::open(&url, io, format, &mut options, interrupt, blocking);
+        cancel.check()?;
+        let mut reader = opened.map_err(|fault| self.explain(&fault, settings))?;
+        if let Some((key, _)) =
+            settings.input_options.iter().find(|(key, _)| options.get(key).is_some())
+        {
+            return Err(Error::Usage(format!("{self} takes no input option '{key}'")));
+        }
+        // FFmpeg would draw a text file as a terminal shows it.
+        if format.is_none()
+            && ["tty", "bin", "xbin", "adf", "idf"].contains(&&*reader.format().name())
+        {
+            return Err(Error::Input(format!("{self} is text, not a video or a picture")));
+        }
+        let mut limit = Dictionary::default();
+        limit.set("max_pixels", MAX_PIXELS);
+        let probed = reader.probe(&limit);
+        cancel.check()?;
+        if let Some(failure) = reader.read_failure().filter(|_| !self.is_live(settings)) {
+            return Err(self.explain(&failure, settings));
+        }
+        // A failed probe may still leave streams that decode.
+        match probed.unwrap_or_else(|fault| fault.logged) {
+            Some(logged) if is_about_size(&logged) => Err(self.too_large()),
+            _ => Ok(reader),
+        }
+    }
+
+    fn request(&self, settings: &Settings, warnings: &mut Vec<String>) -> Result<Request> {
+        let mut request = Request { format: named_format(settings)?, ..Request::default() };
+        let unreadable = |cause: std::io::Error| Error::Io(format!("cannot read {self}: {cause}"));
+        // What is local must not lead, through a playlist, to anything that is not.
+        let mut protocols = "file";
+        match self {
+            Self::Camera(number) => return camera::request(*number, settings),
+            Self::Url(url) => return Ok(Request { url: url.clone().into(), ..request }),
+            Self::File(name) | Self::Sequence(name)
+                if request.format.is_some_and(InputFormat::is_device) =>
+            {
+                if request.format.is_some_and(|format| format.name().ends_with("grab")) {
+                    request.options.set("framerate", 30);
+                }
+                return Ok(Request { url: name.as_os_str().as_encoded_bytes().into(), ..request });
+            }
+            Self::Sequence(path) => {
+                let pattern = Pattern::parse(path)
+                    .ok_or_else(|| Error::Usage(format!("{self} has no %d in its name")))?;
+                request.options.set("start_number", pattern.first_number(warnings)?);
+                if let Some(fps) = settings.fps {
+                    request.options.set("framerate", fps);
+                }
+                (request.url, request.format) = (pattern.url(), InputFormat::named("image2"));
+            }
+            Self::Stdin => {
+                (request.io, protocols) = (Some(pipe::open(std::io::stdin(), self)?), "none")
+            }
+            Self::File(path) => {
+                let file = File::open(path).map_err(|error| match error.kind() {
+                    std::io::ErrorKind::NotFound => Error::Input(format!("{self} does not exist")),
+                    _ => unreadable(error),
+                })?;
+                let facts = file.metadata().map_err(unreadable)?;
+                if facts.is_dir() {
+                    return Err(Error::Input(Hint::UseBatch.after(format!("{self} is a folder"))));
+                } else if !facts.is_file() || facts.len() == 0 {
+                    (request.io, protocols) = (Some(pipe::open(file, self)?), "none");
+                } else {
+                    request.url = file_url(path);
+                    request.options.set("pattern_type", "none");
+                }
+            }
+        }
+        request.options.set("protocol_whitelist", protocols);
+        Ok(request)
+    }
+
+    pub(super) fn too_large(&self) -> Error {
+        Error::Input(format!(
+            "{self} is too large: the limit is {} megapixels a frame",
+            MAX_PIXELS / 1_000_000
+        ))
+    }
+
+    /// Why opening or reading failed.
+    pub(super) fn explain(&self, fault: &AvError, settings: &Settings) -> Error {
+        let unreadable = || Error::Io(format!("cannot read {self}: {fault}"));
+        match (fault.cause(), self) {
+            (Cause::Interrupted, _) => {
+                let seconds = settings.timeout.unwrap_or_default().as_secs_f64();
+                Error::Io(format!("timed out: {self} sent nothing for {seconds} s"))
+            }
+            (_, Self::Camera(_)) => camera::explain(self, fault),
+            (Cause::NoProtocol, _) => {
+                Error::Input(format!("this FFmpeg cannot open URLs like {self}"))
+            }
+            (Cause::Refused, _) => Error::Input(format!("cannot open {self}: {fault}")),
+            (Cause::InvalidData, _) => self.explain_content(fault, settings),
+            (_, Self::Url(_)) => unreadable(),
+            (Cause::OutOfMemory, _) => self.explain_content(fault, settings),
+            // Demuxers say EIO when a file ends early, and log why.
+            _ if fault.is_system() && fault.logged.is_none() => unreadable(),
+            _ => self.explain_content(fault, settings),
+        }
+    }
+
+    fn explain_content(&self, fault: &AvError, settings: &Settings) -> Error {
+        let format = settings.input_format.as_deref();
+        Error::Input(match &fault.logged {
+            Some(logged) if is_about_size(logged) && format.is_none() => return self.too_large(),
+            _ if format.is_some_and(|name| name.starts_with("raw")) => {
+                let cause = "raw frames need their size and pixel format";
+                return Error::Usage(Hint::DescribeRawFrames.after(cause));
+            }
+            Some(logged) if logged.contains("moov atom") => {
+                format!("{self} is not a whole MP4 or MOV file: its index is missing")
+            }
+            Some(logged) => {
+                format!("{self} is not a video or a picture that can be read ({logged})")
+            }
+            None => format!("{self} is not a video or a picture that can be read"),
+        })
+    }
+}
+
+fn is_about_size(logged: &str) -> bool {
+    logged.starts_with("Picture size") && !logged.contains(" 0x") && !logged.contains("x0 ")
+}
