@@ -1,7 +1,7 @@
 KUWAHARA = target/release/kuwahara
 VENV = target/venv
 
-.PHONY: demo build test lint bench pictures samples models
+.PHONY: demo build test fuzz lint bench pictures samples models
 
 demo: build
 	$(KUWAHARA) samples/clip.mp4 -y
@@ -14,6 +14,12 @@ build:
 test:
 	scripts/setup.sh test
 	cargo test --locked
+
+# make fuzz [SECONDS=600]
+fuzz:
+	scripts/setup.sh test
+	KUWAHARA_FUZZ_SECONDS=$(or $(SECONDS),180) cargo test --locked --test fuzz -- --nocapture
+	PROPTEST_CASES=2000000 cargo test --locked --bin kuwahara fuzz_
 
 lint:
 	scripts/setup.sh lint

@@ -2,9 +2,18 @@
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    let has = |version| {
+        std::env::var(format!("DEP_FFMPEG_FFMPEG_{version}")).is_ok_and(|set| set == "true")
+    };
+    if std::env::var_os("CARGO_FEATURE_FFMPEG").is_some() && !has("5_1") {
+        println!(
+            "cargo::error=kuwahara needs FFmpeg 5.1 or later, as in Debian 12 and Ubuntu 24.04; \
+         PKG_CONFIG_PATH can point to a newer one than the system's"
+        );
+    }
     for version in ["6_0", "6_1", "7_0", "7_1"] {
         println!("cargo::rustc-check-cfg=cfg(ffmpeg_{version})");
-        if std::env::var(format!("DEP_FFMPEG_FFMPEG_{version}")).is_ok_and(|set| set == "true") {
+        if has(version) {
             println!("cargo::rustc-cfg=ffmpeg_{version}");
         }
     }

@@ -1,4 +1,6 @@
 # An Indexed Job for a planned job on a shared volume. It has not been run.
+# It needs Kubernetes 1.29 or later, for `backoffLimitPerIndex`, and a claim whose access mode is
+# ReadWriteMany, since pods on many nodes write to it.
 # Set `completions` to the number that `kuwahara plan` printed. When it is complete, run
 # `kuwahara join /data/film.job` wherever the volume is mounted.
 apiVersion: batch/v1

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Submits a planned job as a Slurm array and a join that waits for it, and prints the join's id.
-# More arguments go to sbatch.
+# More arguments go to sbatch. An --array among them paints only those chunks.
 #
 #   count=$(kuwahara plan film.mp4 -o painted.mp4 --job film.job)
 #   recipes/slurm.sh film.job "$count" --cpus-per-task 8 --partition render
@@ -23,6 +23,17 @@ job=$(cd "$1" && pwd) count=$2
 shift 2
 array=$(sbatch --parsable --requeue --array "0-$((count - 1))" --job-name kuwahara \
   --chdir "$job" --output chunk-%a.log --open-mode append "$@" "$0" --task "$job")
+# The join is one task.
+unset SBATCH_ARRAY_INX
+options=()
+while [ $# -gt 0 ]; do
+  case $1 in
+    -a | --array) shift ;;
+    -a* | --array=*) ;;
+    *) options+=("$1") ;;
+  esac
+  shift
+done
 # The join runs even if a task gave up, so that its log names the chunks that are missing.
 sbatch --parsable --dependency "afterany:${array%%;*}" --job-name kuwahara-join \
-  --chdir "$job" --output join.log "$@" "$0" --join "$job"
+  --chdir "$job" --output join.log "${options[@]}" "$0" --join "$job"

@@ -1,4 +1,4 @@
-//! Files that get their name only when they are whole.
+//! Files that get their name only when they are whole, on any file system.
 
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
@@ -8,17 +8,31 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use crate::error::{Error, Result};
+use crate::hint::Hint;
 
-const SUFFIX: &str = "kuwahara-part";
+const PART: &str = "kuwahara-part";
+const LOCK: &str = "kuwahara-lock";
 
 /// A file under a temporary name beside its destination. It is removed when dropped.
 pub(crate) struct Pending {
-    // Removed before the file is closed, which would release its lock.
     path: TempPath,
     file: File,
+    // Released after the file has gone.
+    _claim: Option<Claim>,
     destination: PathBuf,
     overwrite: bool,
 }
+
+/// A locked file that says that a temporary name is in use. A killed run leaves it unlocked. It is a
+/// file of its own because on SMB a lock bars every other descriptor, FFmpeg's too.
+struct Claim {
+    // Removed before the file is closed, which would release its lock.
+    _path: TempPath,
+    _file: File,
+}
+
+/// A temporary name that may be free, with the claim to it.
+type Candidate = (PathBuf, Option<Claim>);
 
 /// `path` with `.tag` before its extension.
 pub(crate) fn tagged(path: &Path, tag: &str) -> PathBuf {
@@ -47,7 +61,7 @@ fn partial_names(destination: &Path) -> impl Iterator<Item = PathBuf> {
 }
 
 pub(crate) fn already_exists(path: &Path) -> Error {
-    Error::Usage(crate::Hint::Overwrite.after(format!("{} already exists", path.display())))
+    Error::Usage(Hint::Overwrite.after(format!("{} already exists", path.display())))
 }
 
 pub(crate) fn check_free(path: &Path, overwrite: bool) -> Result<()> {
@@ -58,7 +72,7 @@ pub(crate) fn check_free(path: &Path, overwrite: bool) -> Result<()> {
 }
 
 pub(crate) fn is_temporary(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == SUFFIX)
+    path.extension().is_some_and(|extension| extension == PART || extension == LOCK)
 }
 
 /// Whether `path` still names `file`.
@@ -67,58 +81,108 @@ fn names(path: &Path, file: &File) -> bool {
     handle.is_ok_and(|handle| same_file::Handle::from_path(path).is_ok_and(|other| other == handle))
 }
 
-/// A killed run leaves its file behind, but not its lock.
-fn remove_if_abandoned(path: &Path) {
-    if let Ok(file) = File::options().write(true).open(path)
-        && file.try_lock().is_ok()
-        && names(path, &file)
-    {
-        let _ = fs::remove_file(path);
+/// Claims a temporary name, and clears away what a killed run left under it. `None` if it is in use.
+/// A file with no claim beside it is never cleared: it was kept, or the file system has no locks.
+fn claim(destination: &Path, number: u32) -> Option<Candidate> {
+    let [part, lock] =
+        [PART, LOCK].map(|end| beside(destination, format!(".{number}.{end}").as_ref()));
+    if part.exists() && !lock.exists() {
+        return None;
     }
+    // If this fails, making the file itself says why.
+    let Ok(file) = File::options().write(true).create(true).truncate(false).open(&lock) else {
+        return Some((part, None));
+    };
+    match file.try_lock() {
+        Ok(()) if names(&lock, &file) => {
+            let _ = fs::remove_file(&part);
+            Some((
+                part,
+                TempPath::try_from_path(lock).ok().map(|path| Claim { _path: path, _file: file }),
+            ))
+        }
+        Ok(()) | Err(TryLockError::WouldBlock) => None,
+        // SMB says this of a lock that another machine holds.
+        Err(TryLockError::Error(error))
+            if error.kind() == ErrorKind::PermissionDenied && part.exists() =>
+        {
+            None
+        }
+        Err(TryLockError::Error(_)) => {
+            let _ = fs::remove_file(&lock);
+            Some((part, None))
+        }
+    }
+}
+
+/// Renames a file, unless the name is taken. Many mounts cannot do that in one step.
+fn rename_if_free(path: TempPath, name: &Path) -> Result<(), tempfile::PathPersistError> {
+    path.persist_noclobber(name).or_else(|mut refusal| match name.symlink_metadata() {
+        Ok(_) => {
+            refusal.error = ErrorKind::AlreadyExists.into();
+            Err(refusal)
+        }
+        Err(_) => refusal.path.persist(name),
+    })
+}
+
+/// Waits for the disk, where the file system can.
+fn sync(file: &File) -> io::Result<()> {
+    let is_refusal = |error: &io::Error| {
+        use ErrorKind::*;
+        matches!(error.kind(), Unsupported | InvalidInput | PermissionDenied)
+            || [libc::ENOTSUP, libc::ENOTTY].map(Some).contains(&error.raw_os_error())
+    };
+    file.sync_all().or_else(|error| if is_refusal(&error) { Ok(()) } else { Err(error) })
 }
 
 impl Pending {
     pub fn new(destination: &Path, overwrite: bool) -> Result<Self> {
         Self::among(destination, overwrite, |destination| {
-            let names = (0..1000).map(|n| beside(destination, format!(".{n}.{SUFFIX}").as_ref()));
-            Box::new(names.inspect(|name| remove_if_abandoned(name)))
+            Box::new((0..1000).filter_map(|number| claim(destination, number)))
         })
     }
 
     /// For a recording, which cannot be made again: what a killed run leaves has a playable name,
     /// and is never cleared away.
     pub fn recording(destination: &Path, overwrite: bool) -> Result<Self> {
-        Self::among(destination, overwrite, |destination| Box::new(partial_names(destination)))
+        Self::among(destination, overwrite, |destination| {
+            Box::new(partial_names(destination).map(|name| (name, None)))
+        })
+    }
+
+    /// Takes over a whole file that waits under another name.
+    pub fn adopt(path: &Path, destination: &Path, overwrite: bool) -> Result<Self> {
+        let fault = |error| Error::writing(destination, &error);
+        Ok(Self {
+            file: File::open(path).map_err(fault)?,
+            path: TempPath::try_from_path(path).map_err(fault)?,
+            _claim: None,
+            destination: destination.into(),
+            overwrite,
+        })
     }
 
     fn among(
         named: &Path,
         overwrite: bool,
-        candidates: fn(&Path) -> Box<dyn Iterator<Item = PathBuf> + '_>,
+        candidates: fn(&Path) -> Box<dyn Iterator<Item = Candidate> + '_>,
     ) -> Result<Self> {
         check_free(named, overwrite)?;
         // Replacing a link means replacing what it points to.
         let destination = named.is_symlink().then(|| named.canonicalize().ok()).flatten();
         let destination = destination.unwrap_or_else(|| named.into());
         let fault = |error: io::Error| match error.kind() {
-            ErrorKind::NotFound => {
-                Error::Io(format!("cannot write {}: its folder does not exist", named.display()))
-            }
+            ErrorKind::NotFound => Error::writing(named, &"its folder does not exist"),
             _ => Error::writing(named, &error),
         };
-        for path in candidates(&destination.clone()) {
-            let file = match File::options().read(true).write(true).create_new(true).open(&path) {
+        for (path, claim) in candidates(&destination.clone()) {
+            let file = match File::create_new(&path) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => continue,
                 other => other.map_err(fault)?,
             };
-            // Where locks bar other writers, as on Windows, an open file cannot be removed anyway.
-            if cfg!(unix) && matches!(file.try_lock(), Err(TryLockError::WouldBlock))
-                || !names(&path, &file)
-            {
-                continue;
-            }
             let path = TempPath::try_from_path(path).map_err(fault)?;
-            return Ok(Self { path, file, destination, overwrite });
+            return Ok(Self { path, file, _claim: claim, destination, overwrite });
         }
         Err(fault(ErrorKind::AlreadyExists.into()))
     }
@@ -137,12 +201,15 @@ impl Pending {
         &self.path
     }
 
-    /// Puts the file on the disk and gives it its name. If that name has been taken meanwhile, the
-    /// work is kept under another.
+    /// Puts the file on the disk and gives it its name. If that fails, it is kept under another.
     pub fn commit(self) -> Result<()> {
-        let fault = |error| Error::writing(&self.destination, &error);
-        self.file.sync_all().map_err(fault)?;
-        self.rename()
+        match sync(&self.file) {
+            Ok(()) => self.rename(),
+            Err(error) => {
+                let failure = Error::writing(&self.destination, &error);
+                Err(self.keep_despite(failure))
+            }
+        }
     }
 
     /// Like [`commit`](Self::commit), but without waiting for the disk.
@@ -152,33 +219,36 @@ impl Pending {
             return Err(Error::writing(&self.destination, &"its temporary file was removed"));
         }
         if let Ok(old) = self.destination.metadata() {
+            // Not every file system has permissions.
             let _ = self.file.set_permissions(old.permissions());
         }
-        let outcome = match self.overwrite {
+        let renamed = match self.overwrite {
             true => self.path.persist(&self.destination),
-            false => self.path.persist_noclobber(&self.destination),
+            false => rename_if_free(self.path, &self.destination),
         };
-        let Err(refusal) = outcome else { return Ok(()) };
-        let (destination, error) = (self.destination.clone(), refusal.error);
-        let kept = Self { path: refusal.path, ..self }.keep_as_partial()?;
-        Err(Error::writing(&destination, &format!("{error}; the result is in {}", kept.display())))
+        let Err(refusal) = renamed else { return Ok(()) };
+        let failure = Error::writing(&self.destination, &refusal.error);
+        Err(Self { path: refusal.path, ..self }.keep_despite(failure))
     }
 
-    /// Keeps an unfinished file, under a name that says so and that nothing else has.
-    pub fn keep_as_partial(self) -> Result<PathBuf> {
+    /// Keeps a whole file that cannot have its name, and makes `failure` say where it is.
+    pub fn keep_despite(self, failure: Error) -> Error {
+        failure.and(&format!("the result is in {}", self.keep_as_partial().display()))
+    }
+
+    /// Keeps the file under a name that says that it may be unfinished, or failing that as it is.
+    pub fn keep_as_partial(mut self) -> PathBuf {
+        self.keep();
+        let own = self.shown_path();
         let mut path = self.path;
-        for name in partial_names(&self.destination) {
-            if path.file_name() == name.file_name() {
-                path.disable_cleanup(true);
-                return Ok(name);
-            }
-            match path.persist_noclobber(&name) {
-                Ok(()) => return Ok(name),
+        for name in partial_names(&self.destination).take_while(|name| *name != own) {
+            match rename_if_free(path, &name) {
+                Ok(()) => return name,
                 Err(taken) if taken.error.kind() == ErrorKind::AlreadyExists => path = taken.path,
-                Err(other) => return Err(Error::writing(&name, &other.error)),
+                Err(_) => break,
             }
         }
-        Err(Error::writing(&self.destination, &"there are too many partial files"))
+        own
     }
 
     pub fn holding(destination: &Path, overwrite: bool, bytes: &[u8]) -> Result<Self> {
@@ -188,5 +258,23 @@ impl Pending {
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.write_all(bytes).map_err(|error| Error::writing(&self.destination, &error))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_writers_of_one_file_leave_each_other_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.txt");
+        let first = Pending::holding(&path, false, b"first").unwrap();
+        let second = Pending::holding(&path, false, b"second").unwrap();
+        first.commit().unwrap();
+        assert!(second.commit().unwrap_err().to_string().ends_with("a.partial.txt"));
+        assert_eq!(fs::read(&path).unwrap(), b"first");
+        assert_eq!(fs::read(folder.path().join("a.partial.txt")).unwrap(), b"second");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 2);
     }
 }

@@ -33,6 +33,24 @@ pub enum Error {
     Failed(String),
 }
 
+/// An [`Error`] without its details, to compare, count or store.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// See [`Error::Buffer`].
+    Buffer,
+    /// See [`Error::Usage`].
+    Usage,
+    /// See [`Error::Input`].
+    Input,
+    /// See [`Error::Io`].
+    Io,
+    /// See [`Error::Cancelled`].
+    Cancelled,
+    /// See [`Error::Failed`].
+    Failed,
+}
+
 fn describe_cancel(partial: &Option<PathBuf>) -> String {
     match partial {
         Some(path) => format!("interrupted; what was done is in {}", path.display()),
@@ -94,14 +112,45 @@ impl Error {
         Self::Io(format!("cannot write {}: {cause}", path.display()))
     }
 
-    /// The same failure, with a clause added to its text.
-    pub(crate) fn and(mut self, clause: &str) -> Self {
+    /// What kind of failure this is.
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Buffer(_) => ErrorKind::Buffer,
+            Self::Usage(_) => ErrorKind::Usage,
+            Self::Input(_) => ErrorKind::Input,
+            Self::Io(_) => ErrorKind::Io,
+            Self::Cancelled { .. } => ErrorKind::Cancelled,
+            Self::Failed(_) => ErrorKind::Failed,
+        }
+    }
+
+    /// Whether the same call may succeed later with nothing changed: reading or writing failed.
+    pub fn is_retryable(&self) -> bool {
+        self.kind() == ErrorKind::Io
+    }
+
+    /// The playable file that holds what cancelled work had done. After a failure of any kind, this
+    /// one too, `Event::Partial` names such a file.
+    pub fn partial(&self) -> Option<&Path> {
+        match self {
+            Self::Cancelled { partial } => partial.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// The same failure in other words.
+    pub(crate) fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Self {
         if let Self::Usage(text) | Self::Input(text) | Self::Io(text) | Self::Failed(text) =
             &mut self
         {
-            *text = format!("{text}; {clause}");
+            *text = reword(text);
         }
         self
+    }
+
+    /// The same failure, with a clause added to its text.
+    pub(crate) fn and(self, clause: &str) -> Self {
+        self.reworded(|text| format!("{text}; {clause}"))
     }
 
     /// For a thread that panicked, and has said why.

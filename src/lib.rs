@@ -39,7 +39,7 @@ mod simd;
 mod testing;
 mod text;
 
-pub use error::{BufferError, Error, Result};
+pub use error::{BufferError, Error, ErrorKind, Result};
 pub use filter::{Filter, Guide, Kind};
 pub use image::{Channels, Image, ImageMut, Sample};
 pub use paint::{Painter, Style};

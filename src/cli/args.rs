@@ -22,7 +22,7 @@ Examples:
 const EXIT_CODES: &str = "\
 Exit codes:
   0  done    1  some of a batch failed, or another failure    2  wrong usage
-  3  the input cannot be used    4  reading or writing failed    130, 143  interrupted";
+  3  the input cannot be used    4  reading or writing failed    129, 130, 143  interrupted";
 
 /// Turns video into a moving watercolor
 #[derive(Parser)]
@@ -181,7 +181,7 @@ pub struct SettingsFlags {
     /// Stop after this long
     #[arg(long, value_name = "TIME", value_parser = length, help_heading = "Input")]
     duration: Option<Duration>,
-    /// Fail on damaged input, instead of painting what decodes
+    /// Fail on damaged input or lost sound, instead of keeping what there is
     #[arg(long, help_heading = "Input")]
     strict: bool,
     /// The input's container or device, such as rawvideo or x11grab
@@ -225,16 +225,22 @@ pub struct SettingsFlags {
 impl SettingsFlags {
     pub fn build(&self) -> Result<Settings> {
         let mut to = Settings::default();
-        (to.style, to.strict) = (self.paint.style()?, self.strict);
-        (to.start, to.duration) = (self.start.unwrap_or_default(), self.duration);
-        (to.input_format, to.input_options) =
-            (self.input_format.clone(), self.input_option.clone());
-        (to.scale, to.fps, to.crf) = (self.scale, self.fps, self.crf);
-        (to.format, to.codec, to.preset) =
-            (self.format.clone(), self.codec.clone(), self.preset.clone());
-        (to.pixel_format, to.output_options) =
-            (self.pixel_format.clone(), self.output_option.clone());
-        (to.audio, to.keep_location) = (!self.no_audio, self.keep_location);
+        to.style = self.paint.style()?;
+        to.start = self.start.unwrap_or_default();
+        to.duration = self.duration;
+        to.strict = self.strict;
+        to.input_format = self.input_format.clone();
+        to.input_options = self.input_option.clone();
+        to.scale = self.scale;
+        to.fps = self.fps;
+        to.format = self.format.clone();
+        to.codec = self.codec.clone();
+        to.crf = self.crf;
+        to.preset = self.preset.clone();
+        to.pixel_format = self.pixel_format.clone();
+        to.output_options = self.output_option.clone();
+        to.audio = !self.no_audio;
+        to.keep_location = self.keep_location;
         Ok(to)
     }
 }
@@ -321,4 +327,27 @@ fn pair(text: &str) -> Result<(String, String), &'static str> {
         text.split_once('=').filter(|pair| !pair.0.is_empty()).ok_or("it must be KEY=VALUE")?;
     // As in ffmpeg's `-b:v`. Only video is meant anyway.
     Ok((key.trim_end_matches(":v").into(), value.into()))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn fuzz_times(text in "([-+]?([0-9]{0,20}\\.?[0-9]{0,9}(e-?[0-9]{1,3})?|inf|nan):?){0,4}(m?s)?|\\PC{0,9}") {
+            prop_assert!(time(&text).ok().is_none_or(|time| time.as_secs() <= 1_000_000_000));
+            prop_assert!(length(&text) != Ok(Duration::ZERO));
+        }
+
+        #[test]
+        fn a_clock_time_is_its_seconds(hours in 0..99u64, minutes in 0..60u64, millis in 0..60_000u64) {
+            let text = format!("{hours}:{minutes:02}:{:02}.{:03}", millis / 1000, millis % 1000);
+            prop_assert_eq!(time(&text), Ok(Duration::from_millis((hours * 60 + minutes) * 60_000 + millis)));
+        }
+    }
 }

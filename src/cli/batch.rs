@@ -19,6 +19,9 @@ use super::worker;
 /// What one job is allowed: a 1080p conversion, with room to spare.
 const MEMORY_FOR_A_JOB: u64 = 1 << 30;
 
+/// Millions of paths. It stops a video given by mistake from being read whole.
+const LONGEST_LIST: u64 = 256 << 20;
+
 /// What became of a file, as the report and the `file` event give it.
 #[derive(Serialize, Default)]
 struct Entry {
@@ -32,10 +35,17 @@ struct Entry {
     warnings: Vec<String>,
 }
 
+/// A file that is under way.
+#[derive(Default)]
+struct Running {
+    frames: u64,
+    fraction: f64,
+    warnings: Vec<String>,
+}
+
 #[derive(Default)]
 struct Tally {
-    /// For each file under way: its frames, its fraction and its warnings.
-    running: HashMap<PathBuf, (u64, f64, Vec<String>)>,
+    running: HashMap<PathBuf, Running>,
     /// Kept only for a report, and for failures.
     entries: HashMap<PathBuf, Entry>,
     frames: u64,
@@ -59,7 +69,7 @@ pub fn run(
     if total == 0 {
         return Err(Error::Input("there are no videos or pictures among the inputs".into()));
     }
-    std::fs::create_dir_all(&args.out_dir).map_err(|error| unwritable(&args.out_dir, &error))?;
+    std::fs::create_dir_all(batch.folder()).map_err(|error| unwritable(batch.folder(), &error))?;
     if let Some(report) = &args.report {
         let files = batch.files().iter().flat_map(|file| [&file.input, &file.output]);
         check_apart(report, files.chain(&args.from))?;
@@ -71,6 +81,12 @@ pub fn run(
     if batch.changes_look(controls) {
         let text = "this style has a new look, so the files in its earlier one are painted again";
         reporter.warn(&format!("{text}; the earlier default is --style wash"), None);
+    }
+
+    if let [first, rest @ ..] = batch.passed_over() {
+        let files = counted(rest.len() as u64 + 1, "file");
+        let example = if rest.is_empty() { ":" } else { ", such as" };
+        reporter.say(&format!("Passing over {files}{example} {}", first.display()));
     }
 
     let tally = Mutex::new(Tally::default());
@@ -115,8 +131,13 @@ pub fn run(
     reporter.clear();
     reporter.emit(&summary, if failed > 0 { Some(&text) } else { reporter.aloud(&text) });
     if let Some((mut file, path, report)) = report {
-        let written = writeln!(file, "{report:#}").and_then(|()| Ok(file.persist(path)?));
-        written.map_err(|error| unwritable(path, &error))?;
+        writeln!(file, "{report:#}").map_err(|error| unwritable(path, &error))?;
+        file.disable_cleanup(true);
+        file.persist(path).map_err(|refusal| {
+            let cause =
+                format!("{}; the result is in {}", refusal.error, refusal.file.path().display());
+            unwritable(path, &std::io::Error::other(cause))
+        })?;
     }
     match (not_done, failed) {
         (1.., _) => Err(Error::Cancelled { partial: None }),
@@ -138,22 +159,18 @@ impl Entry {
 
 impl Tally {
     fn hear(&mut self, file: &BatchFile, event: Event, total: usize, reporter: &Reporter) {
-        let (own, input) =
-            (self.running.entry(file.output.clone()).or_default(), file.input.to_string_lossy());
+        let own = self.running.entry(file.output.clone()).or_default();
+        let input = file.input.to_string_lossy();
         match event {
             Event::Progress(progress) => {
-                (own.0, own.1) = (progress.frames, progress.fraction.unwrap_or(0.0))
+                own.frames = progress.frames;
+                own.fraction = progress.fraction.unwrap_or(0.0);
             }
             Event::Warning(text) => {
-                reporter.warn(
-                    &if text.starts_with(&*input) {
-                        text.clone()
-                    } else {
-                        format!("{input}: {text}")
-                    },
-                    Some(&input),
-                );
-                own.2.push(text);
+                let name =
+                    if text.starts_with(&*input) { String::new() } else { format!("{input}: ") };
+                reporter.warn(&format!("{name}{text}"), Some(&input));
+                own.warnings.push(text);
             }
             _ => {}
         }
@@ -168,7 +185,8 @@ impl Tally {
         total: usize,
         reporter: &Reporter,
     ) {
-        let (frames, _, warnings) = self.running.remove(&file.output).unwrap_or_default();
+        let Running { frames, warnings, .. } =
+            self.running.remove(&file.output).unwrap_or_default();
         let (mut entry, count) = match outcome {
             Outcome::Painted(report) => {
                 let (frames, elapsed) = (Some(report.frames), Some(report.elapsed.as_secs_f64()));
@@ -180,7 +198,9 @@ impl Tally {
             }
             _ => (Entry::new(file, "up_to_date"), &mut self.up_to_date),
         };
-        (*count, self.frames, entry.warnings) = (*count + 1, self.frames + frames, warnings);
+        *count += 1;
+        self.frames += frames;
+        entry.warnings = warnings;
         let mut event = json!(entry);
         event["event"] = json!("file");
         let named = |error: &String| {
@@ -199,10 +219,8 @@ impl Tally {
 
     fn show(&self, total: usize, reporter: &Reporter) {
         let done = self.painted + self.up_to_date + self.failed;
-        let (frames, files) = self
-            .running
-            .values()
-            .fold((self.frames, done as f64), |sum, own| (sum.0 + own.0, sum.1 + own.1));
+        let frames = self.frames + self.running.values().map(|own| own.frames).sum::<u64>();
+        let files = done as f64 + self.running.values().map(|own| own.fraction).sum::<f64>();
         // Files that were up to date take no time, and would make the rest look quick.
         if frames > 0 {
             let fields = json!({"files_done": done, "files": total});
@@ -263,14 +281,19 @@ fn reserve(path: &Path, overwrite: bool) -> Result<tempfile::NamedTempFile> {
 }
 
 fn read_list(path: &Path) -> Result<Vec<PathBuf>> {
-    let mut list = Vec::new();
-    let read = match path.as_os_str() == "-" {
-        true => std::io::stdin().read_to_end(&mut list),
-        false => std::fs::File::open(path).and_then(|mut file| file.read_to_end(&mut list)),
+    let unreadable = |cause: &dyn std::fmt::Display| {
+        Error::Usage(format!("cannot read the list {}: {cause}", path.display()))
     };
-    read.map_err(|error| {
-        Error::Usage(format!("cannot read the list {}: {error}", path.display()))
-    })?;
+    let file: Box<dyn Read> = match path.as_os_str() == "-" {
+        true => Box::new(std::io::stdin()),
+        false => Box::new(std::fs::File::open(path).map_err(|error| unreadable(&error))?),
+    };
+    let mut list = Vec::new();
+    if file.take(LONGEST_LIST).read_to_end(&mut list).map_err(|error| unreadable(&error))? as u64
+        == LONGEST_LIST
+    {
+        return Err(unreadable(&"it is too long to be one"));
+    }
     Batch::parse_list(&list, &path.with_file_name(""))
 }
 

@@ -1,4 +1,4 @@
-//! The first Ctrl-C or SIGTERM cancels the work; the second ends the process at once.
+//! The first Ctrl-C, SIGTERM or SIGHUP cancels the work; a second Ctrl-C or SIGTERM ends the process at once.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -21,6 +21,11 @@ pub fn listen(cancel: &Cancel) -> Result<()> {
             flag::register_conditional_shutdown(signal, 128 + signal, armed.clone())?;
             flag::register_usize(signal, RECEIVED.clone(), signal as usize)?;
         }
+        // A terminal that closes may send this twice, so it never ends the process at once.
+        #[cfg(unix)]
+        if !is_ignored(libc::SIGHUP) {
+            flag::register_usize(libc::SIGHUP, RECEIVED.clone(), libc::SIGHUP as usize)?;
+        }
         // A limit on file size then fails the write, instead of killing the process.
         #[cfg(unix)]
         flag::register(signal_hook::consts::SIGXFSZ, Arc::default())?;
@@ -38,7 +43,21 @@ pub fn listen(cancel: &Cancel) -> Result<()> {
         .map_err(|error| Error::Failed(format!("cannot listen for signals: {error}")))
 }
 
+/// As under `nohup`.
+#[cfg(unix)]
+fn is_ignored(signal: libc::c_int) -> bool {
+    // SAFETY: an action may start as zeros, and with no new one this only reads.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
+    }
+}
+
 /// The exit code for interrupted work. Closing the window counts as Ctrl-C.
 pub fn exit_code() -> u8 {
-    128 + (RECEIVED.load(Ordering::Relaxed) as u8).max(SIGINT as u8)
+    match RECEIVED.load(Ordering::Relaxed) as u8 {
+        0 => 128 + SIGINT as u8,
+        signal => 128 + signal,
+    }
 }

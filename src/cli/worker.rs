@@ -11,7 +11,7 @@ use std::process::{Command, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use kuwahara::{Controls, Error, Event, Report, Result, Settings};
+use kuwahara::{Controls, Error, ErrorKind, Event, Report, Result, Settings};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -27,8 +27,7 @@ struct Task {
 enum Answer {
     Event(Event),
     Done(Report),
-    /// The exit code that the error would have, and its text.
-    Failed(u8, String),
+    Failed(ErrorKind, String),
 }
 
 fn line(message: &impl Serialize) -> String {
@@ -43,9 +42,11 @@ fn broken(cause: impl std::fmt::Display) -> Error {
 pub fn serve(controls: &Controls) -> Result<()> {
     let mut text = String::new();
     std::io::stdin().read_line(&mut text).map_err(broken)?;
-    let (task, mut controls): (Task, _) =
-        (serde_json::from_str(&text).map_err(broken)?, controls.clone());
-    (controls.threads, controls.overwrite) = (task.threads, true);
+    let task: Task = serde_json::from_str(&text).map_err(broken)?;
+    let mut controls = controls.clone();
+    controls.threads = task.threads;
+    controls.overwrite = true;
+    controls.discard_partial = true;
     if task.verbose {
         kuwahara::set_ffmpeg_log(Some(|text| drop(std::io::stderr().write_all(text.as_bytes()))));
     }
@@ -55,17 +56,12 @@ pub fn serve(controls: &Controls) -> Result<()> {
         cancel.cancel();
     });
     let answer = |answer| super::info::print(line(&answer));
-    match kuwahara::convert(task.input, task.output, &task.settings, &controls, |event| {
-        drop(answer(Answer::Event(event)))
-    }) {
-        Ok(report) => answer(Answer::Done(report)),
-        Err(error) => {
-            if let Error::Cancelled { partial: Some(partial) } = &error {
-                let _ = std::fs::remove_file(partial);
-            }
-            answer(Answer::Failed(super::exit_code(&error), error.to_string()))
-        }
-    }
+    // If the batch has gone, so has standard input, which cancels.
+    let on_event = |event| drop(answer(Answer::Event(event)));
+    answer(match kuwahara::convert(task.input, task.output, &task.settings, &controls, on_event) {
+        Ok(report) => Answer::Done(report),
+        Err(error) => Answer::Failed(error.kind(), error.to_string()),
+    })
 }
 
 /// The batch's side.
@@ -112,10 +108,14 @@ pub fn delegate(
         match answers.recv_timeout(Duration::from_millis(50)) {
             Ok(Answer::Event(event)) => on_event(event),
             Ok(Answer::Done(report)) => outcome = Some(Ok(report)),
-            Ok(Answer::Failed(2, text)) => outcome = Some(Err(Error::Usage(text))),
-            Ok(Answer::Failed(3, text)) => outcome = Some(Err(Error::Input(text))),
-            Ok(Answer::Failed(4, text)) => outcome = Some(Err(Error::Io(text))),
-            Ok(Answer::Failed(_, text)) => outcome = Some(Err(Error::Failed(text))),
+            Ok(Answer::Failed(kind, text)) => {
+                outcome = Some(Err(match kind {
+                    ErrorKind::Usage => Error::Usage(text),
+                    ErrorKind::Input => Error::Input(text),
+                    ErrorKind::Io => Error::Io(text),
+                    _ => Error::Failed(text),
+                }))
+            }
             Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }

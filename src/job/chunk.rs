@@ -19,6 +19,21 @@ impl Job {
         verify(&self.chunk_path(index), &self.id, &self.stored.work.chunks[index], cancel)
     }
 
+    /// The chunks that are still to be painted: absent, damaged or from another plan. Every chunk
+    /// is read to find out.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Io`] if a chunk cannot be read.
+    pub fn missing(&self) -> Result<Vec<usize>> {
+        self.missing_unless(&Cancel::new())
+    }
+
+    pub(super) fn missing_unless(&self, cancel: &Cancel) -> Result<Vec<usize>> {
+        let flawed = |index| self.verify(index, cancel).map(|found| found.err().map(|_| index));
+        (0..self.chunks()).map(flawed).filter_map(Result::transpose).collect()
+    }
+
     pub(super) fn seconds(&self, ticks: i64) -> Duration {
         Duration::from_secs_f64(ticks.max(0) as f64 / f64::from(self.stored.work.ticks_a_second))
     }

@@ -1,7 +1,20 @@
 //! A painted chunk: the encoder's packets exactly as they came, with a checksum. A container would
-//! round their times. `docs/formats.md` describes the bytes.
+//! round their times.
+//!
+//! After the 16 bytes `kuwahara chunk 2` come entries: five little-endian 64-bit numbers, then two
+//! runs of bytes whose lengths are the last two numbers.
+//!
+//! | Entry | First three numbers | Bytes |
+//! |---|---|---|
+//! | The first | 0, 0, 0 | The job's id; the codec's extradata |
+//! | A packet | Time, duration, flags | The packet; its side data |
+//! | The last | 0, 0, −1 | None. The XXH3-64 of all entries follows. |
+//!
+//! Side data is itself a run of entries, each with FFmpeg's name for its kind and its bytes. In
+//! version 1 it is only VP9's alpha, bare.
 
 use std::fs::File;
+use std::io::ErrorKind::{InvalidData, NotFound, UnexpectedEof, Unsupported};
 use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 
@@ -13,13 +26,49 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::media::{Packet, Sink};
 
-const MAGIC: &[u8; 16] = b"kuwahara chunk 1";
+const MAGIC: &[u8; 15] = b"kuwahara chunk ";
+const VERSION: u8 = b'2';
 
-/// The flags of the record that ends the file.
+/// The flags of the entry that ends the file.
 const END: i64 = -1;
 
-/// Two times and the flags, then the picture and its alpha.
-type Entry = ([i64; 3], [Vec<u8>; 2]);
+/// FFmpeg's name for the side data that holds VP9's alpha.
+const ALPHA: &str = "Matroska BlockAdditional";
+
+#[derive(Default)]
+struct Entry {
+    time: i64,
+    duration: i64,
+    flags: i64,
+    first: Vec<u8>,
+    second: Vec<u8>,
+}
+
+impl Entry {
+    fn pair(first: &[u8], second: &[u8]) -> Self {
+        Self { first: first.into(), second: second.into(), ..Self::default() }
+    }
+
+    fn to_bytes(&self) -> Vec<u8> {
+        let Self { time, duration, flags, first, second } = self;
+        let numbers = [*time, *duration, *flags, first.len() as i64, second.len() as i64];
+        [numbers.map(i64::to_le_bytes).as_flattened(), first, second].concat()
+    }
+
+    fn read(from: &mut impl Read) -> io::Result<Self> {
+        let mut numbers = [[0; 8]; 5];
+        from.read_exact(numbers.as_flattened_mut())?;
+        let [time, duration, flags, first, second] = numbers.map(i64::from_le_bytes);
+        // It grows as it reads, since a damaged length may be absurd.
+        let mut run = |length: i64| {
+            let length = u64::try_from(length).ok().filter(|&length| length < 1 << 31);
+            let (length, mut bytes) = (length.ok_or(InvalidData)?, Vec::new());
+            let is_whole = from.by_ref().take(length).read_to_end(&mut bytes)? as u64 == length;
+            if is_whole { Ok(bytes) } else { Err(io::Error::from(UnexpectedEof)) }
+        };
+        Ok(Self { time, duration, flags, first: run(first)?, second: run(second)? })
+    }
+}
 
 pub struct ChunkWriter {
     file: Pending,
@@ -37,37 +86,37 @@ impl ChunkWriter {
         extradata: &[u8],
         cancel: &Cancel,
     ) -> Result<Self> {
-        let file = Pending::holding(path, true, MAGIC)?;
         let mut this = Self {
-            file,
+            file: Pending::holding(path, true, &[&MAGIC[..], &[VERSION]].concat())?,
             hash: Xxh3::new(),
             id: id.into(),
             chunk: chunk.clone(),
             cancel: cancel.clone(),
         };
-        this.record([0; 3], [id.as_bytes(), extradata]).map(|()| this)
+        this.write(&Entry::pair(id.as_bytes(), extradata)).map(|()| this)
     }
 
-    fn record(&mut self, [a, b, c]: [i64; 3], [first, second]: [&[u8]; 2]) -> Result<()> {
-        let numbers = [a, b, c, first.len() as i64, second.len() as i64].map(i64::to_le_bytes);
-        for bytes in [numbers.as_flattened(), first, second] {
-            self.hash.update(bytes);
-            self.file.write(bytes)?;
-        }
-        Ok(())
+    fn write(&mut self, entry: &Entry) -> Result<()> {
+        let bytes = entry.to_bytes();
+        self.hash.update(&bytes);
+        self.file.write(&bytes)
     }
 }
 
 impl Sink for ChunkWriter {
     fn video(&mut self, packet: Packet) -> Result<()> {
-        self.record(
-            [packet.pts, packet.duration, packet.flags.into()],
-            [packet.bytes(), packet.alpha()],
-        )
+        let sides = packet.side_data().map(|(kind, bytes)| Entry::pair(kind.as_bytes(), bytes));
+        self.write(&Entry {
+            time: packet.pts,
+            duration: packet.duration,
+            flags: packet.flags.into(),
+            first: packet.bytes().into(),
+            second: sides.flat_map(|side| side.to_bytes()).collect(),
+        })
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        self.record([0, 0, END], [&[], &[]])?;
+        self.write(&Entry { flags: END, ..Entry::default() })?;
         self.file.write(&self.hash.digest().to_le_bytes())?;
         match verify(self.file.path(), &self.id, &self.chunk, &self.cancel)? {
             Ok(_) => self.file.commit(),
@@ -84,6 +133,7 @@ impl Sink for ChunkWriter {
 pub enum Flaw {
     Missing,
     Damaged,
+    NewerVersion,
     OtherJob,
     OtherFrames(usize),
 }
@@ -97,6 +147,7 @@ pub struct Verified {
 pub struct ChunkReader {
     path: PathBuf,
     file: BufReader<File>,
+    version: u8,
     hash: Xxh3,
     id: Vec<u8>,
     extradata: Vec<u8>,
@@ -104,50 +155,59 @@ pub struct ChunkReader {
 
 impl ChunkReader {
     pub fn open(path: &Path) -> io::Result<Self> {
-        let (mut file, mut magic) = (BufReader::new(File::open(path)?), [0; 16]);
-        file.read_exact(&mut magic)?;
-        if magic != *MAGIC {
-            return Err(io::ErrorKind::InvalidData.into());
-        }
-        let mut this = Self {
-            path: path.into(),
-            file,
-            hash: Xxh3::new(),
-            id: Vec::new(),
-            extradata: Vec::new(),
+        let mut file = BufReader::new(File::open(path)?);
+        let mut start = [0; 16];
+        file.read_exact(&mut start)?;
+        let version = match start.strip_prefix(MAGIC) {
+            Some(&[version @ b'1'..=VERSION]) => version,
+            Some([b'1'..=b'9']) => return Err(Unsupported.into()),
+            _ => return Err(InvalidData.into()),
         };
-        [this.id, this.extradata] = this.record()?.ok_or(io::ErrorKind::InvalidData)?.1;
-        Ok(this)
-    }
-
-    /// Grows as it reads, since a damaged length may be absurd.
-    fn bytes(&mut self, length: i64) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        if (&mut self.file).take(length as u64).read_to_end(&mut bytes)? as i64 != length {
-            return Err(io::ErrorKind::UnexpectedEof.into());
-        }
-        self.hash.update(&bytes);
-        Ok(bytes)
+        let mut hash = Xxh3::new();
+        let head = Entry::read(&mut file)?;
+        hash.update(&head.to_bytes());
+        Ok(Self { path: path.into(), file, version, hash, id: head.first, extradata: head.second })
     }
 
     /// `None` at the end, if the checksum is right.
-    fn record(&mut self) -> io::Result<Option<Entry>> {
-        let head = self.bytes(40)?;
-        let [a, b, flags, first, second] =
-            std::array::from_fn(|at| i64::from_le_bytes(head.as_chunks().0[at]));
-        if flags != END {
-            return Ok(Some(([a, b, flags], [self.bytes(first)?, self.bytes(second)?])));
+    fn entry(&mut self) -> io::Result<Option<Entry>> {
+        let entry = Entry::read(&mut self.file)?;
+        self.hash.update(&entry.to_bytes());
+        if entry.flags != END {
+            return Ok(Some(entry));
         }
-        let checksum = self.hash.digest().to_le_bytes();
-        if self.bytes(8)? == checksum { Ok(None) } else { Err(io::ErrorKind::InvalidData.into()) }
+        let mut checksum = [0; 8];
+        self.file.read_exact(&mut checksum)?;
+        if checksum == self.hash.digest().to_le_bytes() {
+            Ok(None)
+        } else {
+            Err(InvalidData.into())
+        }
+    }
+
+    fn side_data(&self, entry: &Entry) -> io::Result<Vec<Entry>> {
+        let (mut rest, mut sides) = (&entry.second[..], Vec::new());
+        if self.version == b'1' && !rest.is_empty() {
+            return Ok(vec![Entry::pair(ALPHA.as_bytes(), rest)]);
+        }
+        while !rest.is_empty() {
+            sides.push(Entry::read(&mut rest)?);
+        }
+        Ok(sides)
     }
 
     /// The next packet, with no time of decoding.
     pub fn packet(&mut self) -> Result<Option<Packet>> {
-        let record = self.record().map_err(|error| Error::reading(&self.path, &error))?;
-        let Some(([time, length, flags], [bytes, alpha])) = record else { return Ok(None) };
-        let mut packet = Packet::new(&bytes, &alpha)?;
-        (packet.pts, packet.duration, packet.flags) = (time, length, flags as i32);
+        let entry = self.entry();
+        let unreadable = |error| Error::reading(&self.path, &error);
+        let Some(entry) = entry.map_err(unreadable)? else { return Ok(None) };
+        let mut packet = Packet::new(&entry.first)?;
+        for side in self.side_data(&entry).map_err(unreadable)? {
+            packet.add_side_data(&String::from_utf8_lossy(&side.first), &side.second)?;
+        }
+        packet.pts = entry.time;
+        packet.duration = entry.duration;
+        packet.flags = entry.flags as i32;
         Ok(Some(packet))
     }
 }
@@ -161,18 +221,18 @@ pub fn verify(
 ) -> Result<Result<Verified, Flaw>> {
     let read = || -> io::Result<_> {
         let (mut reader, mut times) = (ChunkReader::open(path)?, Vec::new());
-        while let Some(([time, ..], _)) = reader.record()?.filter(|_| !cancel.is_cancelled()) {
-            times.push(time);
+        while let Some(entry) = reader.entry()?.filter(|_| !cancel.is_cancelled()) {
+            reader.side_data(&entry)?;
+            times.push(entry.time);
         }
         Ok((reader, times))
     };
     let (reader, times) = match read() {
         Ok(whole) => whole,
         Err(error) => match error.kind() {
-            io::ErrorKind::NotFound => return Ok(Err(Flaw::Missing)),
-            io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof => {
-                return Ok(Err(Flaw::Damaged));
-            }
+            NotFound => return Ok(Err(Flaw::Missing)),
+            InvalidData | UnexpectedEof => return Ok(Err(Flaw::Damaged)),
+            Unsupported => return Ok(Err(Flaw::NewerVersion)),
             _ => return Err(Error::reading(path, &error)),
         },
     };

@@ -44,9 +44,12 @@ pub fn convert(
     controls: &Controls,
     mut on_event: impl FnMut(Event),
 ) -> Result<Report> {
-    let opening = (source.into(), target.into(), settings.clone(), controls.clone());
-    let (pipeline, warnings) =
-        controls.cancel.attend(move || open(&opening.0, &opening.1, &opening.2, &opening.3))?;
+    let (source, target) = (source.into().checked()?, target.into().checked()?);
+    let opening = {
+        let (settings, controls) = (settings.clone(), controls.clone());
+        move || open(&source, &target, &settings, &controls)
+    };
+    let (pipeline, warnings) = controls.cancel.attend(opening)?;
     warnings.into_iter().map(Event::Warning).for_each(&mut on_event);
     pipeline.run(&controls.cancel, &mut on_event)
 }
@@ -117,8 +120,8 @@ fn open(
     } else {
         Box::new(Muxer::open(
             target,
-            controls.overwrite,
-            (&route, &encoder),
+            controls.file_policy(),
+            &encoder,
             &mut input,
             microphone.as_ref(),
         )?)

@@ -15,7 +15,7 @@ use super::convert::check_request;
 use crate::error::{Error, Result};
 use crate::media::{
     Container, Encoder, Feed, Input, Item, Latency, Route, Sink, Source, Span, Stills, Styling,
-    Target, Timed, Timing, to_bgra,
+    Target, Timed, Timing, local_path, to_bgra,
 };
 use crate::paint::Style;
 use crate::pipeline::{paint_alone, thread_pool};
@@ -42,8 +42,9 @@ pub fn gallery(
     settings: &Settings,
     controls: &Controls,
 ) -> Result<()> {
-    let (source, target, settings, own) =
-        (source.into(), Target::from(sheet), settings.clone(), controls.clone());
+    let source = source.into().checked()?;
+    let target = Target::from(local_path(sheet.as_ref())?);
+    let (settings, own) = (settings.clone(), controls.clone());
     controls.cancel.attend(move || draw(&source, &target, settings, &own))
 }
 

@@ -8,7 +8,9 @@ use super::{Controls, Job};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
-use crate::media::{Encoder, Feed, Item, Latency, Muxer, Sink, Span, Target, rescale};
+use crate::media::{
+    Encoder, Feed, FilePolicy, Item, Latency, Muxer, Route, Sink, Span, Target, rescale,
+};
 use crate::pipeline::{Event, Progress, Report};
 
 impl Job {
@@ -27,9 +29,9 @@ impl Job {
             (Target::File(self.output()), controls.overwrite || self.stored.overwrite);
         check_request(input.source(), &target, settings, overwrite)?;
         let mut encoder = Encoder::open(&route, settings, 1, Latency::Any)?;
-        encoder.stand_in_for(chunks[0].extradata.clone());
-        let mut muxer =
-            Box::new(Muxer::open(&target, overwrite, (&route, &encoder), &mut input, None)?);
+        encoder.stand_in_for(self.extradata(&chunks[0], &route)?);
+        let policy = FilePolicy { overwrite, ..controls.file_policy() };
+        let mut muxer = Box::new(Muxer::open(&target, policy, &encoder, &mut input, None)?);
         input.warnings.drain(..).map(Event::Warning).for_each(&mut on_event);
 
         let times: Vec<i64> = chunks.into_iter().flat_map(|chunk| chunk.times).collect();
@@ -65,6 +67,12 @@ impl Job {
             on_event(Event::Progress(progress.clone()));
         }
         add_sides(&mut muxer, i64::MAX - 1)?;
+        sides
+            .take_warnings()
+            .into_iter()
+            .chain(muxer.warning())
+            .map(Event::Warning)
+            .for_each(on_event);
         muxer.finish()?;
         Ok(Report {
             frames: progress.frames,
@@ -72,6 +80,18 @@ impl Job {
             elapsed: started.elapsed(),
             ..Report::default()
         })
+    }
+
+    /// libaom has no header until its first packet, and chunks of version 1 did not keep that. An
+    /// AV1 keyframe holds a copy, which muxers pick out.
+    fn extradata(&self, first: &Verified, route: &Route) -> Result<Vec<u8>> {
+        if !first.extradata.is_empty() || route.codec.name() != "libaom-av1" {
+            return Ok(first.extradata.clone());
+        }
+        let path = self.chunk_path(0);
+        let packet =
+            ChunkReader::open(&path).map_err(|error| Error::reading(&path, &error))?.packet()?;
+        Ok(packet.map(|key| key.new_extradata().unwrap_or(key.bytes()).into()).unwrap_or_default())
     }
 
     fn verify_all(&self, cancel: &Cancel) -> Result<Vec<Verified>> {
@@ -84,6 +104,7 @@ impl Job {
             Ok(_) => Some("from another encoder than the first (delete them)"),
             Err(Flaw::Missing) => Some("missing"),
             Err(Flaw::Damaged) => Some("damaged"),
+            Err(Flaw::NewerVersion) => Some("from a newer kuwahara"),
             Err(Flaw::OtherJob | Flaw::OtherFrames(_)) => Some("not from this plan"),
         };
         let mut faults = std::collections::BTreeMap::<&str, Vec<usize>>::new();

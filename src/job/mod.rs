@@ -20,6 +20,7 @@ pub use plan::Job;
 pub use resume::convert_resumably;
 
 use crate::cancel::Cancel;
+use crate::media::FilePolicy;
 use crate::pipeline::Monitor;
 
 /// How work is run, as opposed to what it makes. Start from the default and change fields.
@@ -30,6 +31,9 @@ pub struct Controls {
     pub threads: Option<NonZeroUsize>,
     /// Whether an existing output may be replaced. The input never is.
     pub overwrite: bool,
+    /// Whether an unfinished output is removed, and not kept as `NAME.partial.EXT`. A live
+    /// recording is always kept.
+    pub discard_partial: bool,
     /// Stops the work. A live conversion then ends normally; any other fails with
     /// [`Error::Cancelled`](crate::Error::Cancelled).
     pub cancel: Cancel,
@@ -38,6 +42,9 @@ pub struct Controls {
 }
 
 impl Controls {
+    fn file_policy(&self) -> FilePolicy {
+        FilePolicy { overwrite: self.overwrite, discard_partial: self.discard_partial }
+    }
     fn threads(&self) -> usize {
         self.threads
             .or_else(|| std::thread::available_parallelism().ok())

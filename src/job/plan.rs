@@ -8,13 +8,15 @@ use serde::{Deserialize, Serialize};
 use super::Controls;
 use super::convert::check_request;
 use super::fingerprint::Fingerprint;
-use super::stored::{StoredPath, damaged, digest, read_versioned, relative, resolved, to_json};
+use super::stored::{
+    Found, StoredPath, damaged, digest, read_versioned, relative, resolved, to_json,
+};
 use crate::atomic::Pending;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::media::{
-    Container, Encoder, Input, Latency, Muxer, Route, Source, Styling, Target, Timed, refuse_url,
+    Container, Encoder, Input, Latency, Muxer, Route, Source, Styling, Target, Timed, local_path,
 };
 use crate::paint::Style;
 use crate::settings::Settings;
@@ -177,7 +179,8 @@ impl Job {
         settings: &Settings,
         controls: &Controls,
     ) -> Result<Self> {
-        [input, output, folder].into_iter().try_for_each(refuse_url)?;
+        let (input, output, folder) =
+            (&*local_path(input)?, &*local_path(output)?, &*local_path(folder)?);
         let (source, target) = (Source::from(input), Target::from(output));
         let container = check_request(&source, &target, settings, controls.overwrite)?;
         if input.exists() && !input.is_file()
@@ -194,7 +197,7 @@ impl Job {
             return Err(Error::Usage("chunks cannot be joined in this format; write MP4, MOV, MKV, WebM or TS, with a modern codec".into()));
         }
         // What the join would refuse is refused now.
-        drop(Muxer::open(&target, controls.overwrite, (&route, &encoder), &mut opened, None)?);
+        drop(Muxer::open(&target, controls.file_policy(), &encoder, &mut opened, None)?);
         let length = opened.ticks(length).max(1);
         let chunks = cut(&opened.index(&route)?, length, &settings.style);
         let place = |path: &Path| Place {
@@ -234,15 +237,21 @@ impl Job {
     ///
     /// [`Error::Input`] if it holds no job, a damaged one, or one from a newer format version.
     pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
-        let (folder, path) = (folder.as_ref(), folder.as_ref().join(FILE));
+        let folder = &*local_path(folder.as_ref())?;
+        let path = folder.join(FILE);
         let none =
             || Error::Input(Hint::Plan.after(format!("{} is not a job folder", folder.display())));
-        let value = read_versioned(&path, VERSION)?.ok_or_else(none)?;
+        let value = match read_versioned(&path, VERSION)? {
+            Found::Whole(value) => value,
+            Found::Nothing => return Err(none()),
+            Found::Damaged(cause) => return Err(damaged(&path, &cause)),
+        };
         let stored = Stored::deserialize(&value).map_err(|error| damaged(&path, &error))?;
         let sane = |chunk: &Chunk| {
             [chunk.start, chunk.end, chunk.lead_in, chunk.seek]
                 .iter()
                 .all(|time| time.unsigned_abs() < 1 << 59)
+                && chunk.frames < 1 << 32
         };
         if stored.work.chunks.is_empty()
             || stored.work.ticks_a_second <= 0

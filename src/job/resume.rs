@@ -7,6 +7,7 @@ use super::{Controls, Job, plan};
 use crate::atomic::{beside, is_temporary};
 use crate::error::{Error, Result};
 use crate::hint::Hint;
+use crate::media::local_path;
 use crate::pipeline::{Event, Progress, Report};
 use crate::settings::Settings;
 
@@ -24,7 +25,8 @@ pub fn convert_resumably(
     controls: &Controls,
     mut on_event: impl FnMut(Event),
 ) -> Result<Report> {
-    let (started, folder) = (Instant::now(), beside(output.as_ref(), ".job".as_ref()));
+    let started = Instant::now();
+    let folder = beside(&local_path(output.as_ref())?, ".job".as_ref());
     let job = Job::prepare(input.as_ref(), output.as_ref(), &folder, length, settings, controls)?;
     if folder.join(plan::FILE).exists() && Job::open(&folder)?.id != job.id {
         if !controls.overwrite {
@@ -41,13 +43,9 @@ pub fn convert_resumably(
 
     let chunks = &job.stored.work.chunks;
     let total: u64 = chunks.iter().map(|chunk| chunk.frames).sum();
-    let (mut done, mut waiting, mut report) = (0, Vec::new(), Report::default());
-    for (index, chunk) in chunks.iter().enumerate() {
-        match job.verify(index, &controls.cancel)? {
-            Ok(_) => done += chunk.frames,
-            Err(_) => waiting.push(index),
-        }
-    }
+    let waiting = job.missing_unless(&controls.cancel)?;
+    let mut done = total - waiting.iter().map(|&index| chunks[index].frames).sum::<u64>();
+    let mut report = Report::default();
     for index in waiting {
         let painted = job.paint(index, controls, |event| {
             on_event(match event {

@@ -7,20 +7,30 @@ use serde_json::Value;
 
 use crate::error::{Error, Result};
 
-/// Reads a JSON file whose `version` is at most `newest`. `None` if there is no such file.
-pub fn read_versioned(path: &Path, newest: u64) -> Result<Option<Value>> {
-    let text = match std::fs::read(path) {
-        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
+pub enum Found {
+    Nothing,
+    Damaged(String),
+    Whole(Value),
+}
+
+/// Reads a JSON file. It is an error if its `version` is above `newest`.
+pub fn read_versioned(path: &Path, newest: u64) -> Result<Found> {
+    let file = match std::fs::File::open(path) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(Found::Nothing),
         other => other.map_err(|error| Error::reading(path, &error))?,
     };
-    let value: Value = serde_json::from_slice(&text).map_err(|error| damaged(path, &error))?;
+    let value: Value = match serde_json::from_reader(std::io::BufReader::new(file)) {
+        Ok(value) => value,
+        Err(error) if error.is_io() => return Err(Error::reading(path, &error)),
+        Err(error) => return Ok(Found::Damaged(error.to_string())),
+    };
     match value["version"].as_u64() {
         Some(version) if version > newest => Err(Error::Input(format!(
             "{} is of format version {version}, and needs a newer kuwahara",
             path.display()
         ))),
-        Some(1..) => Ok(Some(value)),
-        _ => Err(damaged(path, &"it has no version")),
+        Some(1..) => Ok(Found::Whole(value)),
+        _ => Ok(Found::Damaged("it has no version".into())),
     }
 }
 

@@ -1,4 +1,4 @@
-//! Failures and delays that the tests ask for. A release build has none.
+//! Failures and delays that the tests ask for. Only the feature `test-faults` has them.
 //!
 //! `KUWAHARA_TEST_FAULT` is `STAGE:ACTION:NUMBER`.
 
@@ -14,7 +14,7 @@ static FAULT: LazyLock<Option<(String, String, u64)>> = LazyLock::new(|| {
 });
 
 pub fn reach(stage: &str, frame: u64) -> Result<()> {
-    if !cfg!(debug_assertions) {
+    if !cfg!(feature = "test-faults") {
         return Ok(());
     }
     let Some((_, action, number)) = FAULT.as_ref().filter(|fault| fault.0 == stage) else {

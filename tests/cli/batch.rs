@@ -36,6 +36,17 @@ fn painting_into_the_inputs_folder_never_takes_its_own_outputs() {
 }
 
 #[test]
+fn an_earlier_batchs_paintings_are_inputs_only_on_purpose() {
+    let lab = folder_of(&[]);
+    lab.run("batch . --out-dir first").ok();
+    lab.run("batch . --out-dir .").ok();
+    lab.write("notes.txt", "");
+    lab.run("batch . --out-dir second").expect(0, "Passing over 3 files");
+    assert_eq!(lab.list("second"), [".kuwahara-batch", "in.mp4"]);
+    lab.run("batch first in.painted.mp4 --out-dir again").expect(0, "Painted 2 files");
+}
+
+#[test]
 fn a_file_that_the_batch_did_not_write_needs_y() {
     let lab = folder_of(&["in/a.mp4", "in/b.mp4"]);
     lab.write("out/a.mp4", "mine");
@@ -60,7 +71,6 @@ fn names_that_collide_are_found_first() {
 }
 
 #[test]
-#[cfg(debug_assertions)]
 fn a_bad_file_or_a_crash_does_not_stop_the_rest() {
     let lab = folder_of(&["in/z.mp4"]);
     lab.write("in/bad \"one\".mp4", "text");
@@ -84,7 +94,6 @@ fn a_bad_file_or_a_crash_does_not_stop_the_rest() {
 }
 
 #[test]
-#[cfg(debug_assertions)]
 fn an_interrupted_batch_leaves_nothing_half_done() {
     let lab = Lab::with_clip(30.0);
     let mut running =

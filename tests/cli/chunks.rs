@@ -90,7 +90,7 @@ fn join_names_the_chunks_that_are_wrong() {
     lab.run("plan in.mp4 -o out.mp4 --job job --chunk-seconds 0.32 --seed 5")
         .expect(2, "holds another job");
     lab.run("plan in.mp4 -o out.mp4 --job other --chunk-seconds 0.32 --seed 5").ok();
-    lab.shell("kuwahara chunk job 0 & kuwahara chunk job 0; wait $!; kuwahara chunk job 1; kuwahara chunk other 2").ok();
+    lab.shell("kuwahara chunk job 0; kuwahara chunk job 1; kuwahara chunk other 2").ok();
     lab.run("chunk job 0").expect(0, "done already");
     lab.run("chunk job 7").expect(2, "chunks 0 to 6");
     let mut damaged = lab.read("job/00001.chunk");
@@ -100,9 +100,42 @@ fn join_names_the_chunks_that_are_wrong() {
     lab.write("job/00003.chunk", lab.read("job/00000.chunk"));
     lab.run("join job").expect(3, "damaged: 1; missing: 4-6; not from this plan: 2,3");
     assert!(!lab.path("out.mp4").exists());
+    assert_eq!(
+        kuwahara::Job::open(lab.path("job")).unwrap().missing().unwrap(),
+        [1, 2, 3, 4, 5, 6]
+    );
     lab.shell("for n in 1 2 3 4 5 6; do kuwahara chunk job $n; done; kuwahara join job").ok();
     assert_eq!(lab.times("out.mp4"), lab.times("in.mp4"));
     lab.run("join job").expect(2, "already exists");
+}
+
+#[test]
+fn one_chunk_can_be_painted_twice_at_once() {
+    let lab = Lab::with_clip(2.0);
+    lab.run("plan in.mp4 -o out.mp4 --job job").ok();
+    let mut first = lab.start_with("encoding:sleep:40", "chunk job 0 --progress json");
+    first.wait_for_frames(1);
+    first.signal("STOP");
+    lab.run("chunk job 0").expect(0, "Painted 50 frames");
+    assert!(lab.path("job/00000.chunk.0.kuwahara-part").exists(), "the two did not overlap");
+    first.signal("CONT");
+    first.finish().ok();
+    assert_eq!(lab.list("job"), ["00000.chunk", "job.json"]);
+    lab.run("join job").ok();
+    assert_eq!(lab.times("out.mp4"), lab.times("in.mp4"));
+}
+
+#[test]
+fn what_comes_beside_a_packet_is_joined_with_it() {
+    let lab = Lab::new();
+    lab.ffmpeg("-f lavfi -i testsrc2=s=64x64:r=3:d=2,format=rgba,colorchannelmixer=aa=0.5 -c:v ffv1 in.mkv");
+    for output in ["out.webm", "out.mkv", "out.mp4"] {
+        paint_in_chunks(&lab, "in.mkv", output, "--filter none --codec libaom-av1");
+        assert_eq!(lab.thumbnails(output).len(), 6 * 192);
+    }
+    paint_in_chunks(&lab, "in.mkv", "out.webm", "--filter none");
+    let alpha = lab.ffmpeg("-c:v libvpx-vp9 -i out.webm -vf alphaextract -f rawvideo -").out;
+    assert!(mean_gap(&alpha, &[128; 6 * 64 * 64]) < 2.0);
 }
 
 #[test]
@@ -121,7 +154,6 @@ fn a_job_moves_with_its_input_and_refuses_another() {
 }
 
 #[test]
-#[cfg(debug_assertions)]
 fn a_killed_run_goes_on_where_it_stopped() {
     let lab = Lab::with_clip(6.0);
     let words = "in.mp4 -o out.mkv --codec ffv1 --resume --chunk-seconds 1 --progress json";
@@ -146,4 +178,33 @@ fn the_gnu_parallel_recipe_works() {
     let recipe = concat!(env!("CARGO_MANIFEST_DIR"), "/recipes/parallel.sh");
     lab.shell(&format!("kuwahara plan in.mp4 -o out.mp4 --job 'my job' --chunk-seconds 0.5 > count; HOME=$PWD '{recipe}' 'my job' $(< count)")).ok();
     assert_eq!(lab.times("out.mp4"), lab.times("in.mp4"));
+}
+
+/// Runs a recipe with a program that only notes its arguments, and returns those.
+fn calls_of(program: &str, exit: &str, recipe: &str) -> String {
+    let lab = Lab::new();
+    lab.write(
+        program,
+        format!("#!/bin/sh\necho \"$*\" >> '{}'\n{exit}", lab.path("calls").display()),
+    );
+    let recipes = concat!(env!("CARGO_MANIFEST_DIR"), "/recipes");
+    lab.shell(&format!("chmod +x {program}; HOME=$PWD PATH=$PWD:$PATH '{recipes}'/{recipe}"));
+    String::from_utf8(lab.read("calls")).unwrap()
+}
+
+#[test]
+fn the_gnu_parallel_recipe_retries_only_what_may_pass() {
+    for (code, tries) in [(2, 1), (3, 1), (4, 3)] {
+        let calls = calls_of("kuwahara", &format!("exit {code}"), "parallel.sh . 1");
+        assert_eq!(calls.lines().filter(|call| call.starts_with("chunk")).count(), tries, "{code}");
+    }
+}
+
+#[test]
+fn the_slurm_recipe_joins_once_whatever_array_is_asked_for() {
+    for array in ["--array=2,5", "--array 2,5", "-a 2,5", "-a2,5"] {
+        let calls = calls_of("sbatch", "echo 7", &format!("slurm.sh . 9 {array} --partition big"));
+        let (tasks, join) = calls.split_once('\n').unwrap();
+        assert!(tasks.contains("2,5") && !join.contains("2,5") && join.contains("big"), "{calls}");
+    }
 }

@@ -20,7 +20,6 @@ fn a_clip_alone_gives_a_file_that_plays_everywhere() {
 }
 
 #[test]
-#[cfg(debug_assertions)]
 fn order_count_and_times_are_kept_when_workers_finish_out_of_order() {
     let lab = Lab::new();
     lab.ffmpeg(&format!("{} -vf settb=1/1000,setpts=N*40+mod(N*N\\,7)*4 -fps_mode passthrough -enc_time_base 1/1000 in.mkv", pattern(1.6)));
@@ -46,7 +45,6 @@ fn order_count_and_times_are_kept_when_workers_finish_out_of_order() {
 }
 
 #[test]
-#[cfg(debug_assertions)]
 fn a_failure_in_any_stage_stops_the_others_and_gives_its_own_cause() {
     let lab = Lab::new();
     // This input never ends, so only stopping the decoder ends the run.

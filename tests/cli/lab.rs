@@ -196,12 +196,16 @@ impl Lab {
 
     /// Runs a script in which `kuwahara` is the program.
     pub fn shell(&self, script: &str) -> Run {
+        self.start_shell(script).finish()
+    }
+
+    pub fn start_shell(&self, script: &str) -> Running {
         let path = format!(
             "{}:{}",
             Path::new(PROGRAM).parent().unwrap().display(),
             std::env::var("PATH").unwrap()
         );
-        Running::start(self.tool("bash", "-o pipefail -ec").arg(script).env("PATH", path)).finish()
+        Running::start(self.tool("bash", "-o pipefail -ec").arg(script).env("PATH", path))
     }
 
     #[track_caller]

@@ -8,7 +8,6 @@ use crate::lab::*;
 const ENDLESS: &str = "--input-format lavfi testsrc2=s=96x64:r=25 --live";
 
 #[test]
-#[cfg(debug_assertions)]
 fn an_overloaded_run_drops_frames_and_keeps_true_times() {
     let lab = Lab::with_clip(3.0);
     let run = lab

@@ -4,7 +4,7 @@
 mod batch;
 mod chunks;
 mod convert;
-mod failures;
+mod harm;
 mod inputs;
 mod lab;
 mod live;

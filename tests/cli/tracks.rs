@@ -120,6 +120,7 @@ fn sound_that_turns_up_late_is_named_in_a_warning() {
     let lab = Lab::new();
     lab.ffmpeg(&format!("{} -itsoffset 14 {} -c:a mp2 in.mpg", pattern(16.0), beep(2.0)));
     lab.shell("cat in.mpg | kuwahara - -o out.mkv --filter none").expect(0, "starts late");
+    lab.shell("kuwahara - -o strict.mkv --filter none --strict < in.mpg").expect(3, "starts late");
     let ahead = "--input-option analyzeduration=60M --input-option probesize=100M";
     lab.shell(&format!("cat in.mpg | kuwahara - -o all.mkv --filter none {ahead}")).ok();
     assert_eq!(lab.probe("all.mkv", "a", "stream=codec_name"), "mp2");

@@ -10,7 +10,7 @@ use crate::atomic::tagged;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::job::stored::resolved;
-use crate::media::{Target, refuse_url};
+use crate::media::{Target, local_path};
 use crate::settings::Settings;
 
 /// What is taken from a folder. A file that is named is taken whatever its extension.
@@ -24,8 +24,12 @@ fn is_media(path: &Path) -> bool {
 }
 
 /// Each input file, with its path from the folder that it was found in.
-fn walk(input: &Path, out: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
-    refuse_url(input)?;
+fn walk(
+    input: &Path,
+    out: &Path,
+    passed_over: &mut Vec<PathBuf>,
+) -> Result<Vec<(PathBuf, PathBuf)>> {
+    let input = &*local_path(input)?;
     if !input.is_dir() {
         return Ok(vec![(input.into(), input.file_name().unwrap_or(input.as_os_str()).into())]);
     }
@@ -41,6 +45,10 @@ fn walk(input: &Path, out: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
     for entry in entries {
         let path = match entry {
             Ok(entry) if entry.file_type().is_file() && is_media(entry.path()) => entry.into_path(),
+            Ok(entry) if entry.file_type().is_file() => {
+                passed_over.push(entry.into_path());
+                continue;
+            }
             // A folder that cannot be read, or a dead link to a video, fails as one file would.
             Err(error) if error.loop_ancestor().is_none() => match error.path() {
                 Some(path) if error.depth() > 0 && (path.is_dir() || is_media(path)) => path.into(),
@@ -51,7 +59,14 @@ fn walk(input: &Path, out: &Path) -> Result<Vec<(PathBuf, PathBuf)>> {
         };
         found.push((path.clone(), path.strip_prefix(input).unwrap_or(&path).into()));
     }
-    Ok(found)
+    // A folder of nothing but paintings was named in order to paint them again.
+    let (paintings, others): (Vec<_>, Vec<_>) =
+        found.into_iter().partition(|(path, _)| record::is_painting(&resolved(path)));
+    if others.is_empty() {
+        return Ok(paintings);
+    }
+    passed_over.extend(paintings.into_iter().map(|(path, _)| path));
+    Ok(others)
 }
 
 pub fn files(
@@ -59,11 +74,11 @@ pub fn files(
     base: Option<&Path>,
     folder: &Path,
     settings: &Settings,
+    passed_over: &mut Vec<PathBuf>,
 ) -> Result<Vec<BatchFile>> {
-    refuse_url(folder)?;
     let (out, base) = (resolved(folder), base.map(resolved));
     let (mut files, mut taken) = (Vec::new(), HashSet::new());
-    for found in inputs.iter().map(|input| walk(input, &out)) {
+    for found in inputs.iter().map(|input| walk(input, &out, passed_over)) {
         for (input, mut inside) in found? {
             let place = resolved(&input);
             let is_painting = place.starts_with(&out) && record::path(&out, &place).exists();

@@ -11,10 +11,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Controls;
 use super::fingerprint::Fingerprint;
-use crate::atomic::{already_exists, beside};
+use crate::atomic::{Pending, beside};
+use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
-use crate::media::{Target, check_codec, names_picture};
+use crate::media::{Target, check_codec, local_path, names_picture};
 use crate::pipeline::Report;
 use crate::settings::Settings;
 use record::Record;
@@ -25,6 +26,7 @@ use record::Record;
 pub struct Batch {
     folder: PathBuf,
     files: Vec<BatchFile>,
+    passed_over: Vec<PathBuf>,
     settings: Settings,
     has_videos: bool,
 }
@@ -65,10 +67,11 @@ impl Batch {
         folder: impl AsRef<Path>,
         settings: &Settings,
     ) -> Result<Self> {
-        let folder = folder.as_ref();
-        let files = find::files(inputs, base, folder, settings)?;
+        let folder = local_path(folder.as_ref())?;
+        let mut passed_over = Vec::new();
+        let files = find::files(inputs, base, &folder, settings, &mut passed_over)?;
         let has_videos = !files.iter().all(|file| names_picture(&file.output));
-        let batch = Self { files, folder: folder.into(), settings: settings.clone(), has_videos };
+        let batch = Self { files, passed_over, folder, settings: settings.clone(), has_videos };
         // A wrong setting is one mistake, not a failure of every file.
         let mut checked = HashSet::new();
         for file in batch.files.iter().filter(|file| checked.insert(file.output.extension())) {
@@ -104,6 +107,17 @@ impl Batch {
         })
     }
 
+    /// The files in the folders that are not painted: neither videos nor pictures by their names, or
+    /// an earlier batch's paintings. Hidden files are not listed.
+    pub fn passed_over(&self) -> &[PathBuf] {
+        &self.passed_over
+    }
+
+    /// The folder that the paintings go to.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// Works through the files, `jobs` at a time, until they are done or the batch is cancelled.
     /// The jobs share [`threads`](field@Controls::threads).
     ///
@@ -121,7 +135,8 @@ impl Batch {
         let jobs = jobs.get().min(threads).min(self.files.len());
         let work = |job: usize| {
             let threads = NonZeroUsize::new((threads + job) / jobs);
-            let share = Controls { threads, overwrite: true, ..controls.clone() };
+            let share =
+                Controls { threads, overwrite: true, discard_partial: true, ..controls.clone() };
             while let Some(file) = self.files.get(next.fetch_add(1, Ordering::Relaxed)) {
                 let done = controls.cancel.check().and_then(|()| {
                     self.bring_up_to_date(file, controls, |to| paint(file, to, &share))
@@ -161,29 +176,24 @@ impl Batch {
         let folder = output.parent().unwrap_or(&self.folder);
         std::fs::create_dir_all(folder).map_err(|error| Error::writing(folder, &error))?;
 
-        // The record is written before the output gets its name, so a kill between the two cannot
-        // leave a file that looks like someone else's.
         let staged = staging_name(output);
-        let finish = |report| {
-            Record::new(before, &settings, Fingerprint::of(&staged, cancel)?, ours)
-                .save(&self.folder, output)?;
-            if !existed && !controls.overwrite && output.exists() {
-                return Err(already_exists(output));
-            }
-            std::fs::rename(&staged, output).map_err(|error| Error::writing(output, &error))?;
-            Ok(Outcome::Painted(report))
-        };
-        let outcome = paint(&staged).and_then(finish);
-        for leftover in [crate::atomic::tagged(&staged, "partial"), staged.clone()] {
-            let _ = std::fs::remove_file(leftover);
+        let report = paint(&staged).map_err(|error| {
+            // It may have been whole when its process died.
+            let _ = std::fs::remove_file(&staged);
+            error.reworded(|text| {
+                text.replace(&*staged.to_string_lossy(), &output.to_string_lossy())
+            })
+        })?;
+        // The record is written before the output gets its name, so a kill between the two cannot
+        // leave a file that looks like someone else's. A painting that is whole is past cancelling.
+        let painting = Pending::adopt(&staged, output, existed || controls.overwrite)?;
+        let recorded = Fingerprint::of(&staged, &Cancel::new()).and_then(|after| {
+            Record::new(before, &settings, after, ours).save(&self.folder, output)
+        });
+        match recorded {
+            Ok(()) => painting.rename().map(|()| Outcome::Painted(report)),
+            Err(error) => Err(painting.keep_despite(error)),
         }
-        let renamed = |text: String| {
-            let cause = text.split("; what was done").next().unwrap_or(&text);
-            cause.replace(&*staged.to_string_lossy(), &output.to_string_lossy())
-        };
-        outcome.map_err(
-            |error| if let Error::Io(text) = error { Error::Io(renamed(text)) } else { error },
-        )
     }
 }
 

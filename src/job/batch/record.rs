@@ -1,5 +1,5 @@
 //! What a batch remembers of each file that it wrote. One small file for each needs no lock, and
-//! no memory that grows. `docs/formats.md` describes it.
+//! no memory that grows. `docs/reference.md` describes it.
 
 use std::path::{Path, PathBuf};
 
@@ -10,7 +10,7 @@ use crate::atomic::Pending;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::job::fingerprint::Fingerprint;
-use crate::job::stored::{digest, read_versioned, to_json};
+use crate::job::stored::{Found, digest, read_versioned, to_json};
 use crate::settings::Settings;
 
 const VERSION: u64 = 1;
@@ -32,6 +32,17 @@ pub fn path(folder: &Path, output: &Path) -> PathBuf {
     folder.join(".kuwahara-batch").join(digest(&parts.collect::<Vec<_>>().join(&b'/')) + ".json")
 }
 
+/// Whether a batch into any folder above `file` wrote it. A file that has changed since is not ours.
+pub fn is_painting(file: &Path) -> bool {
+    let wrote = |folder| match Record::load(folder, file) {
+        Ok(Some(record)) => record.find_own(file, &Cancel::new()).is_ok_and(|own| own.is_some()),
+        Ok(None) => false,
+        // A newer version's.
+        Err(_) => path(folder, file).exists(),
+    };
+    file.ancestors().skip(1).any(wrote)
+}
+
 impl Record {
     pub fn new(
         input: Fingerprint,
@@ -44,10 +55,10 @@ impl Record {
 
     /// A damaged record counts as none, which errs towards leaving the output alone.
     pub fn load(folder: &Path, output: &Path) -> Result<Option<Self>> {
-        match read_versioned(&path(folder, output), VERSION) {
-            Err(Error::Input(cause)) if !cause.contains("needs a newer") => Ok(None),
-            other => Ok(other?.and_then(|value| Self::deserialize(value).ok())),
-        }
+        Ok(match read_versioned(&path(folder, output), VERSION)? {
+            Found::Whole(value) => Self::deserialize(value).ok(),
+            Found::Nothing | Found::Damaged(_) => None,
+        })
     }
 
     pub fn save(&self, folder: &Path, output: &Path) -> Result<()> {

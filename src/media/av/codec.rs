@@ -59,6 +59,17 @@ impl CodecParameters {
         unsafe { slice(self.extradata, self.extradata_size as usize) }
     }
 
+    /// FFmpeg's name for each channel of sound, which is empty if the layout does not say.
+    pub fn channels(&self) -> Vec<String> {
+        super::frame::channel_names(&self.ch_layout)
+    }
+
+    /// For sound that is not compressed. Otherwise 0.
+    pub fn bits_per_sample(&self) -> usize {
+        // SAFETY: it takes only a number.
+        unsafe { ffi::av_get_exact_bits_per_sample(self.codec_id) as usize }
+    }
+
     pub fn set_extradata(&mut self, header: &[u8]) -> AvResult {
         let copy = padded_copy(header)?;
         // SAFETY: the old header is FFmpeg's, and the parameters free the new one.
@@ -287,6 +298,6 @@ impl CodecContext {
             ffi::avsubtitle_free(&mut subtitle);
             length? as usize
         };
-        (length > 0).then(|| Packet::new(&text[..length], &[])).transpose()
+        (length > 0).then(|| Packet::new(&text[..length])).transpose()
     }
 }

@@ -19,6 +19,12 @@ impl Dictionary {
         pairs.iter().for_each(|(key, value)| self.set(key.as_ref(), value.to_string()));
     }
 
+    /// Adds `other`'s entries, in place of any with the same keys.
+    pub fn merge(&mut self, other: &Self) {
+        self.0.retain(|(key, _)| other.get(key).is_none());
+        self.0.extend(other.0.iter().cloned());
+    }
+
     pub fn remove(&mut self, key: &str) {
         self.0.retain(|entry| !entry.0.eq_ignore_ascii_case(key));
     }

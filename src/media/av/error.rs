@@ -25,6 +25,7 @@ pub enum Cause {
     InvalidData,
     OutOfMemory,
     BrokenPipe,
+    TimedOut,
     Busy,
     Denied,
     /// A device or a file is not there, or does not answer.
@@ -51,6 +52,7 @@ impl AvError {
                 ffi::EAGAIN => Cause::Again,
                 ffi::ENOMEM => Cause::OutOfMemory,
                 ffi::EPIPE => Cause::BrokenPipe,
+                ffi::ETIMEDOUT => Cause::TimedOut,
                 ffi::EBUSY => Cause::Busy,
                 ffi::EACCES | ffi::EPERM => Cause::Denied,
                 ffi::ENODEV | ffi::ENXIO | ffi::ENOENT | ffi::EIO => Cause::Gone,

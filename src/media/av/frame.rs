@@ -53,6 +53,9 @@ impl Frame {
             ((&raw mut self.color_primaries).cast(), 12),
             ((&raw mut self.color_trc).cast(), 18),
         ];
+        let range = (&raw mut self.color_range).cast::<u32>();
+        // SAFETY: as below. Here 0 is unspecified.
+        unsafe { *range = if *range > 2 { 0 } else { *range } };
         for (tag, last) in tags {
             // SAFETY: each field is a C enum, which is 32 bits.
             unsafe {
@@ -168,6 +171,21 @@ impl Frame {
         }
     }
 
+    /// FFmpeg's name for each channel, which is empty if the layout does not say.
+    pub fn channels(&self) -> Vec<String> {
+        channel_names(&self.ch_layout)
+    }
+
+    /// Filters take channels only in FFmpeg's own order, or with no names.
+    pub fn forget_unusual_channel_order(&mut self) {
+        if self.ch_layout.order != ffi::AVChannelOrder::AV_CHANNEL_ORDER_NATIVE {
+            let count = self.ch_layout.nb_channels;
+            // SAFETY: the layout is the frame's own, and is left empty, which is unspecified.
+            unsafe { ffi::av_channel_layout_uninit(&mut self.ch_layout) };
+            self.ch_layout.nb_channels = count;
+        }
+    }
+
     /// The format of sound, as a graph's source takes it.
     pub fn sound_format(&self) -> String {
         let layout = describe_channels(&self.ch_layout);
@@ -176,6 +194,29 @@ impl Frame {
             self.format, self.sample_rate
         )
     }
+}
+
+pub(super) fn channel_names(layout: &ffi::AVChannelLayout) -> Vec<String> {
+    // Rust's enum of channels has gaps, so they are asked for as the numbers that they are.
+    #[allow(clashing_extern_declarations)]
+    unsafe extern "C" {
+        fn av_channel_layout_channel_from_index(
+            layout: *const ffi::AVChannelLayout,
+            index: u32,
+        ) -> i32;
+        fn av_channel_name(name: *mut std::ffi::c_char, size: usize, channel: i32) -> i32;
+    }
+    let name = |index| {
+        let mut name = [0; 16];
+        // SAFETY: the index is in the layout. The buffer is as long as stated, and starts terminated.
+        unsafe {
+            if let channel @ 0.. = av_channel_layout_channel_from_index(layout, index) {
+                av_channel_name(name.as_mut_ptr(), name.len(), channel);
+            }
+            string(name.as_ptr())
+        }
+    };
+    (0..layout.nb_channels.clamp(0, 1024) as u32).map(name).collect()
 }
 
 fn describe_channels(layout: &ffi::AVChannelLayout) -> String {

@@ -116,6 +116,12 @@ impl InputContext {
         }
     }
 
+    pub fn change_option(&mut self, name: &str, value: &str) {
+        let (name, value) = (c_string(name), c_string(value));
+        // SAFETY: the context is open, and the strings outlive the call.
+        unsafe { ffi::av_opt_set(self.context.cast(), name.as_ptr(), value.as_ptr(), 0) };
+    }
+
     /// Decodes a little to learn about the streams, giving each decoder `options`.
     pub fn probe(&mut self, options: &Dictionary) -> AvResult<Option<String>> {
         let mut each = vec![ptr::null_mut(); self.nb_streams as usize];
@@ -195,7 +201,11 @@ impl InputContext {
     pub fn read(&mut self) -> AvResult<Packet> {
         let mut packet = Packet::empty();
         // SAFETY: both are valid.
-        call(|| unsafe { ffi::av_read_frame(self.context, &mut *packet) }).map(|_| packet)
+        call(|| unsafe { ffi::av_read_frame(self.context, &mut *packet) })?;
+        // A camera's packet points into its driver's memory, which goes when the device is closed,
+        // and a raw frame only refers to its packet. A trusted packet holds pointers, and owns them.
+        let is_borrowed = self.format().is_device() && packet.flags & ffi::AV_PKT_FLAG_TRUSTED == 0;
+        if is_borrowed { packet.detached() } else { Ok(packet) }
     }
 
     /// Goes to a keyframe at or before `time`, as far as the format can tell.
@@ -241,7 +251,11 @@ impl InputContext {
 
 impl Drop for InputContext {
     fn drop(&mut self) {
-        // SAFETY: the context is ours.
-        unsafe { ffi::avformat_close_input(&mut self.context) }
+        // SAFETY: the context is ours. Packets that are still queued from probing go first, because
+        // freeing a camera's packet hands it back to the open device.
+        unsafe {
+            ffi::avformat_flush(self.context);
+            ffi::avformat_close_input(&mut self.context);
+        }
     }
 }

@@ -1,14 +1,15 @@
 //! Writing a file, a stream or a device.
 
 use std::ffi::c_int;
+use std::io::{Cursor, Write};
 use std::ptr;
 use std::sync::Arc;
 
+use super::{AvError, StreamIo, call, ffi, slice, string};
 use super::{
     AvResult, Chapter, CodecParameters, Dictionary, Interrupt, Packet, Rational, allocated,
     c_string,
 };
-use super::{call, ffi, slice, string};
 
 #[derive(Clone, Copy)]
 pub struct OutputFormat(&'static ffi::AVOutputFormat);
@@ -81,12 +82,41 @@ impl OutputFormat {
         let answer = unsafe { ffi::avformat_query_codec(self.0, codec, 0) };
         (answer >= 0).then_some(answer > 0)
     }
+
+    /// Tries a header with just this stream, since a muxer may take a codec only at some rates or
+    /// in some layouts. One that cannot be tried so is taken at its word.
+    pub fn accepts(self, parameters: &CodecParameters, time_base: Rational) -> bool {
+        let tags = &Dictionary::default();
+        let trial = || {
+            let memory = StreamIo::from_write_seek(Cursor::new(Vec::new()));
+            let mut output = OutputContext::with_io(memory, self)?;
+            output.add_stream(&NewStream {
+                parameters,
+                time_base,
+                rate: None,
+                tags,
+                disposition: 0,
+            })?;
+            output.write_header(tags, &mut Dictionary::default())
+        };
+        self.opens_its_own_files() || trial().is_ok()
+    }
+}
+
+pub struct NewStream<'a> {
+    pub parameters: &'a CodecParameters,
+    pub time_base: Rational,
+    /// Given for video.
+    pub rate: Option<Rational>,
+    pub tags: &'a Dictionary,
+    pub disposition: c_int,
 }
 
 pub struct OutputContext {
     context: *mut ffi::AVFormatContext,
-    /// Used by the context, and dropped after it.
-    interrupt: Arc<Interrupt>,
+    // These two are used by the context, and dropped after it.
+    io: Option<StreamIo>,
+    interrupt: Option<Arc<Interrupt>>,
 }
 
 // SAFETY: a context may move between threads, and is used by one at a time.
@@ -100,52 +130,63 @@ impl OutputContext {
         options: &mut Dictionary,
         interrupt: Arc<Interrupt>,
     ) -> AvResult<Self> {
-        let (url, mut context) = (c_string(url), ptr::null_mut());
-        // SAFETY: the context is freed on drop, also after a failure here. The interrupt outlives it.
+        let url = c_string(url);
+        let mut this = Self::new(&url, format)?;
+        let callback = this.interrupt.insert(interrupt).callback();
+        // SAFETY: the context is freed on drop, also after a failure here, before the interrupt is.
         unsafe {
-            call(|| {
-                ffi::avformat_alloc_output_context2(
-                    &mut context,
-                    format.0,
-                    ptr::null(),
-                    url.as_ptr(),
-                )
-            })?;
-            let this = Self { context, interrupt };
-            (*context).interrupt_callback = this.interrupt.callback();
+            (*this.context).interrupt_callback = callback;
             if !format.opens_its_own_files() {
-                let (io, interrupt) =
-                    (&raw mut (*context).pb, &raw const (*context).interrupt_callback);
+                let io = &raw mut (*this.context).pb;
                 options.offer(|options| {
                     call(|| {
-                        ffi::avio_open2(io, url.as_ptr(), ffi::AVIO_FLAG_WRITE, interrupt, options)
+                        ffi::avio_open2(io, url.as_ptr(), ffi::AVIO_FLAG_WRITE, &callback, options)
                     })
                 })?;
             }
-            Ok(this)
         }
+        Ok(this)
     }
 
-    /// `rate` is given for video.
-    pub fn add_stream(
-        &mut self,
-        parameters: &CodecParameters,
-        (time_base, rate): (Rational, Option<Rational>),
-        tags: &Dictionary,
-        disposition: c_int,
-    ) -> AvResult<usize> {
+    pub fn over(bytes: impl Write + Send + 'static, format: OutputFormat) -> AvResult<Self> {
+        Self::with_io(StreamIo::from_write(bytes), format)
+    }
+
+    fn with_io(io: Result<StreamIo, ffmpeg_next::Error>, format: OutputFormat) -> AvResult<Self> {
+        let io = io.map_err(|error| AvError { code: error.into(), logged: None })?;
+        let mut this = Self::new(c"", format)?;
+        // SAFETY: the stream outlives the context, which is never left to close it.
+        unsafe { (*this.context).pb = this.io.insert(io).as_mut_ptr() };
+        Ok(this)
+    }
+
+    fn new(url: &std::ffi::CStr, format: OutputFormat) -> AvResult<Self> {
+        let mut context = ptr::null_mut();
+        // SAFETY: the format is static, and the URL is copied.
+        call(|| unsafe {
+            ffi::avformat_alloc_output_context2(&mut context, format.0, ptr::null(), url.as_ptr())
+        })?;
+        Ok(Self { context, io: None, interrupt: None })
+    }
+
+    fn restart_interrupt(&self) {
+        self.interrupt.iter().for_each(|interrupt| interrupt.restart());
+    }
+
+    pub fn add_stream(&mut self, new: &NewStream) -> AvResult {
         // SAFETY: the new stream belongs to the context.
         unsafe {
             let stream = &mut *allocated(ffi::avformat_new_stream(self.context, ptr::null()))?;
-            call(|| ffi::avcodec_parameters_copy(stream.codecpar, &**parameters))?;
-            (stream.time_base, stream.disposition) = (time_base.into(), disposition);
-            if let Some(rate) = rate {
-                (stream.avg_frame_rate, stream.sample_aspect_ratio) =
-                    (rate.into(), parameters.sample_aspect_ratio);
+            call(|| ffi::avcodec_parameters_copy(stream.codecpar, &**new.parameters))?;
+            stream.time_base = new.time_base.into();
+            stream.disposition = new.disposition;
+            if let Some(rate) = new.rate {
+                stream.avg_frame_rate = rate.into();
+                stream.sample_aspect_ratio = new.parameters.sample_aspect_ratio;
             }
-            tags.write(&mut stream.metadata);
-            Ok(stream.index as usize)
+            new.tags.write(&mut stream.metadata);
         }
+        Ok(())
     }
 
     pub fn add_chapter(&mut self, chapter: &Chapter) -> AvResult {
@@ -171,7 +212,7 @@ impl OutputContext {
         tags: &Dictionary,
         options: &mut Dictionary,
     ) -> AvResult<Vec<Rational>> {
-        self.interrupt.restart();
+        self.restart_interrupt();
         // SAFETY: the context is open, and its list of streams has the stated length.
         unsafe {
             tags.write(&mut (*self.context).metadata);
@@ -183,7 +224,7 @@ impl OutputContext {
 
     /// With `interleave`, FFmpeg holds packets back to put the streams in order of time.
     pub fn write(&mut self, mut packet: Packet, interleave: bool) -> AvResult {
-        self.interrupt.restart();
+        self.restart_interrupt();
         let write = if interleave { ffi::av_interleaved_write_frame } else { ffi::av_write_frame };
         // SAFETY: the header is written, and the packet gives up its data.
         call(|| unsafe { write(self.context, &mut *packet) }).map(drop)
@@ -204,21 +245,24 @@ impl OutputContext {
 
     /// Writes the trailer and closes the file. Unlike dropping, it reports errors.
     pub fn finish(&mut self) -> AvResult {
-        self.interrupt.restart();
-        // SAFETY: the header is written. Closing sets the pointer to null.
-        unsafe {
-            call(|| ffi::av_write_trailer(self.context))?;
-            call(|| ffi::avio_closep(&mut (*self.context).pb)).map(drop)
-        }
+        self.restart_interrupt();
+        // SAFETY: the header is written.
+        call(|| unsafe { ffi::av_write_trailer(self.context) })?;
+        self.close_file()
+    }
+
+    fn close_file(&mut self) -> AvResult {
+        // SAFETY: a file that FFmpeg opened is ours to close, which sets its pointer to null.
+        let close = || unsafe { ffi::avio_closep(&mut (*self.context).pb) };
+        if self.io.is_some() { Ok(()) } else { call(close).map(drop) }
     }
 }
 
 impl Drop for OutputContext {
     fn drop(&mut self) {
-        // SAFETY: the context and its file are ours.
-        unsafe {
-            ffi::avio_closep(&mut (*self.context).pb);
-            ffi::avformat_free_context(self.context);
-        }
+        // Only an output that is being given up is still open.
+        let _ = self.close_file();
+        // SAFETY: the context is ours.
+        unsafe { ffi::avformat_free_context(self.context) }
     }
 }

@@ -2,48 +2,92 @@
 
 use std::ptr;
 
+use ffi::AVPacketSideDataType as Side;
 use ffmpeg_next::packet::{Mut, Ref};
 
-use super::{AvResult, Rational, allocated, call, expose, ffi, slice};
+use super::{AvResult, Rational, allocated, call, expose, ffi, slice, string};
 
 pub struct Packet(ffmpeg_next::Packet);
 expose!(Packet, ffi::AVPacket);
 
-/// Where VP9 keeps its alpha.
-const ALPHA: ffi::AVPacketSideDataType =
-    ffi::AVPacketSideDataType::AV_PKT_DATA_MATROSKA_BLOCKADDITIONAL;
+fn side_name(kind: Side) -> String {
+    // SAFETY: the name is null or static.
+    unsafe { string(ffi::av_packet_side_data_name(kind)) }
+}
+
+/// The kind of side data that this FFmpeg calls `name`.
+pub(super) fn side_named(name: &str) -> Option<Side> {
+    // SAFETY: the enum's values run from 0 to its count with no gaps.
+    let kind = |code| unsafe { std::mem::transmute::<u32, Side>(code) };
+    (0..Side::AV_PKT_DATA_NB as u32).map(kind).find(|&kind| side_name(kind) == name)
+}
 
 impl Packet {
     pub(super) fn empty() -> Self {
         Self(ffmpeg_next::Packet::empty())
     }
 
-    pub fn new(bytes: &[u8], alpha: &[u8]) -> AvResult<Self> {
+    pub fn new(bytes: &[u8]) -> AvResult<Self> {
         let mut packet = Self::empty();
-        // SAFETY: each buffer is made with the length that is copied into it.
+        // SAFETY: the buffer is made with the length that is copied into it.
         unsafe {
             call(|| ffi::av_new_packet(&mut *packet, bytes.len().try_into().unwrap_or(-1)))?;
             ptr::copy_nonoverlapping(bytes.as_ptr(), packet.data, bytes.len());
-            if !alpha.is_empty() {
-                let side =
-                    allocated(ffi::av_packet_new_side_data(&mut *packet, ALPHA, alpha.len()))?;
-                ptr::copy_nonoverlapping(alpha.as_ptr(), side, alpha.len());
-            }
         }
         Ok(packet)
+    }
+
+    /// Another packet with the same bytes.
+    pub fn share(&self) -> AvResult<Self> {
+        let mut other = Self::empty();
+        // SAFETY: both are valid, and `other` holds nothing.
+        call(|| unsafe { ffi::av_packet_ref(&mut *other, &**self) }).map(|_| other)
+    }
+
+    /// A copy in memory of its own. `av_packet_make_writable` copies only what is shared.
+    pub(super) fn detached(&self) -> AvResult<Self> {
+        let mut copy = Self::new(self.bytes())?;
+        // SAFETY: both are valid.
+        call(|| unsafe { ffi::av_packet_copy_props(&mut *copy, &**self) }).map(|_| copy)
     }
 
     pub fn bytes(&self) -> &[u8] {
         self.0.data().unwrap_or_default()
     }
 
-    pub fn alpha(&self) -> &[u8] {
-        let mut length = 0;
-        // SAFETY: side data lives as long as its packet.
+    fn sides(&self) -> impl Iterator<Item = (Side, &[u8])> {
+        // SAFETY: the list and its data live as long as the packet, with the stated lengths.
+        let sides = unsafe { slice(self.side_data, self.side_data_elems as usize) };
+        // SAFETY: as above.
+        sides.iter().map(|side| (side.type_, unsafe { slice(side.data, side.size) }))
+    }
+
+    /// Each piece of side data, with FFmpeg's name for its kind.
+    pub fn side_data(&self) -> impl Iterator<Item = (String, &[u8])> {
+        self.sides().map(|(kind, bytes)| (side_name(kind), bytes))
+    }
+
+    /// A kind that this FFmpeg does not know is of no use to its muxers either, and is dropped.
+    pub fn add_side_data(&mut self, kind: &str, bytes: &[u8]) -> AvResult {
+        side_named(kind).map_or(Ok(()), |kind| self.add_side(kind, bytes))
+    }
+
+    fn add_side(&mut self, kind: Side, bytes: &[u8]) -> AvResult {
+        // SAFETY: the buffer is made with the length that is copied into it.
         unsafe {
-            let first = ffi::av_packet_get_side_data(&**self, ALPHA, &mut length);
-            slice(first, length)
+            let side = allocated(ffi::av_packet_new_side_data(&mut **self, kind, bytes.len()))?;
+            ptr::copy_nonoverlapping(bytes.as_ptr(), side, bytes.len());
         }
+        Ok(())
+    }
+
+    /// The codec's header from this packet on, if it brings one.
+    pub fn new_extradata(&self) -> Option<&[u8]> {
+        self.sides().find(|side| side.0 == Side::AV_PKT_DATA_NEW_EXTRADATA).map(|side| side.1)
+    }
+
+    pub fn mark_as_key(&mut self) {
+        self.flags |= ffi::AV_PKT_FLAG_KEY;
     }
 
     pub fn is_key(&self) -> bool {

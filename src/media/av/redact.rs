@@ -1,8 +1,18 @@
 //! Keeping the secrets in URLs out of messages.
 
 /// `text` with the passwords, tokens and stream keys in its URLs masked.
-pub fn redact(text: &str) -> String {
-    let Some((before, rest)) = text.split_once("://") else { return text.into() };
+pub fn redact(mut text: &str) -> String {
+    let mut redacted = String::new();
+    while let Some((before, rest)) = text.split_once("://") {
+        let (url, after) = redact_first(before, rest);
+        redacted += &url;
+        text = after;
+    }
+    redacted + text
+}
+
+/// The text up to the end of its first URL, masked, and what follows.
+fn redact_first<'a>(before: &str, rest: &'a str) -> (String, &'a str) {
     // A password may hold any character, even a slash or a space, so all up to the last @ goes.
     let (user, rest) = match rest.rsplit_once('@') {
         Some((login, host)) if login.contains(':') => {
@@ -31,7 +41,7 @@ pub fn redact(text: &str) -> String {
     // Many cameras take their password in the path.
     let [path, query] =
         [&path, query].map(|part| part.split('&').map(mask).collect::<Vec<String>>().join("&"));
-    format!("{before}://{user}{path}{query}{}", redact(after))
+    (format!("{before}://{user}{path}{query}"), after)
 }
 
 #[cfg(test)]

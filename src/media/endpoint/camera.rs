@@ -101,7 +101,18 @@ fn describe(number: u32) -> Option<Camera> {
             modes.push(CameraMode { format, width, height, rates });
         }
     }
-    Some(Camera { number, name: about.card().into(), modes })
+    Some(Camera {
+        number,
+        name: name_in(format!("/sys/class/video4linux/video{number}").as_ref()),
+        modes,
+    })
+}
+
+/// The kernel cuts a name at 31 bytes, even within a letter, and `linuxvideo` would panic on that.
+#[cfg(target_os = "linux")]
+fn name_in(folder: &Path) -> String {
+    let bytes = std::fs::read(folder.join("name")).unwrap_or_else(|_| "(no name)".into());
+    String::from_utf8_lossy(&bytes).trim_end().trim_end_matches(char::REPLACEMENT_CHARACTER).into()
 }
 
 /// The N of `/dev/videoN`, also through a link.
@@ -121,7 +132,7 @@ const DRIVER: &str = match (cfg!(target_os = "macos"), cfg!(windows)) {
 fn best_mode<'a>(modes: impl Iterator<Item = &'a CameraMode>) -> Option<(&'a CameraMode, f32)> {
     let choices = modes.flat_map(|mode| mode.rates.iter().map(move |&rate| (mode, rate)));
     choices.min_by_key(|&(mode, rate)| {
-        let size = (mode.width * mode.height) as f32 / (WANTED.0 * WANTED.1) as f32;
+        let size = mode.width as f32 * mode.height as f32 / (WANTED.0 * WANTED.1) as f32;
         let (slowness, misfit) = ((24.0 - rate).max(0.0) as u32, (size.ln().abs() * 100.0) as u32);
         (slowness, misfit, (rate - WANTED.2).abs().round() as u32, mode.format == "mjpeg")
     })
@@ -187,6 +198,14 @@ pub fn explain(camera: &dyn std::fmt::Display, error: &AvError) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_name_that_is_cut_within_a_letter_loses_only_that() {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("name"), b"Cam\xc3\xa9ra int\xc3\n").unwrap();
+        assert_eq!(name_in(folder.path()), "Caméra int");
+    }
 
     #[test]
     fn mjpeg_is_taken_only_where_raw_would_be_slow() {

@@ -69,7 +69,7 @@ impl Pattern {
 
     /// How many of `numbers` come before the first gap.
     pub fn unbroken(numbers: &[u32]) -> usize {
-        numbers.chunk_by(|a, b| a + 1 == *b).next().map_or(0, <[u32]>::len)
+        numbers.chunk_by(|a, b| b - a == 1).next().map_or(0, <[u32]>::len)
     }
 
     pub fn first_number(&self, warnings: &mut Vec<String>) -> Result<u32> {

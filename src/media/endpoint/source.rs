@@ -68,7 +68,7 @@ impl Source {
     /// Reads a command-line argument: a file, a pattern, `-`, `camera`, `camera:N`, `/dev/videoN`
     /// or a URL. A file that exists is taken as a file, whatever else its name looks like.
     pub fn parse(argument: impl AsRef<OsStr>) -> Self {
-        let path = Path::new(argument.as_ref());
+        let path = &*url::without_file_scheme(argument.as_ref().as_ref());
         let text = path.to_str().unwrap_or_default();
         let camera = text.strip_prefix("camera:").and_then(|number| number.parse().ok());
         if text == "-" {
@@ -85,6 +85,15 @@ impl Source {
             Self::Sequence(path.into())
         } else {
             Self::File(path.into())
+        }
+    }
+
+    /// The same source, with a URL that names a file turned into its path or refused.
+    pub(crate) fn checked(self) -> Result<Self> {
+        let Self::Url(text) = self else { return Ok(self) };
+        match Self::parse(text) {
+            Self::Url(text) => url::checked(&text).map(Self::Url),
+            local => Ok(local),
         }
     }
 

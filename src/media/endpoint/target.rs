@@ -58,7 +58,7 @@ pub fn names_picture(path: &Path) -> bool {
 impl Target {
     /// Reads a command-line argument: a file, a pattern, `-`, `/dev/videoN` or a URL.
     pub fn parse(argument: impl AsRef<OsStr>) -> Self {
-        let path = Path::new(argument.as_ref());
+        let path = &*url::without_file_scheme(argument.as_ref().as_ref());
         match path.to_str().unwrap_or_default() {
             "-" | "/dev/stdout" => Self::Stdout,
             text if url::scheme(text).is_some() => Self::Url(text.into()),
@@ -66,6 +66,15 @@ impl Target {
                 Self::Sequence(path.into())
             }
             _ => Self::File(path.into()),
+        }
+    }
+
+    /// The same target, with a URL that names a file turned into its path or refused.
+    pub(crate) fn checked(self) -> Result<Self> {
+        let Self::Url(text) = self else { return Ok(self) };
+        match Self::parse(text) {
+            Self::Url(text) => url::checked(&text).map(Self::Url),
+            local => Ok(local),
         }
     }
 

@@ -15,9 +15,6 @@ use crate::settings::Settings;
 /// How many bad reads in a row count as the end.
 const GIVE_UP: u32 = 256;
 
-/// Options that probe a minute of the input, which is held in memory meanwhile.
-const LOOK_AHEAD: [(&str, &str); 2] = [("analyzeduration", "60M"), ("probesize", "100M")];
-
 pub struct Demuxer {
     pub source: Source,
     pub settings: Settings,
@@ -44,14 +41,7 @@ impl Demuxer {
         cancel: &Cancel,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let mut reader = source.open(settings, cancel, warnings)?;
-        // Sound that is announced, but not met in the first seconds, has no rate yet.
-        let unheard = |stream: &Stream| stream.is_audio() && stream.parameters.sample_rate == 0;
-        if settings.audio && source.is_stored() && reader.describe_streams()?.iter().any(unheard) {
-            let mut further = settings.clone();
-            further.input_options.splice(..0, LOOK_AHEAD.map(|(key, to)| (key.into(), to.into())));
-            reader = source.open(&further, cancel, &mut Vec::new())?;
-        }
+        let reader = source.open(settings, cancel, warnings)?;
         let (streams, format) = (reader.describe_streams()?, reader.format());
         Ok(Self {
             source: source.clone(),
@@ -180,9 +170,12 @@ impl Demuxer {
         let streams = self.reader.describe_streams()?;
         for stream in streams.iter().skip(self.ignored.len()) {
             if stream.is_audio() && self.settings.audio || stream.is_subtitles() {
-                self.warnings.push(
-                    Hint::LookAhead.after(format!("left out, because it starts late: {stream}")),
-                );
+                let loss =
+                    Hint::LookAhead.after(format!("{stream} is left out, because it starts late"));
+                if self.settings.strict && stream.is_audio() {
+                    return Err(Error::Input(loss));
+                }
+                self.warnings.push(loss);
             }
         }
         self.ignored.resize(streams.len(), true);

@@ -11,6 +11,7 @@ mod normalise;
 mod open;
 mod orientation;
 mod pipe;
+mod steady_sound;
 mod timeline;
 
 pub use cut::Timed;

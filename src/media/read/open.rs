@@ -7,7 +7,7 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::media::av::{AvError, Cause, Dictionary, InputContext, InputFormat, Interrupt};
-use crate::media::av::{Blocking, Patience};
+use crate::media::av::{Blocking, Patience, Stream};
 use crate::media::endpoint::url::{self, file_url};
 use crate::media::endpoint::{Pattern, Request, Source, camera, named_format};
 use crate::settings::{MAX_PIXELS, Settings};
@@ -20,10 +20,10 @@ impl Source {
         warnings: &mut Vec<String>,
     ) -> Result<InputContext> {
         let Request { url, io, format, mut options } = self.request(settings, warnings)?;
-        if self.is_live(settings) && !self.is_stored() {
+        let is_live = self.is_live(settings) && !self.is_stored();
+        let is_pipe = io.is_some();
+        if is_live {
             options.extend(&[("analyzeduration", 500_000), ("fpsprobesize", 2)]);
-        } else if io.is_some() {
-            options.set("analyzeduration", 1_000_000);
         }
         options.extend(&settings.input_options);
         let is_camera = matches!(self, Self::Camera(_));
@@ -48,6 +48,14 @@ impl Source {
         {
             return Err(Error::Input(format!("{self} is text, not a video or a picture")));
         }
+        if !is_live {
+            let limits = self.probe_limits(&reader, is_pipe, settings)?;
+            let is_given = |key: &str| settings.input_options.iter().any(|own| own.0 == key);
+            limits
+                .iter()
+                .filter(|(key, _)| !is_given(key))
+                .for_each(|(key, to)| reader.change_option(key, to));
+        }
         let mut limit = Dictionary::default();
         limit.set("max_pixels", MAX_PIXELS);
         let probed = reader.probe(&limit);
@@ -62,6 +70,28 @@ impl Source {
         }
     }
 
+    /// How far to read before the output's tracks are fixed. What is read waits in memory, and
+    /// reading stops sooner once all that was announced has been heard.
+    fn probe_limits(
+        &self,
+        reader: &InputContext,
+        is_pipe: bool,
+        settings: &Settings,
+    ) -> Result<&'static [(&'static str, &'static str)]> {
+        let unheard = |stream: &Stream| stream.is_audio() && stream.parameters.sample_rate == 0;
+        let announces_sound = reader.describe_streams()?.iter().any(unheard);
+        // These announce nothing, and a track exists from its first packet.
+        let is_open_ended = ["flv", "mpeg"].contains(&&*reader.format().name());
+        Ok(if settings.audio && (announces_sound || is_open_ended && !is_pipe) {
+            &[("analyzeduration", "60M"), ("probesize", "100M")]
+        } else if is_pipe && !is_open_ended {
+            // Frames should leave as they arrive.
+            &[("analyzeduration", "1M")]
+        } else {
+            &[]
+        })
+    }
+
     fn request(&self, settings: &Settings, warnings: &mut Vec<String>) -> Result<Request> {
         let mut request = Request { format: named_format(settings)?, ..Request::default() };
         let unreadable = |cause: std::io::Error| Error::Io(format!("cannot read {self}: {cause}"));
@@ -69,7 +99,10 @@ impl Source {
         let mut protocols = "file";
         match self {
             Self::Camera(number) => return camera::request(*number, settings),
-            Self::Url(url) => return Ok(Request { url: url.clone().into(), ..request }),
+            Self::Url(url) => {
+                request.options.set("protocol_whitelist", url::remote_protocols());
+                return Ok(Request { url: url.clone().into(), ..request });
+            }
             Self::File(name) | Self::Sequence(name)
                 if request.format.is_some_and(InputFormat::is_device) =>
             {

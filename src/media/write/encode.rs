@@ -15,7 +15,7 @@ use crate::settings::Settings;
 
 pub struct Encoder {
     context: CodecContext,
-    route: Route,
+    pub(super) route: Route,
     /// The time base of the packets' times.
     pub time_base: Rational,
     /// The user's options that the encoder did not take. They may be the container's.
@@ -236,8 +236,11 @@ fn configure(route: &Route, threads: usize, latency: Latency) -> Result<CodecCon
     // With slices, JPEG reserves 12 bytes for each pixel, in a packet of at most 2 GB.
     let huge_jpeg = kind == "mjpeg" && route.size.0 * route.size.1 > 100_000_000;
     let count = if huge_jpeg { 1 } else { codecs::threads(*codec, threads, latency) };
-    let at_once = route.one_frame || latency != Latency::Any && !codec.name().starts_with("lib");
-    context.set_threads(count, if at_once { Threading::Slices } else { Threading::Frames });
+    context.thread_count = count as i32;
+    // The libraries choose by themselves, and have their own options for delay.
+    if route.one_frame || latency != Latency::Any && !codec.name().starts_with("lib") {
+        context.set_threads(count, Threading::Slices);
+    }
     if latency == Latency::Live {
         // A viewer who joins waits for a keyframe.
         context.gop_size = (2.0 * f64::from(route.rate)).ceil() as i32;

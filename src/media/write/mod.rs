@@ -1,6 +1,7 @@
 //! From painted frames to a target: an [`Encoder`] makes packets for a [`Sink`].
 
 mod carry;
+mod destination;
 mod encode;
 mod mux;
 mod palette;
@@ -8,7 +9,10 @@ mod sink;
 mod sound;
 mod stills;
 mod tags;
+mod tracks;
+mod upload;
 
+pub use destination::FilePolicy;
 pub use encode::Encoder;
 pub use mux::Muxer;
 pub use sink::Sink;

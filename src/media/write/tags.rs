@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::media::av::{Chapter, Dictionary};
 use crate::media::negotiate::Container;
+use crate::media::read::Input;
 
 /// Tags about the old encoding, which would now be false.
 const STALE: &[&str] = &[
@@ -55,6 +56,15 @@ pub fn for_track(tags: &Dictionary, container: &Container, keep_location: bool) 
         if container.edit_lists {
             tags.set("handler_name", title);
         }
+    }
+    tags
+}
+
+pub fn for_video(input: &Input, container: &Container) -> Dictionary {
+    let settings = &input.demuxer.settings;
+    let mut tags = for_track(&input.stream().tags, container, settings.keep_location);
+    if !settings.start.is_zero() || settings.fps.is_some() {
+        tags.remove("timecode");
     }
     tags
 }

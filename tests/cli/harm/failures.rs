@@ -1,4 +1,4 @@
-//! When things go wrong, nothing is lost.
+//! Bad input, full disks and signals.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
@@ -72,6 +72,7 @@ fn cutting_and_corrupting_never_crashes_or_hangs() {
         (state >> 33) as usize % limit
     };
     let rounds = std::env::var("KUWAHARA_TEST_ROUNDS").map_or(96, |rounds| rounds.parse().unwrap());
+    let mut painted = std::collections::HashSet::new();
     for round in 0..rounds {
         let (name, output) = (files[round % files.len()], ["out.mp4", "out.mkv"][below(2)]);
         let mut bytes = lab.read(name);
@@ -95,7 +96,13 @@ fn cutting_and_corrupting_never_crashes_or_hangs() {
             run.said
         );
         assert_eq!(lab.path(output).exists(), run.code == Some(0), "round {round}");
+        painted.extend(lab.path(output).exists().then_some(name));
     }
+    // A PNG has a checksum.
+    assert!(
+        files.iter().all(|name| painted.contains(name) || *name == "a.png"),
+        "only {painted:?}"
+    );
 }
 
 #[test]
@@ -121,7 +128,6 @@ fn neither_an_earlier_output_nor_the_input_is_overwritten() {
 }
 
 #[test]
-#[cfg(debug_assertions)]
 fn a_signal_leaves_a_playable_partial_file_and_a_kill_leaves_the_old_one() {
     let lab = Lab::with_clip(40.0);
     lab.write("out.mp4", "earlier");
@@ -131,9 +137,11 @@ fn a_signal_leaves_a_playable_partial_file_and_a_kill_leaves_the_old_one() {
         running.wait_for_frames(10);
         running
     };
-    for (signal, code, partial) in
-        [("INT", 130, "out.partial.mp4"), ("TERM", 143, "out.partial-2.mp4")]
-    {
+    for (signal, code, partial) in [
+        ("INT", 130, "out.partial.mp4"),
+        ("TERM", 143, "out.partial-2.mp4"),
+        ("HUP", 129, "out.partial-3.mp4"),
+    ] {
         let running = start();
         running.signal(signal);
         running.finish().expect(code, partial);
@@ -149,26 +157,40 @@ fn a_signal_leaves_a_playable_partial_file_and_a_kill_leaves_the_old_one() {
     running.finish();
     assert_eq!(lab.read("out.mp4"), b"earlier");
     lab.run("in.mp4 -y -o out.mp4 --duration 0.1").ok();
-    assert_eq!(lab.list("."), ["in.mp4", "out.mp4", "out.partial-2.mp4", "out.partial.mp4"]);
+    assert_eq!(
+        lab.list("."),
+        ["in.mp4", "out.mp4", "out.partial-2.mp4", "out.partial-3.mp4", "out.partial.mp4"]
+    );
 }
 
 #[test]
-#[cfg(debug_assertions)]
+fn under_nohup_a_closed_terminal_changes_nothing() {
+    let lab = Lab::with_clip(2.0);
+    let mut command = lab.tool("nohup", "");
+    command.arg(PROGRAM).args(["in.mp4", "--progress", "json"]);
+    let mut running = Running::start(command.env("KUWAHARA_TEST_FAULT", "encoding:sleep:30"));
+    running.wait_for_frames(1);
+    running.signal("HUP");
+    running.finish().ok();
+    assert_eq!(lab.times("in.painted.mp4").len(), 50);
+}
+
+#[test]
 fn a_second_signal_ends_at_once() {
     let lab = Lab::with_clip(1.0);
-    let mut running = lab.start_with("encoding:hang:0", "in.mp4 --live -o out.mp4");
-    wait_until("the output", || lab.list(".").len() == 2);
-    wait_until("the end", || {
-        running.signal("INT");
-        std::thread::sleep(std::time::Duration::from_millis(300));
-        running.child.try_wait().unwrap().is_some()
-    });
+    // Its summary goes to a pipe that is full, so it cannot end by itself.
+    let script = "mkfifo said; exec 2<> said; dd if=/dev/zero of=said oflag=nonblock 2> /dev/null || true; \
+              exec kuwahara in.mp4 --live -o out.mp4 --progress none";
+    let mut running = lab.start_shell(script);
+    wait_until("the output", || lab.list(".").iter().any(|name| name.starts_with("out")));
+    running.signal("INT");
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    assert!(running.child.try_wait().unwrap().is_none(), "one signal ended it");
+    running.signal("INT");
     running.finish().expect(130, "");
-    assert!(!lab.path("out.mp4").exists());
 }
 
 #[test]
-#[cfg(debug_assertions)]
 fn a_signal_does_not_wait_for_a_busy_encoder() {
     let lab = Lab::with_clip(2.0);
     let words = "in.mp4 -o out.mp4 -x tune=zerolatency";
@@ -182,7 +204,6 @@ fn a_signal_does_not_wait_for_a_busy_encoder() {
 }
 
 #[test]
-#[cfg(debug_assertions)]
 fn a_signal_ends_a_recording_whose_encoder_is_stuck() {
     let lab = Lab::new();
     let words = "--input-format lavfi testsrc2=s=96x64:r=25 --live -o out.mkv --filter none";
@@ -207,17 +228,17 @@ fn any_file_name_works() {
         b"%04d",
         b"-dash",
         "絵 é'[1],;".as_bytes(),
-        b"\xff\xfe",
+        // Only Linux's file systems take a name that is not UTF-8.
+        if cfg!(target_os = "linux") { b"\xff\xfe" } else { b"plain" },
         long.as_bytes(),
     ] {
         for extension in ["mp4", "png"] {
             let name = |tag: &str| {
                 OsStr::from_bytes(&[stem, tag.as_bytes(), extension.as_bytes()].concat()).to_owned()
             };
-            if std::fs::copy(lab.path(format!("in.{extension}")), lab.path(name("."))).is_ok() {
-                Running::start(lab.command("--filter none").arg(name("."))).finish().ok();
-                assert!(lab.path(name(".painted.")).exists(), "{:?}", name("."));
-            }
+            std::fs::copy(lab.path(format!("in.{extension}")), lab.path(name("."))).unwrap();
+            Running::start(lab.command("--filter none").arg(name("."))).finish().ok();
+            assert!(lab.path(name(".painted.")).exists(), "{:?}", name("."));
         }
     }
 }
@@ -249,4 +270,16 @@ fn a_missing_piece_of_a_playlist_counts_as_damage() {
     lab.run("a.m3u8 -o whole.mp4 --filter none --strict").ok();
     std::fs::remove_file(lab.path("a11.ts")).unwrap();
     lab.run("a.m3u8 -o out.mp4 --filter none --strict").expect(3, "damaged or cut off");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn set_up_stops_before_installing_on_a_system_with_an_old_ffmpeg() {
+    let lab = Lab::new();
+    lab.write("pkg-config", "#!/bin/sh\nexit 1");
+    lab.write("apt-cache", "#!/bin/sh\necho '  Candidate: 7:4.4.2-0ubuntu0.22.04.1'");
+    lab.write("apt-get", "#!/bin/sh\nexit 9");
+    let setup = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/setup.sh");
+    lab.shell(&format!("chmod +x *; PATH=$PWD:$PATH '{setup}' build"))
+        .expect(1, "needs FFmpeg 5.1 or later, and this system has 4.4.2");
 }

@@ -1,0 +1,89 @@
+//! One of FFmpeg's protocols, as bytes that go both ways.
+
+use std::io::{self, Read, Write};
+use std::ptr;
+use std::sync::Arc;
+
+use super::{AvError, AvResult, Cause, Dictionary, Interrupt, c_string, call, ffi};
+
+pub struct Connection {
+    io: *mut ffi::AVIOContext,
+    /// Used by the protocol, and dropped after it.
+    interrupt: Arc<Interrupt>,
+}
+
+// SAFETY: a connection may move between threads, and is used by one at a time.
+unsafe impl Send for Connection {}
+
+impl Connection {
+    /// Leaves in `options` those that the protocol did not take.
+    pub fn open(url: &str, options: &mut Dictionary, interrupt: Arc<Interrupt>) -> AvResult<Self> {
+        super::init();
+        let (url, callback, mut io) = (c_string(url), interrupt.callback(), ptr::null_mut());
+        options.offer(|options| {
+            // SAFETY: the callback is copied, and its interrupt outlives the connection.
+            call(|| unsafe {
+                ffi::avio_open2(
+                    &mut io,
+                    url.as_ptr(),
+                    ffi::AVIO_FLAG_READ_WRITE,
+                    &callback,
+                    options,
+                )
+            })
+        })?;
+        Ok(Self { io, interrupt })
+    }
+
+    pub fn send(&mut self, bytes: &[u8]) -> AvResult<usize> {
+        self.interrupt.restart();
+        // SAFETY: the connection is open, and the bytes are as many as stated.
+        call(|| unsafe {
+            ffi::avio_write(self.io, bytes.as_ptr(), length(bytes));
+            ffi::avio_flush(self.io);
+            (*self.io).error
+        })?;
+        Ok(length(bytes) as usize)
+    }
+}
+
+fn io_error(error: AvError) -> io::Error {
+    match error.cause() {
+        Cause::Interrupted => io::ErrorKind::TimedOut.into(),
+        _ if error.is_system() => io::Error::from_raw_os_error(ffi::AVUNERROR(error.code)),
+        _ => io::Error::other(error),
+    }
+}
+
+/// As much as FFmpeg takes in one call.
+fn length(bytes: &[u8]) -> i32 {
+    bytes.len().try_into().unwrap_or(i32::MAX)
+}
+
+impl Write for Connection {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.send(bytes).map_err(io_error)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Read for Connection {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        // SAFETY: the connection is open, and there is as much room as stated.
+        match call(|| unsafe { ffi::avio_read_partial(self.io, bytes.as_mut_ptr(), length(bytes)) })
+        {
+            Err(error) if error.cause() == Cause::EndOfFile => Ok(0),
+            other => other.map(|count| count as usize).map_err(io_error),
+        }
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        // SAFETY: the connection is ours.
+        unsafe { ffi::avio_closep(&mut self.io) };
+    }
+}

@@ -1,0 +1,132 @@
+//! Opening and closing whatever a muxer writes to.
+
+use std::io::ErrorKind;
+
+use super::upload::Upload;
+use crate::atomic::Pending;
+use crate::cancel::Cancel;
+use crate::error::{Error, Result};
+use crate::hint::Hint;
+use crate::media::av::{AvError, Cause, Dictionary, Interrupt, OutputContext, Patience};
+use crate::media::endpoint::url::{self, file_url};
+use crate::media::endpoint::{Target, camera};
+use crate::media::negotiate::{Access, Container};
+
+/// What may be done with files.
+#[derive(Clone, Copy)]
+pub struct FilePolicy {
+    pub overwrite: bool,
+    /// Whether an output that is broken off is removed.
+    pub discard_partial: bool,
+}
+
+pub struct Destination {
+    pub target: Target,
+    /// The file, unless the target is written in place.
+    pub pending: Option<Pending>,
+    upload: Option<Upload>,
+}
+
+impl Destination {
+    /// Makes the temporary file, if there is to be one.
+    pub fn new(
+        target: &Target,
+        container: &Container,
+        overwrite: bool,
+        live: bool,
+    ) -> Result<Self> {
+        let name = container.name();
+        let pending = match (target, container.access) {
+            (Target::Url(_), _) | (_, Access::Device | Access::Nowhere) => None,
+            (_, Access::Url) => {
+                let cause = format!("{name} is not written as one file");
+                return Err(Error::Usage(Hint::UsePipe.after(cause)));
+            }
+            (Target::Sequence(_), _) => {
+                return Err(Error::Usage(format!("{name} is not a format for numbered pictures")));
+            }
+            _ if target.is_in_place() => None,
+            (Target::File(path), _) if live => Some(Pending::recording(path, overwrite)?),
+            (Target::File(path), _) => Some(Pending::new(path, overwrite)?),
+            _ => None,
+        };
+        Ok(Self { target: target.clone(), pending, upload: None })
+    }
+
+    /// Leaves in `options` those that the protocol did not take.
+    pub fn open(
+        &mut self,
+        container: &Container,
+        options: &mut Dictionary,
+        timeout: Option<std::time::Duration>,
+    ) -> Result<OutputContext> {
+        let format = container.format()?;
+        let mut patience = Patience::Endless;
+        let url = match (&self.pending, &self.target) {
+            (Some(pending), _) => file_url(pending.path()),
+            (_, Target::File(path)) if container.access == Access::Device => {
+                path.as_os_str().as_encoded_bytes().into()
+            }
+            (_, Target::File(path)) => file_url(path),
+            (_, Target::Url(url)) => {
+                patience = url::patience(url, timeout);
+                url.clone().into()
+            }
+            _ => "pipe:1".into(),
+        };
+        let interrupt = Interrupt::new(Cancel::new(), patience);
+        let opened = match &self.target {
+            Target::Url(url) if is_upload(url, container, options) => {
+                Upload::start(url, options, interrupt).and_then(|upload| {
+                    OutputContext::over(self.upload.insert(upload).clone(), format)
+                })
+            }
+            Target::Url(url) if url.starts_with("udp") && options.get("pkt_size").is_none() => {
+                // Seven MPEG-TS packets fill one Ethernet frame.
+                options.set("pkt_size", 1316);
+                OutputContext::open(url.as_bytes(), format, options, interrupt)
+            }
+            _ => OutputContext::open(&url, format, options, interrupt),
+        };
+        opened.map_err(|error| self.explain(&error))
+    }
+
+    /// Makes sure that the other end took all of an output that has been closed.
+    pub fn confirm(&self) -> Result<()> {
+        let target = &self.target;
+        self.upload.as_ref().map_or(Ok(()), Upload::finish).map_err(|error| match error.kind() {
+            ErrorKind::TimedOut => Error::Io(format!("timed out: {target} did not answer")),
+            _ => Error::Io(format!("cannot write {target}: {error}")),
+        })
+    }
+
+    /// Why opening or writing failed.
+    pub fn explain(&self, error: &AvError) -> Error {
+        let target = &self.target;
+        // A server that refuses may hang up before the body is whole.
+        if let Some(Ok(Some(refusal))) = self.upload.as_ref().map(Upload::refusal) {
+            return Error::Io(format!("cannot write {target}: {refusal}"));
+        }
+        let text = format!("cannot write {target}: {error}");
+        match target {
+            Target::Url(_) if matches!(error.cause(), Cause::Interrupted | Cause::TimedOut) => {
+                Error::Io(format!("timed out: {target} stopped taking data"))
+            }
+            Target::File(path) if camera::number_of(path).is_some() => Error::Io(format!(
+                "cannot write to {target} ({error}); it must be a v4l2loopback device that nothing else feeds"
+            )),
+            // The muxer refuses these packets, and would refuse them again.
+            Target::File(_) if error.cause() == Cause::InvalidData => Error::Failed(text),
+            Target::File(_) if !error.is_system() && error.logged.is_some() => Error::Failed(text),
+            _ => Error::Io(text),
+        }
+    }
+}
+
+/// A user who turns chunks off has a server that reads to the end of the connection.
+fn is_upload(url: &str, container: &Container, options: &Dictionary) -> bool {
+    url::scheme(url).is_some_and(|scheme| scheme == "http" || scheme == "https")
+        && container.access == Access::Bytes
+        && options.get("chunked_post").is_none_or(|chunked| chunked == "1")
+        && options.get("listen").is_none()
+}
