@@ -1,5 +1,8 @@
 //! One conversion.
 
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
 use super::Controls;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
@@ -13,7 +16,7 @@ use crate::settings::Settings;
 /// Paints a video or a picture. `on_event` is called on this thread.
 ///
 /// A file gets its name only when it is whole. If the work is cancelled or reading fails, what was
-/// done is kept beside it as `NAME.partial.EXT`.
+/// done is kept beside it as `NAME.partial.EXT`, which [`Event::Partial`] names.
 ///
 /// ```
 /// use kuwahara::{Controls, Event, Settings, convert};
@@ -49,9 +52,19 @@ pub fn convert(
         let (settings, controls) = (settings.clone(), controls.clone());
         move || open(&source, &target, &settings, &controls)
     };
-    let (pipeline, warnings) = controls.cancel.attend(opening)?;
+    let Opened { pipeline, warnings, partial } = controls.cancel.attend(opening)?;
     warnings.into_iter().map(Event::Warning).for_each(&mut on_event);
-    pipeline.run(&controls.cancel, &mut on_event)
+    pipeline.run(&controls.cancel, &mut on_event).inspect_err(|_| {
+        if let Some(path) = partial.get().filter(|path| path.exists()) {
+            on_event(Event::Partial(path.clone()));
+        }
+    })
+}
+
+struct Opened {
+    pipeline: Pipeline,
+    warnings: Vec<String>,
+    partial: Arc<OnceLock<PathBuf>>,
 }
 
 /// The container, once the checks that need no input have passed.
@@ -81,10 +94,11 @@ fn open(
     target: &Target,
     settings: &Settings,
     controls: &Controls,
-) -> Result<(Pipeline, Vec<String>)> {
+) -> Result<Opened> {
     let mut container = check_request(source, target, settings, controls.overwrite)?;
-    let (threads, live, reading) =
-        (controls.threads(), source.is_live(settings), controls.cancel.child());
+    let threads = controls.threads();
+    let live = source.is_live(settings);
+    let reading = controls.cancel.child();
     let mut input = Input::open(source, settings, threads, &reading)?;
     let microphone =
         settings.microphone.as_ref().map(|name| Microphone::open(name, &input)).transpose()?;
@@ -114,17 +128,15 @@ fn open(
         _ => Latency::Any,
     };
     let encoder = Encoder::open(&route, settings, threads, latency)?;
+    let mut partial = Arc::default();
     let sink: Box<dyn Sink> = if pictures {
         encoder.refuse_leftovers()?;
         Box::new(Stills::open(target, controls.overwrite)?)
     } else {
-        Box::new(Muxer::open(
-            target,
-            controls.file_policy(),
-            &encoder,
-            &mut input,
-            microphone.as_ref(),
-        )?)
+        let muxer =
+            Muxer::open(target, controls.file_policy(), &encoder, &mut input, microphone.as_ref())?;
+        partial = muxer.partial.clone();
+        Box::new(muxer)
     };
     let warnings = std::mem::take(&mut input.warnings);
     let streams_out = matches!(target, Target::Url(url) if Source::Url(url.clone()).is_live(&Settings::default()));
@@ -144,5 +156,5 @@ fn open(
         live,
         reading,
     };
-    Ok((pipeline, warnings))
+    Ok(Opened { pipeline, warnings, partial })
 }

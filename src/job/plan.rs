@@ -1,4 +1,4 @@
-//! A job folder: the plan for painting one video in chunks. `docs/formats.md` describes it.
+//! A job folder: the plan for painting one video in chunks. `docs/reference.md` describes it.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

@@ -15,6 +15,8 @@ pub enum Event {
     Progress(Progress),
     /// Something was left out or was damaged, in a sentence.
     Warning(String),
+    /// The work is about to fail, and this playable file holds what was done.
+    Partial(std::path::PathBuf),
 }
 
 /// How far a conversion has come.

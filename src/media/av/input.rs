@@ -163,6 +163,7 @@ impl InputContext {
                 tags: Dictionary::read(stream.metadata),
                 disposition: stream.disposition,
                 frames: stream.nb_frames,
+                start: known(stream.start_time),
                 duration: known(stream.duration),
                 likely_rate,
                 mean_rate: positive(stream.avg_frame_rate),

@@ -19,6 +19,7 @@ pub struct Stream {
     pub disposition: c_int,
     /// The declared number of frames, or 0.
     pub frames: i64,
+    pub start: Option<i64>,
     pub duration: Option<i64>,
     pub likely_rate: Option<Rational>,
     pub mean_rate: Option<Rational>,

@@ -39,6 +39,8 @@ pub struct Cargo<'a> {
     pub container: &'a Container,
     /// Whether its format may change midway, which a container's header cannot follow.
     pub unsteady: bool,
+    /// Whether it starts noticeably after the output does.
+    pub late: bool,
     /// Where the output ends, in microseconds.
     pub end: Option<i64>,
 }
@@ -95,6 +97,7 @@ impl Cargo<'_> {
                         ..copied
                     });
                 }
+                None if at_zero && self.late => {}
                 None => return Ok(copied),
             }
         }

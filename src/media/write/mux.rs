@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
 use super::destination::{Destination, FilePolicy};
 use super::tracks::{self, Track};
@@ -33,6 +34,8 @@ pub struct Muxer {
     flushes: bool,
     frames: u64,
     abandoned: bool,
+    /// The file that stays if the work fails, once there is one.
+    pub partial: Arc<OnceLock<PathBuf>>,
 }
 
 impl Muxer {
@@ -65,6 +68,7 @@ impl Muxer {
             flushes: streamed && container.clusters,
             frames: 0,
             abandoned: false,
+            partial: Arc::default(),
         };
         let mut file_tags = tags::kept(&input.demuxer.reader.tags(), settings.keep_location);
         file_tags.remove("timecode");
@@ -153,6 +157,7 @@ impl Sink for Muxer {
         self.check(flushed)?;
         if let (true, Some(recording)) = (self.live, &mut self.destination.pending) {
             recording.keep();
+            self.partial.get_or_init(|| recording.shown_path());
         }
         Ok(())
     }
@@ -195,6 +200,7 @@ impl Sink for Muxer {
         // Moving the index to the front means writing the whole file again.
         self.output.change_option("movflags", "-faststart");
         self.close()?;
-        Ok(self.destination.pending.map(Pending::keep_as_partial))
+        let kept = self.destination.pending.map(Pending::keep_as_partial);
+        Ok(kept.map(|path| self.partial.get_or_init(|| path).clone()))
     }
 }

@@ -4,7 +4,8 @@ use super::carry::{Cargo, Carried, Carrier, Refusal};
 use super::{Encoder, tags};
 use crate::error::{Error, Result};
 use crate::media::av::{
-    DEFAULT_DISPOSITION, NewStream, OutputContext, Packet, Rational, Stream, known, rescale,
+    DEFAULT_DISPOSITION, MICROSECONDS, NewStream, OutputContext, Packet, Rational, Stream, known,
+    rescale,
 };
 use crate::media::negotiate::{Access, Route};
 use crate::media::read::{Input, Microphone};
@@ -123,6 +124,9 @@ pub fn add_all(
             stream,
             container,
             unsteady: unsteady.contains(&stream.index),
+            late: stream.start.is_some_and(|start| {
+                rescale(start, stream.time_base, MICROSECONDS) > window.start + 40_000
+            }),
             end: settings.duration.map(|_| window.end - window.start),
         };
         let is_full =

@@ -108,6 +108,39 @@ fn only_silence_counts_towards_the_timeout() {
 }
 
 #[test]
+fn a_download_that_breaks_off_is_retryable_and_names_its_partial_file() {
+    let lab = Lab::with_clip(12.0);
+    lab.ffmpeg("-i in.mp4 -c copy in.mkv");
+    let body = lab.read("in.mkv");
+    let address = serve(move |_, client| {
+        write!(client.get_mut(), "HTTP/1.0 200 OK\r\nContent-Length: {}\r\n\r\n", body.len())
+            .unwrap();
+        client.get_mut().write_all(&body[..body.len() * 3 / 4]).unwrap();
+    });
+    let (mut settings, mut named) = (kuwahara::Settings::default(), None);
+    settings.style = kuwahara::Style::unpainted();
+    let source = kuwahara::Source::parse(format!("{address}/in.mkv"));
+    let failure =
+        kuwahara::convert(source, lab.path("out.mp4"), &settings, &Default::default(), |event| {
+            if let kuwahara::Event::Partial(path) = event {
+                named = Some(path);
+            }
+        });
+    assert!(failure.unwrap_err().is_retryable());
+    assert_eq!(named, Some(lab.path("out.partial.mp4")));
+
+    // Only the command knows of its flags.
+    let refusal = kuwahara::convert(
+        lab.path("in.mp4"),
+        lab.path("in.mkv"),
+        &settings,
+        &Default::default(),
+        |_| {},
+    );
+    assert!(refusal.unwrap_err().to_string().ends_with("in.mkv already exists"));
+}
+
+#[test]
 fn an_upload_is_done_only_if_the_server_says_so() {
     let lab = Lab::with_clip(0.4);
     let (keep, uploads) = mpsc::channel();

@@ -22,6 +22,8 @@ pub struct Transcoder {
     /// Where the sound given to the framer ends, in samples, once that is fixed.
     next: Option<i64>,
     has_decoded: bool,
+    /// Where the last frame ended, by its packet's duration and by its samples.
+    last_ends: Option<[i64; 2]>,
     /// How many packets have failed, and why the first did.
     failures: Option<(u64, AvError)>,
 }
@@ -69,6 +71,7 @@ impl Transcoder {
             framer: None,
             next: at_zero.then_some(0),
             has_decoded: false,
+            last_ends: None,
             failures: None,
         })
     }
@@ -107,7 +110,7 @@ impl Transcoder {
             // A decoder that joins midway, as after a seek, needs a few packets to find its feet.
             self.failures.take_if(|(count, _)| *count < 256);
         }
-        frame.pts = frame.best_effort_timestamp;
+        self.place(&mut frame);
         let channels = Channels(frame.channels());
         let format = frame.sound_format() + &channels.0.concat();
         if self.adapter.as_ref().is_none_or(|(own, _)| *own != format) {
@@ -119,6 +122,21 @@ impl Transcoder {
         }
         frame.forget_unusual_channel_order();
         self.adapt(Some(frame), out)
+    }
+
+    /// A demuxer that counts times on from one packet to the next keeps to the first sample rate.
+    fn place(&mut self, frame: &mut Frame) {
+        frame.pts = frame.best_effort_timestamp;
+        let Some(own) = known(frame.pts) else { return };
+        let lasts = rescale(frame.nb_samples.into(), (1, frame.sample_rate), self.input_time_base);
+        let declared = frame.duration().clamp(0, 1 << 58);
+        if let Some([counted, real]) = self.last_ends
+            && own == counted
+            && (declared - lasts).abs() > 1
+        {
+            frame.pts = real;
+        }
+        self.last_ends = Some([own + declared, frame.pts + lasts]);
     }
 
     fn new_adapter(&self, frame: &Frame, channels: &Channels) -> AvResult<FilterGraph> {
