@@ -29,7 +29,7 @@ pub struct Painter<T = u8> {
     next: Turn,
     /// For the latest frame's layout. The lock is never contended: it makes a `Painter` as safe
     /// across a panic as it is across threads.
-    ready: Mutex<Option<Ready<T>>>,
+    ready: Box<Mutex<Option<Ready<T>>>>,
 }
 
 const FIRST: Turn = Turn { number: 0, afresh: true };
@@ -45,7 +45,7 @@ impl<T> std::fmt::Debug for Painter<T> {
 impl<T: Sample> Painter<T> {
     /// A painter that has seen no frame yet.
     pub fn new(style: Style) -> Self {
-        Self { style, next: FIRST, ready: Mutex::new(None) }
+        Self { style, next: FIRST, ready: Box::default() }
     }
 
     /// Paints the next frame, on the current rayon pool. It follows on from the frames before it,
