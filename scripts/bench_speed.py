@@ -123,8 +123,7 @@ def serial_share(clip: Path) -> float:
                 continue
         time.sleep(0.05)
     # A codec's threads inherit a name, so the first thread of each name is the one.
-    single = [
-        min(task for task in nanoseconds if names[task] == name)
-        for name in ("kuwahara", "decoder", "encoder")
+    single = [process.pid] + [
+        min(task for task in nanoseconds if names[task] == name) for name in ("decoder", "encoder")
     ]
     return 100 * sum(nanoseconds[task] for task in single) / sum(nanoseconds.values())
