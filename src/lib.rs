@@ -26,10 +26,8 @@
 #![cfg_attr(not(feature = "ffmpeg"), allow(dead_code, unused_imports))]
 
 mod error;
-#[allow(dead_code)]
 mod face;
 mod filter;
-#[allow(dead_code)]
 mod flow;
 mod grid;
 mod image;

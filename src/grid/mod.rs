@@ -1,11 +1,12 @@
 //! Maths on small planes of floats: arithmetic on whole planes, resampling, blurring and noise.
 
 mod axis;
+mod flood;
 mod noise;
 mod resample;
 mod scratch;
 mod shrink;
-#[allow(dead_code)]
+mod texels;
 mod warp;
 
 use fearless_simd::{Level, dispatch, prelude::*};
@@ -14,6 +15,7 @@ use fearless_simd_macros::simd;
 use crate::image::{Depth, Plane, PlaneMut, rows};
 use crate::simd::{LANES, math};
 pub(crate) use axis::Curve;
+pub(crate) use flood::Walls;
 pub(crate) use noise::{Noise, Recipe, hash};
 pub(crate) use resample::Resampler;
 pub(crate) use scratch::Scratch;
@@ -57,7 +59,27 @@ impl Shifted<'_> {
     }
 }
 
+impl Clone for Grid {
+    fn clone(&self) -> Self {
+        Self::from_rows(self.level, self.size, |y, out| out.copy_from_slice(self.row(y)))
+    }
+}
+
 impl Grid {
+    pub fn filled(level: Level, size: Size, value: f32) -> Self {
+        Self::from_rows(level, size, |_, row| row.fill(value))
+    }
+
+    /// How far across and how far down the middle of each cell is.
+    pub fn places(level: Level, size: Size) -> [Self; 2] {
+        [
+            Self::from_rows(level, size, |_, row| {
+                (0..).zip(row).for_each(|(x, out): (i32, _)| *out = x as f32 + 0.5)
+            }),
+            Self::from_rows(level, size, |y, row| row.fill(y as f32 + 0.5)),
+        ]
+    }
+
     /// Calls `fill` for each row, which is rounded up to whole vectors and is not cleared.
     pub fn from_rows(level: Level, size: Size, mut fill: impl FnMut(usize, &mut [f32])) -> Self {
         Self::from_strips(level, size, 1, |y, row, stride| fill(y, &mut row[..stride - LANES]))
@@ -70,18 +92,31 @@ impl Grid {
         rows: usize,
         mut fill: impl FnMut(usize, &mut [f32], usize),
     ) -> Self {
-        let stride = size.0.next_multiple_of(LANES) + LANES;
-        let mut data = Scratch::new(LANES + size.1 * stride);
+        let mut grid = Self::unset(level, size);
+        let stride = grid.plane().stride;
         for top in (0..size.1).step_by(rows) {
-            let (start, length) = (LANES + top * stride, rows.min(size.1 - top) * stride);
-            fill(top, &mut data[start..][..length], stride);
-            for row in data[start - MARGIN..][..length].chunks_exact_mut(stride) {
-                let (first, last) = (row[MARGIN], row[MARGIN + size.0 - 1]);
-                row[..MARGIN].fill(first);
-                row[MARGIN + size.0..].fill(last);
-            }
+            let bottom = size.1.min(top + rows);
+            fill(top, &mut grid.data[LANES..][top * stride..bottom * stride], stride);
+            (top..bottom).for_each(|y| grid.repeat_ends(y));
         }
-        Self { level, size, data }
+        grid
+    }
+
+    /// Holds whatever its memory held.
+    fn unset(level: Level, size: Size) -> Self {
+        Self {
+            level,
+            size,
+            data: Scratch::new(LANES + size.1 * (size.0.next_multiple_of(LANES) + LANES)),
+        }
+    }
+
+    fn repeat_ends(&mut self, y: usize) {
+        let (width, stride) = (self.size.0, self.plane().stride);
+        let row = &mut self.data[LANES + y * stride - MARGIN..][..stride];
+        let (first, last) = (row[MARGIN], row[MARGIN + width - 1]);
+        row[..MARGIN].fill(first);
+        row[MARGIN + width..].fill(last);
     }
 
     /// Three planes of samples, mixed by `factors`.
@@ -114,6 +149,39 @@ impl Grid {
     /// A row, rounded up to whole vectors.
     pub fn row(&self, y: usize) -> &[f32] {
         self.plane().row(y)
+    }
+
+    /// Changing a row leaves what lies past its ends behind, so its neighbours must not be read.
+    pub fn row_mut(&mut self, y: usize) -> &mut [f32] {
+        let width = self.size.0.next_multiple_of(LANES);
+        &mut self.data[LANES + y * (width + LANES)..][..width]
+    }
+
+    /// The value at any place, as [`places`](Self::places) counts them. Past the border, it repeats.
+    pub fn sample(&self, x: f32, y: f32) -> f32 {
+        let [(left, right, across), (top, bottom, down)] = [(x, self.size.0), (y, self.size.1)]
+            .map(|(at, length)| {
+                let at = min(max(at - 0.5, 0.0), (length - 1) as f32);
+                (at as usize, (at as usize + 1).min(length - 1), at - (at as usize) as f32)
+            });
+        let [upper, lower] =
+            [top, bottom].map(|y| mix(self.row(y)[left], self.row(y)[right], across));
+        mix(upper, lower, down)
+    }
+
+    pub fn mean(&self) -> f32 {
+        let mut sums = vec![0.0; self.size.0];
+        for y in 0..self.size.1 {
+            sums.iter_mut().zip(self.row(y)).for_each(|(sum, value)| *sum += value);
+        }
+        sums.iter().sum::<f32>() / (self.size.0 * self.size.1) as f32
+    }
+
+    /// The least blur there is: 1, 2, 1 each way.
+    pub fn soften(&self) -> Self {
+        let [a, b, c, d, e, f, g, h, i] =
+            std::array::from_fn(|at| self.at(at as isize % 3 - 1, at as isize / 3 - 1));
+        cells!([a, b, c, d, e, f, g, h, i] => (a + c + g + i + 2.0 * (b + d + f + h) + 4.0 * e) / 16.0)
     }
 
     /// `dx` is at most two cells. Past the border, the border repeats.
@@ -195,6 +263,18 @@ pub(crate) fn max(a: f32, b: f32) -> f32 {
 #[inline(always)]
 pub(crate) fn unit(x: f32) -> f32 {
     min(max(x, 0.0), 1.0)
+}
+
+/// Goes a `share` of the way from `from` to `to`.
+#[inline(always)]
+pub(crate) fn mix(from: f32, to: f32, share: f32) -> f32 {
+    from + (to - from) * share
+}
+
+/// Near 0 this is `x`, and it never passes -1 or 1.
+#[inline(always)]
+pub(crate) fn squash(x: f32) -> f32 {
+    x / (1.0 + x * x).sqrt()
 }
 
 /// Rises smoothly from 0 at `from` to 1 at `to`, which may be the lower of the two.

@@ -7,6 +7,7 @@ mod glaze;
 mod in_order;
 mod painter;
 mod sequence;
+mod sheet;
 mod sizes;
 mod steady;
 mod style;

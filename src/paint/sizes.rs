@@ -11,6 +11,8 @@ pub(super) struct Sizes {
     pub wash: Size,
     pub accents: Size,
     pub probe: Size,
+    pub plan: Size,
+    pub half_plan: Size,
 }
 
 impl Sizes {
@@ -27,6 +29,8 @@ impl Sizes {
             wash: with_lines(270.0, 2.0),
             accents: with_lines(540.0, 1.0),
             probe: with_lines(135.0, 0.34),
+            plan: with_lines(432.0, 2.0),
+            half_plan: with_lines(216.0, 1.0),
         }
     }
 }

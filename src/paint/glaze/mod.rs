@@ -1,98 +1,104 @@
-//! The glaze technique.
+//! The glaze technique: a picture built from the paper up, in paint that travels with the scene.
+//!
+//! | Step | Module | Gives |
+//! |---|---|---|
+//! | Analyse | [`study`] | What the painting should come to, and where it needs care |
+//! | Advance | [`state`] | That study steadied along the flow, and the seeds of all randomness |
+//! | Render | [`plan`], [`press`] | Each glaze's shape and colour; then the frame, at full size |
+//!
+//! All but the press works on the *plan*, which has 432 lines at 16:9 whatever the frame's size.
+//! Lengths are in its cells. Colour is *density*, -log2 of the light that passes, so glazes add.
+
+mod plan;
+mod press;
+mod state;
+mod study;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
+use super::sheet::Sheet;
+use super::sizes::Sizes;
 use super::style::{Effects, Palette};
 use crate::filter::Filter;
-use crate::grid::{Grid, Size, cells, shrink};
-use crate::image::rows::RgbRows;
-use crate::image::{Depth, PAPER, Picture, PictureMut};
+use crate::flow::Pyramid;
+use crate::grid::Size;
+use crate::image::{Depth, Picture, PictureMut};
+use state::Textures;
+pub(super) use state::{Motion, PERIOD, Snapshot, State};
+use study::{Bars, Pigments, Study};
 
-/// The frames between the births of two generations of state. Each lives twice as long.
-pub(super) const PERIOD: u64 = 36;
-
+/// A glaze style, made ready for frames of one size.
 pub(super) struct Glazing {
     level: Level,
-    size: Size,
-    dilution: f32,
+    sizes: Sizes,
+    filter: Option<Filter>,
+    effects: Effects,
+    pigments: Pigments,
+    steadiness: f32,
+    seed: u32,
+    textures: Textures,
+    sheet: Sheet,
 }
 
-pub(super) struct Analysis([Grid; 3]);
-
-pub(super) struct Motion;
-
-/// The first frame of each living generation, the older first.
-#[derive(Default)]
-pub(super) struct State(Vec<Arc<Analysis>>);
-
-pub(super) struct Snapshot {
-    now: Arc<Analysis>,
-    oldest: Arc<Analysis>,
+/// What one frame says by itself.
+pub(super) struct Analysis {
+    study: Arc<Study>,
+    /// Absent if frames are painted alone.
+    pyramid: Option<Pyramid>,
+    bars: Bars,
+    /// The share of light left as the whole frame fades to black.
+    fade: f32,
 }
 
 impl Glazing {
     pub fn new(
         level: Level,
         size: Size,
-        _filter: Option<Filter>,
+        filter: Option<Filter>,
         effects: &Effects,
         palette: &Palette,
-        _steadiness: f32,
-        _seed: u32,
+        steadiness: f32,
+        seed: u32,
     ) -> Self {
-        let dilution = palette.pigments().map_or(0.0, |_| 0.5 * effects.dilution);
-        Self { level, size, dilution }
-    }
-
-    pub fn analyse<T: Depth>(&self, frame: &Picture<T>) -> Analysis {
-        Analysis(shrink(self.level, frame, self.size))
-    }
-
-    pub fn motion(&self, _before: &Analysis, _now: &Analysis) -> Motion {
-        Motion
-    }
-
-    pub fn advance(
-        &self,
-        State(births): &mut State,
-        number: u64,
-        now: &Arc<Analysis>,
-        motion: Option<&Motion>,
-    ) -> Snapshot {
-        if motion.is_none() {
-            births.clear();
+        let sizes = Sizes::new(size);
+        // Most of the paper's relief travels with the paint, or it would show as a screen in pans.
+        let faint = Effects { paper: 0.3 * effects.paper, ..*effects };
+        Self {
+            level,
+            sizes,
+            filter,
+            effects: *effects,
+            pigments: Pigments::new(palette.pigments().as_deref()),
+            steadiness,
+            seed,
+            textures: Textures::new(level, sizes.half_plan, seed),
+            sheet: Sheet::new(level, &sizes, &faint, seed),
         }
-        if births.is_empty() || number.is_multiple_of(PERIOD) {
-            births.drain(..births.len().saturating_sub(1));
-            births.push(now.clone());
-        }
-        Snapshot { now: now.clone(), oldest: births[0].clone() }
     }
 
     pub fn render<T: Depth>(&self, snapshot: &Snapshot, out: &mut PictureMut<T>) {
-        let colours = [0, 1, 2].map(|channel| {
-            let (water, paper) = (self.dilution, PAPER[channel]);
-            cells!([now = snapshot.now.0[channel], old = snapshot.oldest.0[channel]] => {
-                (0.99 * now + 0.01 * old) * (1.0 - water) + paper * water
-            })
-        });
-        let mut rows = RgbRows::new(colours[0].row(0).len());
-        for y in 0..self.size.1 {
-            for (row, colour) in rows.row(y).iter_mut().zip(&colours) {
-                row.copy_from_slice(colour.row(y));
-            }
-            dispatch!(self.level, simd => rows.write(simd, out, y));
-        }
+        press::lay(self, &plan::make(self, snapshot), snapshot, out);
     }
 
-    /// What each frame in flight takes.
+    pub fn analyse<T: Depth>(&self, frame: &Picture<T>) -> Analysis {
+        study::analyse(self, frame)
+    }
+
+    /// What each frame in flight takes: its own study, the steadied one, and its motion.
     pub fn frame_bytes(&self) -> usize {
-        3 * size_of::<f32>() * self.size.0 * self.size.1
+        2 * Study::bytes(&self.sizes) + 5 * self.plane_bytes()
     }
 
+    /// Two steadied studies, the textures and the sheet.
     pub fn state_bytes(&self) -> usize {
-        2 * self.frame_bytes()
+        2 * Study::bytes(&self.sizes) + self.textures.bytes() + self.sheet.bytes()
+    }
+
+    fn plane_bytes(&self) -> usize {
+        size_of::<f32>() * self.sizes.plan.0 * self.sizes.plan.1
     }
 }

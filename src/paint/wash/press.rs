@@ -7,19 +7,19 @@ use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
-use super::paper::{Paper, STEP, Texture};
+use super::paper::Paper;
 use super::pigment::{GLAZES, Layers};
 use crate::grid::{Curve, LUMA, Resampler};
 use crate::image::rows::RgbRows;
-use crate::image::{Depth, PAPER, PictureMut};
+use crate::image::{Depth, PictureMut};
+use crate::paint::sheet::{INK, ground, read_texture, texel, texture_row};
 use crate::paint::sizes::Sizes;
 use crate::paint::style::Effects;
 use crate::simd::math::{exp2, load, splat, store};
 use crate::simd::{Aligned, LANES};
 
-/// The densities of graphite and of ink.
+/// The density of graphite.
 const PENCIL: [f32; 3] = [0.95, 0.97, 0.88];
-const INK: [f32; 3] = [2.5, 2.65, 2.6];
 
 /// One row of everything that a pixel depends on.
 struct Row<'a> {
@@ -57,10 +57,10 @@ impl Surface {
     fn read<S: Simd>(&mut self, simd: S, paper: &Paper, direction: Option<[&[f32]; 2]>, y: usize) {
         for (out, texture) in [
             (&mut self.tooth, Some(&paper.tooth)),
-            (&mut self.relief, Some(&paper.relief)),
+            (&mut self.relief, Some(&paper.sheet.relief)),
             (&mut self.rag, Some(&paper.rag)),
             (&mut self.blooms, paper.blooms.as_ref()),
-            (&mut self.cover, paper.cover.as_ref()),
+            (&mut self.cover, paper.sheet.cover.as_ref()),
         ] {
             if let Some(texture) = texture {
                 read_texture(simd, out, texture_row(texture, y));
@@ -140,22 +140,6 @@ fn lay_band<T: Depth>(
     }
 }
 
-fn texture_row(texture: &Texture, y: usize) -> &[u8] {
-    &texture.planes[0][y * texture.layout.width..][..texture.layout.width]
-}
-
-#[inline(always)]
-fn texel(byte: u8) -> f32 {
-    (f32::from(byte) - 128.0) * STEP
-}
-
-#[simd]
-fn read_texture<S: Simd>(_: S, out: &mut [f32], bytes: &[u8]) {
-    for (out, &byte) in out.iter_mut().zip(bytes) {
-        *out = texel(byte);
-    }
-}
-
 /// Blends the two sets of marks that run nearest to the forms.
 #[simd]
 fn choose_bristles<S: Simd>(
@@ -186,7 +170,7 @@ fn paint_row<S: Simd>(
 ) {
     let e = *effects;
     let one = splat(simd, 1.0);
-    let ground = PAPER.map(|full| 1.0 - e.tint * (1.0 - full));
+    let ground = ground(e.tint);
     // Nothing is drawn sharper than a pixel, or it would be jagged.
     let keenness = zoom.min(3.5);
     let line_width = (0.095 + 0.04 * e.ink).max(0.2 / zoom);

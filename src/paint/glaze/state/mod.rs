@@ -1,0 +1,190 @@
+//! What is carried from frame to frame along the optical flow, and how it is forgotten.
+//!
+//! Nothing older than two [`PERIOD`]s is remembered, so a chunk with that lead-in equals one run.
+//!
+//! - A *generation* of [`seeds`] is born at the start of each period, from nothing, and lives for
+//!   two. The painting fades from the older to the younger. All are born alike, so in a still scene
+//!   the fade changes nothing.
+//! - The study is a running mean. Its successor starts [`WARM_UP`] frames before each period, and by
+//!   then is so like it that it can take over unseen.
+
+mod chance;
+mod seeds;
+
+use std::sync::Arc;
+
+use super::study::Study;
+use super::{Analysis, Glazing};
+use crate::flow::Flow;
+use crate::grid::{Curve, Grid, Warp, cells, max, min, ramp};
+pub(super) use chance::{Chance, Textures};
+pub(super) use seeds::{Seed, Seeds};
+
+/// The frames between the births of two generations. Two periods are a tenth of 30 seconds of film.
+pub(in crate::paint) const PERIOD: u64 = 36;
+const WARM_UP: u64 = 18;
+/// The most frames that the running mean stands for, at full steadiness.
+const LONGEST: f32 = 14.0;
+
+/// How the scene moved since the frame before. `None` at a cut.
+pub(in crate::paint) struct Motion(Option<Movement>);
+
+struct Movement {
+    /// In cells of the plan, on a grid of half its size.
+    back: [Grid; 2],
+    confidence: Grid,
+    whole: Warp,
+    half: Warp,
+}
+
+#[derive(Default)]
+pub(in crate::paint) struct State(Option<Memory>);
+
+struct Memory {
+    mean: Mean,
+    successor: Option<Mean>,
+    /// Absent in the first period of a shot.
+    older: Option<Generation>,
+    younger: Generation,
+}
+
+/// All that a frame is rendered from.
+pub(in crate::paint) struct Snapshot {
+    pub(super) now: Arc<Analysis>,
+    pub(super) study: Arc<Study>,
+    pub(super) older: Option<Generation>,
+    pub(super) younger: Generation,
+    /// How far the fade to the younger has come, from 0 to 1.
+    pub(super) youth: f32,
+}
+
+#[derive(Clone)]
+pub(super) struct Generation {
+    /// These carry noise.
+    pub patches: Seeds,
+    /// One set for each brush.
+    pub marks: Vec<Seeds>,
+}
+
+impl Generation {
+    fn new(glazing: &Glazing) -> Self {
+        let sow =
+            |set: u64, gap| Seeds::new(glazing.sizes.plan, gap, u64::from(glazing.seed) << 8 | set);
+        let marks = (1..).zip(super::plan::mark_gaps()).map(|(set, gap)| sow(set, gap));
+        Self { patches: sow(0, chance::PATCH_GAP), marks: marks.collect() }
+    }
+
+    fn follow(&mut self, back: &[Grid; 2], number: u64) {
+        self.marks
+            .iter_mut()
+            .chain([&mut self.patches])
+            .for_each(|seeds| seeds.follow(back, number));
+    }
+}
+
+/// The study, averaged at each place for as long as the source has looked the same there.
+struct Mean {
+    study: Arc<Study>,
+    /// How many earlier frames each place stands for.
+    age: Grid,
+    frames: f32,
+}
+
+impl Mean {
+    fn new(now: &Arc<Study>) -> Self {
+        let like = &now.chroma[0];
+        Self { study: now.clone(), age: Grid::filled(like.level, like.size, 0.0), frames: 0.0 }
+    }
+
+    fn follow(&mut self, now: &Study, movement: &Movement, steadiness: f32) {
+        let (past, longest) =
+            (self.study.moved(&movement.whole, &movement.half), steadiness * LONGEST);
+        let trust = cells!([alike = likeness(now, &past), sure = movement.confidence] => alike * min(0.7 + sure, 1.0));
+        let age = movement.half.apply_linear(&self.age);
+        // Trust scales the share, so that a change half believed is half taken.
+        let share = cells!([age, trust] => {
+            let age = min(age + 1.0, longest);
+            trust * age / (age + 1.0)
+        });
+        self.age = cells!([share] => share / (1.0 - share));
+        self.frames = longest.min(self.frames + 1.0);
+        let settled = self.frames / (self.frames + 1.0);
+        // Guides may lag a little. They must not flicker where the picture is new in every frame.
+        let guide_share = cells!([share] => max(share, 0.55 * settled));
+        self.study = Arc::new(now.toward(&past, &share, &guide_share));
+    }
+}
+
+/// 1 where the source differs from its past only by noise, or by a slight error in the flow.
+fn likeness(now: &Study, past: &Study) -> Grid {
+    let size = now.chroma[0].size;
+    let change = cells!([now = now.luma, past = past.luma] => now - past).soften();
+    let change =
+        cells!([change, slope = now.luma.slope()] => max(change.abs() - 0.35 * slope, 0.0));
+    let ([red, blue], [old_red, old_blue]) = (&now.chroma, &past.chroma);
+    let change = cells!([luma = change.resize(size, Curve::Linear), red, blue, old_red, old_blue] => {
+        max(luma, 0.35 * max((red - old_red).abs(), (blue - old_blue).abs()))
+    });
+    cells!([change = change.greatest().soften()] => ramp(0.05, 0.012, change))
+}
+
+impl Glazing {
+    pub fn motion(&self, before: &Analysis, now: &Analysis) -> Motion {
+        let pyramids = before.pyramid.as_ref().zip(now.pyramid.as_ref());
+        let flow =
+            pyramids.map(|(before, now)| Flow::between(before, now)).filter(|flow| !flow.cut);
+        Motion(flow.map(|flow| {
+            let (plan, half) = (self.sizes.plan, self.sizes.half_plan);
+            let zoom = [plan.0 as f32 / half.0 as f32, plan.1 as f32 / half.1 as f32];
+            let back = [0, 1].map(|axis| {
+                let zoom = zoom[axis];
+                cells!([back = flow.back[axis]] => back * zoom)
+            });
+            let whole = Warp::new(&back.each_ref().map(|back| back.resize(plan, Curve::Linear)));
+            Movement { back, whole, half: Warp::new(&flow.back), confidence: flow.confidence }
+        }))
+    }
+
+    pub fn advance(
+        &self,
+        State(state): &mut State,
+        number: u64,
+        now: &Arc<Analysis>,
+        motion: Option<&Motion>,
+    ) -> Snapshot {
+        let phase = number % PERIOD;
+        let memory = match (state.take(), motion) {
+            (Some(mut memory), Some(Motion(Some(movement)))) => {
+                if phase == 0 {
+                    memory.mean = memory.successor.take().unwrap_or(memory.mean);
+                    memory.older =
+                        Some(std::mem::replace(&mut memory.younger, Generation::new(self)));
+                } else {
+                    memory.younger.follow(&movement.back, number);
+                }
+                memory.older.iter_mut().for_each(|older| older.follow(&movement.back, number));
+                for mean in memory.successor.iter_mut().chain([&mut memory.mean]) {
+                    mean.follow(&now.study, movement, self.steadiness);
+                }
+                memory
+            }
+            _ => Memory {
+                mean: Mean::new(&now.study),
+                successor: None,
+                older: None,
+                younger: Generation::new(self),
+            },
+        };
+        let memory = state.insert(memory);
+        if phase == PERIOD - WARM_UP {
+            memory.successor = Some(Mean::new(&now.study));
+        }
+        Snapshot {
+            now: now.clone(),
+            study: memory.mean.study.clone(),
+            older: memory.older.clone(),
+            younger: memory.younger.clone(),
+            youth: if memory.older.is_some() { phase as f32 / PERIOD as f32 } else { 1.0 },
+        }
+    }
+}

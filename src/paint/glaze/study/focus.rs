@@ -1,0 +1,89 @@
+//! What to draw exactly, what to merge, and which way the brush goes.
+
+use super::{People, Photo};
+use crate::grid::{Curve, Grid, Warp, cells, max, min, ramp};
+
+/// Maps at half the plan's size. [`Guides`](super::Guides) says what each means.
+pub(super) struct Focus {
+    pub care: Grid,
+    pub sharp: Grid,
+    pub plain: Grid,
+    pub rough: Grid,
+    pub along: [Grid; 2],
+    /// Like `along`, but for the nearest contour alone.
+    tangent: [Grid; 2],
+}
+
+impl Focus {
+    pub fn new(photo: &Photo, people: &People, detail: f32) -> Self {
+        let (luma, size) = (&photo.half_luma, photo.half_luma.size);
+        let fine = cells!([luma = photo.whole_luma, soft = photo.whole_luma.blur(1.3)] => (luma - soft).abs());
+        let fine = fine.resize(size, Curve::Linear).blur(1.5);
+        let (soft, wide) = (luma.soften(), luma.blur(2.5));
+        let coarse = cells!([luma, wide] => (luma - wide).abs()).blur(2.0);
+
+        // Marks count by how much bolder they are than those far around them. Faint ones count for
+        // more in the lights and the darks, so that a pale subject on a pale ground is kept.
+        let boldness =
+            |marks: &Grid| cells!([marks, wide] => marks / (0.35 + min(wide, 1.1 - wide)));
+        let (marks, shapes) = (boldness(&fine), boldness(&coarse));
+        let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
+        let People { subject, head, features, presence, .. } = people;
+        let presence = *presence;
+        let distinct = cells!([marks, clutter, shapes, crowding, subject] => {
+            let lone = ramp(0.0, 0.02, shapes - 1.3 * crowding) * ramp(0.04, 0.02, crowding);
+            max(ramp(0.002, 0.018, marks * (1.0 + 0.6 * subject) - 1.1 * clutter), 0.8 * lone)
+        });
+        let portrait = people.portrait * presence;
+        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features] => {
+            let rivals = 1.0 - portrait * (0.8 - 0.25 * near);
+            min(1.0, detail * max(1.1 * distinct * rivals * (1.0 - 0.8 * head), 1.25 * features))
+        });
+
+        let sharp = cells!([fine, coarse] => ramp(0.22, 0.45, fine / (coarse + 0.004))).haze(3.0);
+        let [dx, dy] = soft.gradient();
+        let tensor = [
+            cells!([dx, dy] => dy * dy - dx * dx),
+            cells!([dx, dy] => -2.0 * dx * dy),
+            cells!([dx, dy] => dx * dx + dy * dy),
+        ];
+        let near = tensor.each_ref().map(|part| part.blur(1.5));
+        let far = near
+            .each_ref()
+            .map(|part| cells!([near = part.haze(3.0), far = part.haze(10.0)] => near + 0.8 * far));
+        // With nothing to follow, a hand runs nearly level.
+        let level_hand = [1.5e-5, -0.5e-5];
+        Self {
+            care,
+            sharp: cells!([sharp, subject] => max(sharp, subject)),
+            plain: cells!([slope = soft.slope().haze(4.0), subject] => ramp(0.012, 0.004, slope) * (1.0 - 0.7 * subject)),
+            rough: cells!([clutter] => ramp(0.004, 0.035, clutter)),
+            along: [0, 1].map(|c| {
+                let bias = level_hand[c];
+                cells!([part = far[c], whole = far[2]] => (part + bias) / (whole + 2e-5))
+            }),
+            tangent: [0, 1]
+                .map(|c| cells!([part = near[c], whole = near[2]] => part / (whole + 1e-5))),
+        }
+    }
+
+    /// Draws shapes out along their contours, so that they taper as a brush's marks do.
+    pub fn comb(&self, mut grids: [Grid; 3]) -> [Grid; 3] {
+        let [cos, sin] = &self.tangent;
+        let strength = cells!([cos, sin] => (cos * cos + sin * sin).sqrt() + 1e-6);
+        let length =
+            cells!([strength, care = self.care] => min(1.0, 1.3 * strength) * (1.0 - 0.7 * care));
+        let across =
+            cells!([cos, strength, length] => length * max(0.5 + 0.5 * cos / strength, 0.0).sqrt());
+        let down = cells!([cos, sin, strength, length] => (length * max(0.5 - 0.5 * cos / strength, 0.0).sqrt()).copysign(sin));
+        for step in [1.2, 2.4] {
+            let [ahead, behind] = [step, -step].map(|step| {
+                let way = [&across, &down].map(|way| cells!([way] => way * step));
+                Warp::new(&way).apply_all_linear(grids.each_ref())
+            });
+            grids = [0, 1, 2]
+                .map(|c| cells!([a = ahead[c], b = grids[c], c = behind[c]] => (a + b + c) / 3.0));
+        }
+        grids
+    }
+}

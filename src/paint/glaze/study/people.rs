@@ -1,0 +1,172 @@
+//! Where the people are. Every map fades with the detector's score, so that none can jump.
+
+use super::Photo;
+use crate::face::{self, Face};
+use crate::grid::{Curve, Grid, LUMA, cells, max, min, mix, ramp};
+
+/// In a smaller plan no face could be told, and the networks would cost more than the painting.
+const LEAST_CELLS: usize = 6000;
+/// The surest faces are enough, in a crowd.
+const MOST_FACES: usize = 24;
+
+/// Maps from 0 to 1, at half the plan's size.
+pub(super) struct People {
+    /// Whatever stands before the camera. Without a face it is only a guess, and counts for half.
+    pub subject: Grid,
+    pub head: Grid,
+    /// Eyes, nostrils and lips, and all of a small face.
+    pub features: Grid,
+    /// Faces too small to be simplified.
+    pub small: Grid,
+    pub skin: Grid,
+    /// The skin colour of the nearest face.
+    pub complexion: [Grid; 3],
+    /// What may be skin, though no face was found: a head turned away, or a hand.
+    pub bare: Grid,
+    /// How surely the frame has a face.
+    pub presence: f32,
+    /// How surely it is a portrait, with a face large enough to be the picture's whole point.
+    pub portrait: f32,
+}
+
+impl People {
+    pub fn find(photo: &Photo) -> Self {
+        let (level, size) = (photo.half_luma.level, photo.half_luma.size);
+        let blank = |value: f32| Grid::filled(level, size, value);
+        let (faces, figure) = match size.0 * size.1 < LEAST_CELLS {
+            true => (Vec::new(), blank(0.0)),
+            false => {
+                (face::find(&photo.half), face::figure(&photo.half).resize(size, Curve::Linear))
+            }
+        };
+        let mut survey = Survey::new(photo, figure);
+        let mut people = Self {
+            subject: blank(0.0),
+            head: blank(0.0),
+            features: blank(0.0),
+            small: blank(0.0),
+            skin: blank(0.0),
+            complexion: [(); 3].map(|()| blank(0.5)),
+            bare: survey.bare_skin(),
+            presence: 0.0,
+            portrait: 0.0,
+        };
+        for face in faces.iter().filter(|face| belief(face) > 0.0).take(MOST_FACES) {
+            people.add(face, &mut survey);
+        }
+        let trust = mix(0.5, 1.0, people.presence);
+        people.subject = cells!([figure = survey.figure.soften(), head = people.head] => max(trust * figure, head));
+        people.skin = people.skin.soften();
+        people
+    }
+
+    fn add(&mut self, face: &Face, survey: &mut Survey) {
+        let (belief, size) = (belief(face), face.size);
+        let lines = ((self.head.size.0 * self.head.size.1) as f32 * 9.0 / 16.0).sqrt();
+        self.presence = self.presence.max(belief);
+        self.portrait = self.portrait.max(belief * ramp(0.16, 0.34, size / lines));
+
+        let reach = survey.distance(face, face.centre, -0.05, [0.5, 0.62]);
+        let [right, left] = face.eyes.map(|eye| survey.distance(face, eye, -0.03, [0.19, 0.15]));
+        let nose = survey.distance(face, face.nose, 0.04, [0.15, 0.1]);
+        let mouth = survey.distance(face, face.mouth, 0.0, [0.24, 0.12]);
+        let smallness = belief * ramp(62.0, 26.0, size);
+        self.head =
+            cells!([head = self.head, reach] => max(head, belief * ramp(1.25, 0.85, reach)));
+        self.small =
+            cells!([small = self.small, reach] => max(small, smallness * ramp(1.4, 0.9, reach)));
+        self.features = cells!([known = self.features, small = self.small, right, left, nose, mouth] => {
+            max(max(known, small), belief * ramp(1.2, 0.7, min(min(right, left), min(nose, mouth))))
+        });
+
+        let own = survey.middle_colour(&reach);
+        let (own_luma, own_sum) =
+            ((0..3).map(|c| LUMA[c] * own[c]).sum::<f32>(), own.iter().sum::<f32>());
+        let [r, g, b] = &survey.colours;
+        self.skin = cells!([skin = self.skin, r, g, b, reach, figure = survey.figure, strands = survey.strands] => {
+            let (scale, own_scale) = (1.0 / (r + g + b + 0.08), 1.0 / (own_sum + 0.08));
+            let [dr, dg, db] = [r * scale - own[0] * own_scale, g * scale - own[1] * own_scale, b * scale - own[2] * own_scale];
+            let lightness = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b) / (own_luma + 0.01);
+            let alike = ramp(0.11, 0.045, (dr * dr + dg * dg + db * db).sqrt()) * ramp(0.25, 0.55, lightness);
+            let hair = ramp(0.5, 0.8, reach) * strands;
+            let on_body = max(figure * ramp(5.0, 2.5, reach), ramp(1.1, 0.8, reach));
+            max(skin, belief * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach)))
+        });
+
+        let claim = cells!([reach] => belief / (1.0 + reach * reach).powi(4));
+        survey.claims = cells!([claims = survey.claims, claim] => claims + claim);
+        for (complexion, own) in self.complexion.iter_mut().zip(own) {
+            *complexion = cells!([complexion, claim, claims = survey.claims] => mix(complexion, own, claim / claims));
+        }
+    }
+}
+
+fn belief(face: &Face) -> f32 {
+    ramp(0.42, 0.62, face.score)
+}
+
+/// What is measured once, for all the faces.
+struct Survey {
+    figure: Grid,
+    colours: [Grid; 3],
+    /// Fine texture, which tells hair from skin of the same colour.
+    strands: Grid,
+    places: [Grid; 2],
+    /// The sum of the faces' claims on each cell.
+    claims: Grid,
+}
+
+impl Survey {
+    fn new(photo: &Photo, figure: Grid) -> Self {
+        let (level, size, luma) = (figure.level, figure.size, &photo.whole_luma);
+        let texture = cells!([luma, soft = luma.blur(1.5)] => (luma - soft).abs() / (soft + 0.3));
+        let texture = texture.resize(size, Curve::Linear).blur(1.5);
+        Self {
+            figure,
+            colours: photo.half.each_ref().map(Grid::soften),
+            strands: cells!([texture] => ramp(0.012, 0.025, texture)),
+            places: Grid::places(level, size),
+            claims: Grid::filled(level, size, 1e-20),
+        }
+    }
+
+    /// The distance from a place `below` the `centre`, in `radii`. Those two are shares of the
+    /// face's size, and lean as the face does.
+    fn distance(&self, face: &Face, centre: [f32; 2], below: f32, radii: [f32; 2]) -> Grid {
+        let [dx, dy] =
+            [0, 1].map(|axis| face.mouth[axis] - 0.5 * (face.eyes[0][axis] + face.eyes[1][axis]));
+        let length = dx.hypot(dy).max(1e-3) * face.size;
+        let (sin, cos) = (dx / length, (dy + 1e-3) / length);
+        cells!([x = self.places[0], y = self.places[1]] => {
+            let (x, y) = (x - centre[0], y - centre[1]);
+            let (across, down) = ((x * cos - y * sin) / radii[0], (x * sin + y * cos - below) / radii[1]);
+            (across * across + down * down).sqrt()
+        })
+    }
+
+    /// The usual colour in the middle of a face. The second round leaves out eyes, lips and glints.
+    fn middle_colour(&self, reach: &Grid) -> [f32; 3] {
+        let mean = |weight: &Grid| {
+            let total = weight.mean() + 1e-12;
+            self.colours
+                .each_ref()
+                .map(|colour| cells!([colour, weight] => colour * weight).mean() / total)
+        };
+        let middle = cells!([reach] => ramp(0.65, 0.3, reach));
+        let green = mean(&middle)[1];
+        mean(
+            &cells!([middle, own = self.colours[1]] => middle / (1.0 + ((own - green) / 0.12).powi(2))),
+        )
+    }
+
+    /// The hue of skin is much the same for every complexion.
+    fn bare_skin(&self) -> Grid {
+        let [r, g, b] = &self.colours;
+        cells!([r, g, b, figure = self.figure] => {
+            let (warmth, yellowness) = ((r - b) / (r + 0.05), (g - b) / max(r - b, 0.01));
+            let hue = ramp(-0.3, 0.0, yellowness) * ramp(0.8, 0.6, yellowness);
+            figure * hue * ramp(0.08, 0.2, warmth) * ramp(0.82, 0.68, warmth) * ramp(0.08, 0.18, r)
+        })
+        .blur(2.0)
+    }
+}

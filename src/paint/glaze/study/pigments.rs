@@ -1,0 +1,96 @@
+//! Mixing colours from a few pigments. No mixture is neon, as a screen's colours can be.
+
+use crate::grid::{Grid, LUMA, cells};
+
+/// The table's steps along each of red, green and blue.
+const STEPS: usize = 17;
+/// No glaze is taken to be darker than this.
+const LEAST_LIGHT: f32 = 0.05;
+
+pub(in crate::paint::glaze) struct Pigments {
+    /// For each colour, the light that its nearest mixture passes. `None` keeps every colour.
+    table: Option<Vec<[f32; 4]>>,
+    /// How the density of each channel changes, as a share, where a mixture parts into its warm and
+    /// its cool pigments. It is 0 if there is only one.
+    pub parting: [f32; 3],
+}
+
+impl Pigments {
+    pub fn new(colours: Option<&[[u8; 3]]>) -> Self {
+        let Some(colours) = colours else { return Self { table: None, parting: [0.0; 3] } };
+        let density = |sample: u8| -(f32::from(sample) / 255.0).max(LEAST_LIGHT).log2();
+        let pigments: Vec<[f32; 3]> = colours.iter().map(|colour| colour.map(density)).collect();
+        let entry = |index: usize| {
+            let steps = [index / (STEPS * STEPS), index / STEPS % STEPS, index % STEPS];
+            let wanted = steps.map(|step| (step as f32 / (STEPS - 1) as f32).max(LEAST_LIGHT));
+            let [r, g, b] = nearest(&pigments, wanted).map(|density| (-density).exp2());
+            [r, g, b, 0.0]
+        };
+        let [cool, warm] =
+            [[0.445, 0.495, 0.565], [0.555, 0.505, 0.435]].map(|grey| nearest(&pigments, grey));
+        let change = [0, 1, 2].map(|c| (cool[c] - warm[c]) / (cool[c] + warm[c] + 1e-3));
+        let common = change.iter().sum::<f32>() / 3.0;
+        Self {
+            table: Some((0..STEPS.pow(3)).map(entry).collect()),
+            parting: change.map(|change| change - common),
+        }
+    }
+
+    /// 1 if hues may be changed as a painter would, and 0 if the footage keeps its own.
+    pub fn licence(&self) -> f32 {
+        f32::from(self.table.is_some())
+    }
+
+    /// The density of the mixture nearest to each colour.
+    pub fn mix(&self, colours: [Grid; 3]) -> [Grid; 3] {
+        let mixed = match &self.table {
+            Some(table) => Grid::from_texel_rows(colours[0].level, colours[0].size, |y, out| {
+                let [r, g, b] = colours.each_ref().map(|grid| grid.row(y));
+                for (((out, &r), &g), &b) in out.iter_mut().zip(r).zip(g).zip(b) {
+                    *out = look_up(table, [r, g, b]);
+                }
+            }),
+            None => colours,
+        };
+        mixed.map(|light| cells!([log = light.log2()] => -log))
+    }
+}
+
+#[inline(always)]
+fn look_up(table: &[[f32; 4]], colour: [f32; 3]) -> [f32; 4] {
+    let place = colour.map(|value| value * (STEPS - 1) as f32);
+    let steps = place.map(|place| (place as i32).clamp(0, STEPS as i32 - 2));
+    let [r, g, b] = [0, 1, 2].map(|c| place[c] - steps[c] as f32);
+    let first = ((steps[0] * STEPS as i32 + steps[1]) * STEPS as i32 + steps[2]) as usize;
+    let corners = &table[first..][..STEPS * STEPS + STEPS + 2];
+    let between =
+        |a: [f32; 4], b: [f32; 4], share: f32| [0, 1, 2, 3].map(|c| a[c] + (b[c] - a[c]) * share);
+    let edge = |at: usize| between(corners[at], corners[at + 1], b);
+    let face = |at: usize| between(edge(at), edge(at + STEPS), g);
+    between(face(0), face(STEPS * STEPS), r)
+}
+
+/// The density of the mixture that is nearest to `wanted` in hue, and then as light as it.
+fn nearest(pigments: &[[f32; 3]], wanted: [f32; 3]) -> [f32; 3] {
+    // Least squares with no negative amount, one pigment at a time. An error in density shows in
+    // proportion to the light that is left.
+    let target = wanted.map(|light| -light.log2());
+    let (mut amounts, mut density) = (vec![0.0f32; pigments.len()], [0.0f32; 3]);
+    for _ in 0..24 {
+        for (amount, pigment) in amounts.iter_mut().zip(pigments) {
+            let weighed =
+                |other: [f32; 3]| (0..3).map(|c| wanted[c] * pigment[c] * other[c]).sum::<f32>();
+            let step =
+                weighed([0, 1, 2].map(|c| target[c] - density[c])) / (weighed(*pigment) + 1e-4);
+            let step = step.max(-*amount);
+            *amount += step;
+            density = [0, 1, 2].map(|c| density[c] + step * pigment[c]);
+        }
+    }
+    let luma = |light: [f32; 3]| (0..3).map(|c| LUMA[c] * light[c]).sum::<f32>().min(0.999);
+    for _ in 0..2 {
+        let thicker = luma(wanted).log2() / luma(density.map(|density| (-density).exp2())).log2();
+        density = density.map(|density| (density * thicker.clamp(0.5, 2.0)).clamp(0.0, 6.0));
+    }
+    density
+}
