@@ -47,14 +47,14 @@ impl Filter {
     pub(crate) const ECCENTRICITY: RangeInclusive<f32> = 0.0..=4.0;
     pub(crate) const UNIFORMITY: RangeInclusive<f32> = 0.0..=16.0;
 
-    /// The filter with a radius of 4 and its usual settings.
+    /// The filter with its usual settings. The radius is 4, or 16 for `multiscale`.
     pub fn new(kind: Kind) -> Self {
         Self {
             kind,
-            radius: (4, 4),
+            radius: if kind == Kind::Multiscale { (16, 16) } else { (4, 4) },
             guide: if kind == Kind::Range { Guide::Rgb } else { Guide::Luma },
             sharpness: 8.0,
-            eccentricity: if kind == Kind::Anisotropic { 1.0 } else { 0.0 },
+            eccentricity: if kind.follows_edges() { 1.0 } else { 0.0 },
             uniformity: 2.0,
         }
     }
@@ -114,9 +114,9 @@ impl Filter {
     ///
     /// # Errors
     ///
-    /// [`Error::Usage`] if it is out of range, or the filter is not `anisotropic`.
+    /// [`Error::Usage`] if it is out of range, or the filter does not follow edges.
     pub fn with_eccentricity(mut self, eccentricity: f32) -> Result<Self> {
-        self.require("eccentricity", |kind| kind == Kind::Anisotropic)?;
+        self.require("eccentricity", Kind::follows_edges)?;
         self.eccentricity = within("eccentricity", eccentricity, Self::ECCENTRICITY)?;
         Ok(self)
     }
@@ -125,9 +125,9 @@ impl Filter {
     ///
     /// # Errors
     ///
-    /// [`Error::Usage`] if it is out of range, or the filter is not `anisotropic`.
+    /// [`Error::Usage`] if it is out of range, or the filter does not follow edges.
     pub fn with_uniformity(mut self, uniformity: f32) -> Result<Self> {
-        self.require("uniformity", |kind| kind == Kind::Anisotropic)?;
+        self.require("uniformity", Kind::follows_edges)?;
         self.uniformity = within("uniformity", uniformity, Self::UNIFORMITY)?;
         Ok(self)
     }
@@ -154,12 +154,12 @@ impl Filter {
 
     /// How far the ellipse stretches along an edge, if the filter follows edges.
     pub fn eccentricity(&self) -> Option<f32> {
-        (self.kind == Kind::Anisotropic).then_some(self.eccentricity)
+        self.kind.follows_edges().then_some(self.eccentricity)
     }
 
     /// Over how many pixels edge directions are smoothed, if the filter follows edges.
     pub fn uniformity(&self) -> Option<f32> {
-        (self.kind == Kind::Anisotropic).then_some(self.uniformity)
+        self.kind.follows_edges().then_some(self.uniformity)
     }
 
     /// Filters `input` into `output`, on the current rayon pool. Alpha is copied, and transparent

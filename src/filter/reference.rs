@@ -1,7 +1,6 @@
 //! Every filter straight from its definition, one pixel at a time, for the tests to compare with.
 
-use std::f64::consts::PI;
-
+use super::sector::reference::{self as sectors, Canvas};
 use super::{Filter, Guide, Kind};
 use crate::image::{Depth, Model, PictureBuf, mirror};
 
@@ -132,70 +131,6 @@ fn choose_windows<T: Depth>(filter: &Filter, source: &Source<T>, channel: usize)
     pixels.iter().map(|at| choose(at).unwrap().mean).collect()
 }
 
-/// The angle across the edge at a pixel, and the anisotropy.
-fn orientation(colour: impl Fn(Offset) -> [f64; 3], sigma: f64) -> (f64, f64) {
-    let reach = (3.0 * sigma + 0.5) as isize;
-    let (mut xx, mut xy, mut yy, mut total) = (0.0, 0.0, 0.0, 0.0);
-    for (x, y) in rectangle((-reach, reach), (-reach, reach)) {
-        let weight = (-((x * x + y * y) as f64) / (2.0 * sigma * sigma).max(1e-9)).exp();
-        total += weight;
-        for c in 0..3 {
-            let (mut gx, mut gy) = (0.0, 0.0);
-            for (side, share) in [(-1, 0.182), (0, 0.636), (1, 0.182)] {
-                gx += share * (colour((x + 1, y + side))[c] - colour((x - 1, y + side))[c]);
-                gy += share * (colour((x + side, y + 1))[c] - colour((x + side, y - 1))[c]);
-            }
-            (xx, xy, yy) = (xx + weight * gx * gx, xy + weight * gx * gy, yy + weight * gy * gy);
-        }
-    }
-    let anisotropy = (xx - yy).hypot(2.0 * xy) / (xx + yy + 1e-9 * total);
-    (0.5 * (2.0 * xy).atan2(xx - yy), anisotropy)
-}
-
-fn blend_sectors<T: Depth>(filter: &Filter, source: &Source<T>, (x, y): Offset) -> Colour {
-    let peak = f64::from(source.0.layout.peak());
-    let colour = |(dx, dy): Offset| source.colour((x + dx, y + dy)).map(|c| f64::from(c) / peak);
-    let (r, eccentricity) = (filter.radius.0 as f64, f64::from(filter.eccentricity));
-    let (across, anisotropy) = match eccentricity > 0.0 {
-        true => orientation(colour, filter.uniformity.into()),
-        false => (-PI / 2.0, 0.0),
-    };
-    let (tx, ty, stretch) = (-across.sin(), across.cos(), 1.0 + eccentricity * anisotropy);
-    let (zeta, gamma) = (2.0 / r, 3.0 * PI / 16.0);
-    let eta = (zeta + gamma.cos()) / gamma.sin().powi(2);
-    let reach = (r * stretch).ceil() as isize;
-    let mut sectors = [(0.0, [0.0; 3], [0.0; 3]); 8];
-    for offset in rectangle((-reach, reach), (-reach, reach)) {
-        let (dx, dy) = (offset.0 as f64, offset.1 as f64);
-        let (u, v) = ((dx * tx + dy * ty) / (r * stretch), (dy * tx - dx * ty) * stretch / r);
-        if u * u + v * v > 1.0 + 1e-9 {
-            continue;
-        }
-        let weights: [f64; 8] = std::array::from_fn(|k| {
-            let (sin, cos) = (k as f64 * PI / 4.0).sin_cos();
-            let (ahead, aside) = (u * cos + v * sin, v * cos - u * sin);
-            (ahead + zeta - eta * aside * aside).max(0.0).powi(2)
-        });
-        let scale = (-PI * (u * u + v * v)).exp() / weights.iter().sum::<f64>();
-        for ((total, first, second), weight) in sectors.iter_mut().zip(weights) {
-            *total += weight * scale;
-            for (c, value) in colour(offset).into_iter().enumerate() {
-                first[c] += weight * scale * value;
-                second[c] += weight * scale * value * value;
-            }
-        }
-    }
-    let (mut blend, mut all_trust) = ([0.0; 3], 0.0);
-    for (total, first, second) in sectors {
-        let deviation = |c: usize| (second[c] / total - (first[c] / total).powi(2)).abs().sqrt();
-        let deviation = (0..3).map(deviation).sum::<f64>().max(0.02);
-        let trust = deviation.powf(-f64::from(filter.sharpness));
-        all_trust += trust;
-        (0..3).for_each(|c| blend[c] += trust * first[c] / total);
-    }
-    blend.map(|sum| (sum / all_trust * peak).round() as u32)
-}
-
 pub(super) fn filter<T: Depth>(filter: &Filter, picture: &PictureBuf<T>) -> PictureBuf<T> {
     let (layout, source) = (picture.layout, Source(picture));
     let mut out = picture.clone();
@@ -203,7 +138,11 @@ pub(super) fn filter<T: Depth>(filter: &Filter, picture: &PictureBuf<T>) -> Pict
     for plane in 0..layout.colours() {
         if filter.kind.blends_sectors() && plane == 0 {
             let pixels = rectangle((0, layout.width as isize - 1), (0, layout.height as isize - 1));
-            full = pixels.iter().map(|&at| blend_sectors(filter, &source, at)).collect();
+            let peak = f64::from(layout.peak());
+            let colour = |&at: &Offset| source.colour(at).map(|c| f64::from(c) / peak);
+            let canvas = Canvas { width: layout.width, cells: pixels.iter().map(colour).collect() };
+            let sample = |colour: [f64; 3]| colour.map(|c| (c * peak).round().min(peak) as u32);
+            full = sectors::filter(filter, &canvas).cells.into_iter().map(sample).collect();
         } else if plane == 0 || filter.guide == Guide::Channel {
             full = choose_windows(filter, &source, plane);
         }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch};
 use rayon::prelude::*;
 
+use super::sector::{Sectors, multiscale};
 use super::{Filter, Guide, Kind, Tile, sector, window};
 use crate::error::BufferError;
 use crate::image::{
@@ -15,14 +16,18 @@ use crate::image::{
 };
 
 impl Filter {
-    /// How far from a pixel, across and down, its result can look.
+    /// How far from a pixel, across and down, its result can look, if it needs no pyramid.
     pub(crate) fn reach(&self) -> (usize, usize) {
         let (x, y) = self.radius;
         match self.kind {
             Kind::Mlv | Kind::Bakker => (2 * x, 2 * y),
-            Kind::Generalized | Kind::Anisotropic => (sector::reach(self), sector::reach(self)),
+            kind if kind.blends_sectors() => [sector::reach(self, x as f32); 2].into(),
             _ => (x, y),
         }
+    }
+
+    fn needs_pyramid(&self) -> bool {
+        self.kind == Kind::Multiscale && self.radius.0 > multiscale::RADIUS
     }
 
     /// Filters between two pictures of one layout.
@@ -56,7 +61,8 @@ impl Filter {
     }
 
     /// Filters the colour planes. The sector filters shrink their radius at each pixel by the
-    /// factor in `brush`, which is at most 1 and whose rows are a whole number of vectors.
+    /// factor in `brush`, which is at most 1 and whose rows are a whole number of vectors. A
+    /// pyramid finds the detail for itself, and takes no brush.
     pub(crate) fn run_tiles<T: Depth>(
         &self,
         level: Level,
@@ -64,6 +70,9 @@ impl Filter {
         brush: Option<Plane<f32>>,
         out: &mut PictureMut<T>,
     ) {
+        if self.needs_pyramid() {
+            return multiscale::filter(self, level, input, out);
+        }
         let bands = out.bands(self.tile_size(input.layout.width).1).into_iter();
         self.each_tile(
             (level, &input.layout, brush),
@@ -81,7 +90,8 @@ impl Filter {
         out: &mut ImageMut<T>,
     ) -> Result<(), BufferError> {
         let layout = input.shared_layout(out)?;
-        if layout.model != Model::Rgb || layout.alpha || self.guide == Guide::Channel {
+        let by_planes = self.guide == Guide::Channel || self.needs_pyramid();
+        if layout.model != Model::Rgb || layout.alpha || by_planes {
             return input.redraw(level, out, |before, after| {
                 self.run(level, &before.view(), &mut after.view_mut());
             });
@@ -106,6 +116,8 @@ impl Filter {
         let (reach, columns) = (self.reach(), self.tile_size(layout.width).0);
         let guide =
             (layout.model == Model::Rgb && !self.kind.blends_sectors()).then_some(self.guide);
+        let sectors =
+            self.kind.blends_sectors().then(|| Sectors::new(self, self.radius.0 as f32, brush));
         bands.into_par_iter().for_each_init(
             || (Tile::default(), Tile::default()),
             |(before, after), (rows, mut band)| {
@@ -117,9 +129,9 @@ impl Filter {
                     load(before);
                     dispatch!(level, simd => {
                         before.choose_guides(simd, guide);
-                        match self.kind.blends_sectors() {
-                            true => sector::filter(simd, self, layout, before, brush, after),
-                            false => window::filter(simd, self, before, after),
+                        match &sectors {
+                            Some(sectors) => sectors.filter(simd, layout, before, after),
+                            None => window::filter(simd, self, before, after),
                         }
                     });
                     store(after, &mut band, left);
@@ -133,7 +145,7 @@ impl Filter {
         let reach = self.reach();
         let columns = match self.kind {
             Kind::Classic | Kind::Range | Kind::Mlv | Kind::Bakker => 1024,
-            _ => 256,
+            _ => sector::WIDEST_TILE,
         };
         let count = width.div_ceil(columns.max(4 * reach.0));
         let columns = width.div_ceil(count).next_multiple_of(crate::simd::LANES);

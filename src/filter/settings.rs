@@ -25,6 +25,8 @@ pub enum Kind {
     Generalized,
     /// A blend of eight sectors of an ellipse that lies along the nearest edge.
     Anisotropic,
+    /// `Anisotropic` from coarse to fine over a pyramid, for a large radius.
+    Multiscale,
 }
 
 impl Kind {
@@ -38,6 +40,7 @@ impl Kind {
         Self::Adaptive,
         Self::Generalized,
         Self::Anisotropic,
+        Self::Multiscale,
     ];
 
     /// The name that `--filter` takes.
@@ -51,17 +54,22 @@ impl Kind {
             Self::Adaptive => "adaptive",
             Self::Generalized => "generalized",
             Self::Anisotropic => "anisotropic",
+            Self::Multiscale => "multiscale",
         }
     }
 
     /// The largest radius that this filter takes.
     pub fn max_radius(self) -> u32 {
         // At 100, a window of 16-bit samples sums to under 2^32 and its spread to under 2^64.
-        if self.blends_sectors() { 32 } else { 100 }
+        if matches!(self, Self::Generalized | Self::Anisotropic) { 32 } else { 100 }
     }
 
     pub(crate) fn blends_sectors(self) -> bool {
-        matches!(self, Self::Generalized | Self::Anisotropic)
+        self == Self::Generalized || self.follows_edges()
+    }
+
+    pub(crate) fn follows_edges(self) -> bool {
+        matches!(self, Self::Anisotropic | Self::Multiscale)
     }
 
     pub(crate) fn takes_rectangle(self) -> bool {

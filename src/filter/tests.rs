@@ -10,11 +10,11 @@ use crate::testing::{Content, picture, psnr, seeded, with_padding};
 
 const EXACT: &[Kind] = &[Kind::Classic, Kind::Range, Kind::Mlv, Kind::Bakker, Kind::Adaptive];
 
-fn yuv(shift: (u32, u32)) -> Model {
+pub(super) fn yuv(shift: (u32, u32)) -> Model {
     Model::Yuv { shift, matrix: Matrix::BT709, full_range: false }
 }
 
-fn layout((width, height): (usize, usize), model: Model, depth: u32) -> Layout {
+pub(super) fn layout((width, height): (usize, usize), model: Model, depth: u32) -> Layout {
     Layout { width, height, model, depth, alpha: false }
 }
 
@@ -27,7 +27,7 @@ fn configure(kind: Kind, (x, y): (u32, u32), guide: Guide, model: Model) -> Filt
     filter.with_guide(guide).unwrap_or(filter)
 }
 
-fn at_every_level<T: Depth>(
+pub(super) fn at_every_level<T: Depth>(
     filter: &Filter,
     input: &PictureBuf<T>,
 ) -> Vec<(&'static str, PictureBuf<T>)> {
@@ -75,7 +75,7 @@ proptest! {
     fn interleaved_pixels_come_out_as_planes_do(
         kind in select(Kind::ALL),
         guide in select(Guide::ALL),
-        radius in (1..7u32, 1..7u32),
+        radius in (1..9u32, 1..7u32),
         size in prop_oneof![8 => (1..40usize, 1..9usize), 1 => (1025..1100usize, 1..3usize), 1 => (1..9usize, 65..140usize)],
         padding in 0..5usize,
         seed: u64,
@@ -258,7 +258,7 @@ fn the_largest_radius_does_not_overflow() {
             assert_exact(&filter, layout((4, 3), Model::Rgb, depth), content, 3);
         }
     }
-    for kind in [Kind::Gaussian, Kind::Generalized, Kind::Anisotropic] {
+    for kind in [Kind::Gaussian, Kind::Generalized, Kind::Anisotropic, Kind::Multiscale] {
         let filter = Filter::new(kind).with_radius(kind.max_radius()).unwrap();
         let white = picture::<u16>(layout((5, 4), Model::Rgb, 16), Content::White, 0);
         for (level, found) in at_every_level(&filter, &white) {
@@ -292,10 +292,11 @@ fn sector_filters_give_yuv_the_picture_that_they_give_rgb() {
         out
     };
     let rgb = picture::<u16>(layout((40, 30), Model::Rgb, 16), Content::Scene, 5);
-    let filter = Filter::new(Kind::Anisotropic);
-    let expected = to_yuv(&reference::filter(&filter, &rgb));
-    for (level, found) in at_every_level(&filter, &to_yuv(&rgb)) {
-        assert!(psnr(&found, &expected) >= 40.0, "{level}");
+    for filter in [Kind::Anisotropic, Kind::Multiscale].map(Filter::new) {
+        let expected = to_yuv(&reference::filter(&filter, &rgb));
+        for (level, found) in at_every_level(&filter, &to_yuv(&rgb)) {
+            assert!(psnr(&found, &expected) >= 40.0, "{level}");
+        }
     }
 }
 

@@ -47,8 +47,12 @@ impl<T: Depth> Tile<T> {
 
     pub fn reshape(&mut self, size: (usize, usize), margin: (usize, usize), colours: usize) {
         (self.size, self.margin, self.colours) = (size, margin, colours);
-        self.stride = self.span() + (2 * margin.0).next_multiple_of(LANES) + LANES;
+        self.stride = Self::stride_for(size.0, margin.0);
         self.keep_planes(colours);
+    }
+
+    pub fn stride_for(width: usize, margin: usize) -> usize {
+        width.next_multiple_of(LANES) + (2 * margin).next_multiple_of(LANES) + LANES
     }
 
     fn keep_planes(&mut self, count: usize) {

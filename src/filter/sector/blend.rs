@@ -2,26 +2,25 @@
 //!
 //! Every lane has its own ellipse but all visit the same offsets, so loads are contiguous. An
 //! offset and its opposite have the same weights on opposite sectors: they are visited together,
-//! and accumulated as a sum and a difference, which halves the work.
+//! and accumulated as a sum and a difference, which halves the work. A polynomial stands for the
+//! Gaussian falloff.
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
 use fearless_simd::prelude::*;
-use fearless_simd_macros::simd;
 
-use crate::filter::Tile;
-use crate::image::{Depth, Layout, colour, rows};
+use super::Surroundings;
 use crate::simd::math::{exp2, load, log2, splat};
 use crate::simd::{Aligned, LANES};
 
 /// The cosine and squared sine of 3π/16, the angle at which a sector's weight ends on the rim.
-const RIM: (f32, f32) = (0.831_469_6, 0.308_658_3);
+pub(super) const RIM: (f32, f32) = (0.831_469_6, 0.308_658_3);
 
 /// Sectors calmer than a deviation of 0.02 count as equally calm.
 const LEAST_VARIANCE: f32 = 0.02 * 0.02 / 3.0;
 
 /// Keeps rounding from pushing an offset that lies on the rim out of the ellipse.
-const RIM_SLACK: f32 = 1.000_01;
+pub(super) const RIM_SLACK: f32 = 1.000_01;
 
 /// The offsets whose weights are worked out before any is used. They fit the first-level cache.
 const BATCH: usize = 24;
@@ -42,18 +41,15 @@ pub(super) struct Taps<S: Simd> {
 impl<S: Simd> Taps<S> {
     #[inline(always)]
     pub fn new(simd: S, around: &Surroundings, sparse: bool) -> Self {
-        let (rows, weights) =
-            (vec![(0, 0); around.margin as usize + 1], [[splat(simd, 0.0); 2]; 4]);
+        let (rows, weights) = (vec![(0, 0); around.place.margin + 1], [[splat(simd, 0.0); 2]; 4]);
         Self { rows, sparse, offsets: [0; BATCH], weights: [weights; BATCH] }
     }
 }
 
-/// A tile as floats.
-pub(super) struct Surroundings {
-    /// Red, green, blue, and the sum of their squares.
-    pub planes: [Aligned<f32>; 4],
-    pub stride: usize,
-    margin: f32,
+/// For each plane, the sectors' sums. For each pair of sectors, the total weight of either.
+pub(super) struct Sums<S: Simd> {
+    pub planes: [Sectors<S>; 4],
+    pub totals: [S::f32s; 4],
 }
 
 /// The map from an offset to the unit disc, for each lane.
@@ -104,27 +100,16 @@ impl<S: Simd> Ellipse<S> {
 }
 
 impl Surroundings {
-    pub fn new<S: Simd, T: Depth>(simd: S, layout: &Layout, tile: &Tile<T>) -> Self {
-        let mut planes = [(); 4].map(|()| Aligned::new(tile.rows() * tile.stride + 2 * LANES));
-        let samples = [0, 1, 2].map(|plane| &tile.planes[plane % tile.colours][..]);
-        for (plane, factors) in planes.iter_mut().zip(colour::to_rgb(layout)) {
-            rows::mix_samples(simd, plane, samples, factors);
-        }
-        let [red, green, blue, squares] = &mut planes;
-        add_squares(simd, squares, red, green, blue);
-        Self { planes, stride: tile.stride, margin: tile.margin.0 as f32 }
-    }
-
-    /// The blended colours of the pixels from index `at` on.
+    /// The sums for the pixels from index `at` on.
     #[inline(always)]
-    pub fn blend<S: Simd>(
+    pub fn sums<S: Simd>(
         &self,
         simd: S,
         at: usize,
         ellipse: &Ellipse<S>,
-        sharpness: f32,
         taps: &mut Taps<S>,
-    ) -> [S::f32s; 3] {
+    ) -> Sums<S> {
+        let margin = self.place.margin as f32;
         // The centre gives an eighth to each sector.
         let mut totals = [splat(simd, 0.125); 4];
         let mut sums = [[[splat(simd, 0.0); 2]; 4]; 4];
@@ -138,12 +123,12 @@ impl Surroundings {
         let area = ux.mul_sub(vy, uy * vx);
         let (determinant, per_a) = (area * area, a.recip());
         let tallest = (a * RIM_SLACK / determinant).reduce_max().sqrt();
-        let rows = &mut taps.rows[..=tallest.min(self.margin) as usize];
+        let rows = &mut taps.rows[..=tallest.min(margin) as usize];
         for (dy, row) in rows.iter_mut().enumerate() {
             let down = dy as f32;
             let room = determinant.mul_add(-down * down, a * RIM_SLACK);
             let (middle, half) = (b * per_a * -down, room.max(0.0).sqrt() * per_a);
-            let (meets, far) = (room.simd_ge(0.0), splat(simd, self.margin));
+            let (meets, far) = (room.simd_ge(0.0), splat(simd, margin));
             let first = meets.select(middle - half, far).max(-far).ceil().to_int::<S::i32s>();
             let last = meets.select(middle + half, -far).min(far).floor().to_int::<S::i32s>();
             *row = (if dy == 0 { 1 } else { first.reduce_min() }, last.reduce_max());
@@ -170,7 +155,7 @@ impl Surroundings {
             }
         }
         self.gather(simd, at, (&taps.offsets[..count], &taps.weights), &mut sums, &mut totals);
-        favour_calm(simd, &sums, &totals, sharpness)
+        Sums { planes: sums, totals }
     }
 
     /// Adds a batch of weighted neighbours to the sums, as many planes at a time as have their sums
@@ -231,16 +216,16 @@ fn gather_planes<S: Simd, const N: usize, const TOTALS: bool>(
     (*sums, *totals) = (running, running_totals);
 }
 
-/// Blends the sectors' means, each by its deviation to the power of minus `sharpness`.
+/// Blends the sectors' means, each by its deviation to the power of minus `sharpness`. Also gives
+/// their variances.
 #[inline(always)]
-fn favour_calm<S: Simd>(
+pub(super) fn favour_calm<S: Simd>(
     simd: S,
-    sums: &[Sectors<S>; 4],
-    totals: &[S::f32s; 4],
+    Sums { planes: sums, totals }: &Sums<S>,
     sharpness: f32,
-) -> [S::f32s; 3] {
+) -> ([S::f32s; 3], [S::f32s; 8]) {
     let zero = splat(simd, 0.0);
-    let (mut means, mut unrest) = ([[zero; 4]; 8], [zero; 8]);
+    let (mut means, mut variances, mut unrest) = ([[zero; 4]; 8], [zero; 8], [zero; 8]);
     let mut calmest = splat(simd, f32::MAX);
     for (sector, (means, unrest)) in means.iter_mut().zip(&mut unrest).enumerate() {
         let (pair, side) = (sector / 2, if sector % 2 == 0 { 1.0 } else { -1.0 });
@@ -249,8 +234,8 @@ fn favour_calm<S: Simd>(
             *mean = sums[pair][1].mul_add(side, sums[pair][0]) * scale;
         }
         let [r, g, b, squares] = *means;
-        let variance = squares - r.mul_add(r, g.mul_add(g, b * b));
-        *unrest = log2(simd, variance.max(LEAST_VARIANCE));
+        variances[sector] = squares - r.mul_add(r, g.mul_add(g, b * b));
+        *unrest = log2(simd, variances[sector].max(LEAST_VARIANCE));
         calmest = calmest.min(*unrest);
     }
     // Trust is relative to the calmest sector, so it cannot all underflow.
@@ -263,12 +248,15 @@ fn favour_calm<S: Simd>(
         }
     }
     let scale = total.recip();
-    [colour[0] * scale, colour[1] * scale, colour[2] * scale]
+    ([colour[0] * scale, colour[1] * scale, colour[2] * scale], variances)
 }
 
-#[simd]
-fn add_squares<S: Simd>(_: S, out: &mut [f32], red: &[f32], green: &[f32], blue: &[f32]) {
-    for (((out, r), g), b) in out.iter_mut().zip(red).zip(green).zip(blue) {
-        *out = r * r + g * g + b * b;
+/// The sum of the sectors' deviations, each at least 0.02.
+#[inline(always)]
+pub(super) fn spread<S: Simd>(simd: S, variances: [S::f32s; 8]) -> S::f32s {
+    let mut sum = splat(simd, 0.0);
+    for variance in variances {
+        sum += variance.max(0.02 * 0.02).sqrt();
     }
+    sum
 }

@@ -4,33 +4,30 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::Surroundings;
-use crate::filter::Tile;
-use crate::image::Depth;
 use crate::simd::math::{bell, convolve, load, splat, store};
 use crate::simd::{Aligned, LANES};
+
+/// One row of xx, xy and yy.
+pub(super) type Tensor = [Aligned<f32>; 3];
 
 pub(super) struct Orientation {
     /// The gradient's products xx, xy and yy, over the tile and as far as the blur reaches.
     products: [Aligned<f32>; 3],
     weights: Vec<f32>,
     column_sums: Aligned<f32>,
-    row: [Aligned<f32>; 3],
+    row: Tensor,
 }
 
 impl Orientation {
-    pub fn new<S: Simd, T: Depth>(
-        simd: S,
-        around: &Surroundings,
-        tile: &Tile<T>,
-        uniformity: f32,
-    ) -> Self {
+    pub fn new<S: Simd>(simd: S, around: &Surroundings, uniformity: f32) -> Self {
+        let place = around.place;
         let weights = bell(uniformity);
         let reach = weights.len() / 2;
-        let stride = (tile.span() + 2 * reach).next_multiple_of(LANES);
-        let rows = tile.size.1 + 2 * reach;
+        let stride = (place.span() + 2 * reach).next_multiple_of(LANES);
+        let rows = place.size.1 + 2 * reach;
         let mut products = [(); 3].map(|()| Aligned::new(rows * stride));
         for y in 0..rows {
-            let corner = (tile.margin.1 + y - reach - 1) * tile.stride + tile.margin.0 - reach - 1;
+            let corner = (place.margin + y - reach - 1) * around.stride + place.margin - reach - 1;
             let out = products.each_mut().map(|p| &mut p[y * stride..][..stride]);
             gradient_products(simd, around, corner, out);
         }
@@ -38,19 +35,19 @@ impl Orientation {
             products,
             weights,
             column_sums: Aligned::new(stride),
-            row: [(); 3].map(|()| Aligned::new(tile.span())),
+            row: [(); 3].map(|()| Aligned::new(place.span())),
         }
     }
 
     /// The smoothed tensor along row `y` of the tile.
-    pub fn row<S: Simd>(&mut self, simd: S, y: usize) -> &[Aligned<f32>; 3] {
+    pub fn row<S: Simd>(&mut self, simd: S, y: usize) -> &mut Tensor {
         let (sums, weights) = (&mut self.column_sums, &self.weights);
         let stride = sums.len();
         for (row, products) in self.row.iter_mut().zip(&self.products) {
             convolve(simd, sums, &products[y * stride..], stride, weights);
             convolve(simd, row, sums, 1, weights);
         }
-        &self.row
+        &mut self.row
     }
 }
 
@@ -82,6 +79,17 @@ fn gradient_products<S: Simd>(
             store(sum, out, x);
         }
     }
+}
+
+#[inline(always)]
+pub(super) fn at<S: Simd>(simd: S, [xx, xy, yy]: &Tensor, x: usize) -> [S::f32s; 3] {
+    [load(simd, xx, x), load(simd, xy, x), load(simd, yy, x)]
+}
+
+/// How strongly one direction dominates, from 0 to 1.
+#[inline(always)]
+pub(super) fn anisotropy<S: Simd>(simd: S, tensor: [S::f32s; 3]) -> S::f32s {
+    along_edge(simd, tensor).1
 }
 
 /// The unit vector along the edge, and how strongly it dominates, from 0 to 1.

@@ -49,6 +49,8 @@ fn filter_with<S: Simd, T: Depth, K: Word>(
         Kind::Mlv => mlv::filter::<S, T, K>(simd, of.radius, tile, out),
         Kind::Bakker => bakker::filter::<S, T, K>(simd, of.radius.0, tile, out),
         Kind::Adaptive => adaptive::filter::<S, T, K>(simd, of.radius.0, tile, out),
-        Kind::Generalized | Kind::Anisotropic => unreachable!("these blend sectors"),
+        Kind::Generalized | Kind::Anisotropic | Kind::Multiscale => {
+            unreachable!("these blend sectors")
+        }
     }
 }
