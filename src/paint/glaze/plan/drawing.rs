@@ -26,7 +26,7 @@ impl Drawing {
         let wanted = cells!([sharp = guides.sharp, care = guides.care, subject = guides.subject, skin = guides.skin.least(), features = guides.features, cos = guides.along_cos, sin = guides.along_sin, hand = chance.tremor[0], go = setting.letting_go] => {
             let matters = min(1.0, (0.25 * sharp + 1.5 * care + subject + 0.5 * go) * boldness * boldness);
             let long = ramp(0.1, 0.4, (cos * cos + sin * sin).sqrt() * boldness + 0.3 * care);
-            matters * long * (1.0 - 0.6 * skin * (1.0 - features)) * ramp(-2.4, 0.3, hand + 2.0 * (boldness - 1.0))
+            matters * long * (1.0 - 0.35 * skin * (1.0 - features)) * ramp(-2.4, 0.3, hand + 2.0 * (boldness - 1.0))
         });
         let pressure = cells!([slope, bar = setting.enlarge(&bar), near = setting.enlarge(&half_slope.soften()), wanted = setting.enlarge(&wanted)] => {
             wanted * ramp(1.15, 2.2, slope / bar) * ramp(0.75, 1.1, slope / (near + 1e-5))

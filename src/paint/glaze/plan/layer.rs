@@ -122,7 +122,7 @@ impl Pass<'_> {
         let (care, skin, Effects { highlights, glazes, .. }) =
             (&setting.care, &setting.skin, *setting.effects);
         let call = cells!([r, g, b, laid = progress.laid, care] => {
-            (0.6 * max(max(r, g), b) + 0.4 * (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b)) / (1.0 + (0.45 - 0.3 * care) * laid)
+            (0.6 * max(max(r, g), b) + 0.4 * (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b)) / (1.0 + (0.55 - 0.4 * care) * laid)
         });
         let least = 0.01
             + glaze.least * if glaze.role == Role::FirstWash { highlights } else { glazes / 0.6 };
@@ -148,7 +148,7 @@ impl Pass<'_> {
             let damp = wetness + 0.5 * plain * (1.0 - is_first) + 0.9 * (1.0 - sharp) * (1.0 - plain) - 0.5 * subject - go;
             let lost = ramp(0.5, 1.5, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
             // A cheek turns softly, and a cast shadow does not.
-            let turning = skin * (1.0 - 0.6 * features) * ramp(0.11, 0.02, steepness - 0.07 * wetness - 0.12 * is_first);
+            let turning = skin * (1.0 - 0.45 * features) * ramp(0.2, 0.05, steepness - 0.05 * wetness - 0.16 * is_first);
             0.012 + 0.45 * max(max(lost, turning), 1.0 - 3.0 * crispness) + 0.03 * features
         });
         let stray = wobble * glaze.wobble;
@@ -235,7 +235,7 @@ impl Pass<'_> {
         let graded = max(1.0 - setting.effects.glazes / 0.6, 0.0);
         [0, 1, 2].map(|c| {
             cells!([flooded = flooded[c], missing = missing[c], share, weight, skin = setting.skin, care = setting.care] => {
-                thin * mix(flooded / weight, max(missing, 0.0) * share, max(0.04 * skin + 0.1 * care, graded))
+                thin * mix(flooded / weight, max(missing, 0.0) * share, max(0.08 * skin + 0.15 * care, graded))
             })
         })
     }
@@ -245,16 +245,17 @@ impl Pass<'_> {
         let (setting, guides) = (self.setting, self.setting.guides);
         let Effects { drift, edges, strokes, .. } = *setting.effects;
         let uneven = cells!([wide = setting.chance.drift, mottle = self.own(&setting.chance.mottle), form = self.own(&setting.per_form), plain = guides.plain, features = guides.features, skin = guides.skin] => {
-            drift * (0.17 * wide + 0.25 * mottle * (1.0 - 0.3 * plain) + 0.13 * form * (1.0 - plain)) * (1.0 - 0.6 * features) * (1.0 - 0.25 * skin)
+            drift * (0.17 * wide + 0.25 * mottle * (1.0 - 0.3 * plain) + 0.13 * form * (1.0 - plain)) * (1.0 - 0.6 * features) * (1.0 - 0.4 * skin)
         });
+        let rimming = edges * if self.is_wash() { 0.7 } else { 0.25 };
         let inside = shape.wet.resize(guides.care.size, Curve::Linear).blur(2.0);
         let pooling = cells!([inside, features = guides.features, skin = guides.skin] => {
             0.7 * edges * max(0.9 - inside, 0.0) * (1.0 - 0.7 * max(features, 0.7 * skin))
         });
-        let strength = cells!([uneven = setting.enlarge(&uneven), pooling = setting.enlarge(&pooling), field = shape.field, slope = shape.slope, softness = shape.softness, tone] => {
+        let strength = cells!([uneven = setting.enlarge(&uneven), pooling = setting.enlarge(&pooling), field = shape.field, slope = shape.slope, softness = shape.softness, skin = setting.skin, tone] => {
             let depth = max(field, 0.0) / (1.3 * slope + 1e-3);
             let rim = ramp(0.1, 0.02, softness) * ramp(0.01, 0.04, slope) / (1.0 + depth * (1.0 + depth * depth));
-            0.97 + uneven / (1.0 + 0.5 * tone) + (pooling * ramp(0.2, 0.05, softness) + 0.65 * edges * rim) / (1.0 + 1.1 * tone)
+            0.97 + uneven / (1.0 + 0.5 * tone) + (pooling * ramp(0.2, 0.05, softness) + rimming * rim * (1.0 - 0.6 * skin)) / (1.0 + 1.1 * tone)
         });
         let Some(marks) = shape.marks.as_ref().filter(|_| self.is_wash()) else { return strength };
         cells!([strength, blooms = setting.blooms, found = setting.found, load = marks.load, bristles = marks.bristles, softness = shape.softness, care = setting.care, skin = setting.skin, tone] => {

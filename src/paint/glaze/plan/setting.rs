@@ -53,7 +53,7 @@ impl<'a> Setting<'a> {
         let broad = study.broad.each_ref().map(|broad| broad.resize(sizes.plan, Curve::Cubic));
         let thinning = enlarge(&cells!([letting_go] => 1.0 - 0.3 * letting_go));
         let described = enlarge(
-            &cells!([care = guides.care, subject = guides.subject] => max(care, 0.5 * subject)),
+            &cells!([care = guides.care, subject = guides.subject] => max(care, 0.25 + 0.4 * subject)),
         );
         let [target, fine_target] = [&care, &described].map(|fineness| {
             let target = [0, 1, 2].map(|c| cells!([broad = broad[c], fine = study.fine[c], fineness, thinning] => mix(broad, fine, fineness) * thinning));

@@ -5,8 +5,9 @@
 //! - A *generation* of [`seeds`] is born at the start of each period, from nothing, and lives for
 //!   two. The painting fades from the older to the younger. All are born alike, so in a still scene
 //!   the fade changes nothing.
-//! - The study is a running mean. Its successor starts [`WARM_UP`] frames before each period, and by
-//!   then is so like it that it can take over unseen.
+//! - The study is averaged over each period, afresh. The one that is shown glides toward that mean,
+//!   and arrives as the period ends. So noise reaches the paint only as a slow drift, and a shape's
+//!   edge, which magnifies whatever is left, holds still. Where the source changes, both follow at once.
 
 mod chance;
 mod seeds;
@@ -22,9 +23,6 @@ pub(super) use seeds::{Seed, Seeds};
 
 /// The frames between the births of two generations. Two periods are a tenth of 30 seconds of film.
 pub(in crate::paint) const PERIOD: u64 = 36;
-const WARM_UP: u64 = 18;
-/// The most frames that the running mean stands for, at full steadiness.
-const LONGEST: f32 = 14.0;
 
 /// How the scene moved since the frame before. `None` at a cut.
 pub(in crate::paint) struct Motion(Option<Movement>);
@@ -41,8 +39,8 @@ struct Movement {
 pub(in crate::paint) struct State(Option<Memory>);
 
 struct Memory {
+    shown: Arc<Study>,
     mean: Mean,
-    successor: Option<Mean>,
     /// Absent in the first period of a shot.
     older: Option<Generation>,
     younger: Generation,
@@ -87,45 +85,46 @@ struct Mean {
     study: Arc<Study>,
     /// How many earlier frames each place stands for.
     age: Grid,
-    frames: f32,
 }
 
 impl Mean {
     fn new(now: &Arc<Study>) -> Self {
         let like = &now.chroma[0];
-        Self { study: now.clone(), age: Grid::filled(like.level, like.size, 0.0), frames: 0.0 }
+        Self { study: now.clone(), age: Grid::filled(like.level, like.size, 0.0) }
     }
 
-    fn follow(&mut self, now: &Study, movement: &Movement, steadiness: f32) {
-        let (past, longest) =
-            (self.study.moved(&movement.whole, &movement.half), steadiness * LONGEST);
-        let trust = cells!([alike = likeness(now, &past), sure = movement.confidence] => alike * min(0.7 + sure, 1.0));
+    fn follow(&mut self, now: &Study, movement: &Movement, longest: f32) {
+        let past = self.study.moved(&movement.whole, &movement.half);
         let age = movement.half.apply_linear(&self.age);
         // Trust scales the share, so that a change half believed is half taken.
-        let share = cells!([age, trust] => {
+        let share = cells!([age, alike = likeness(now, &past), sure = movement.confidence] => {
             let age = min(age + 1.0, longest);
-            trust * age / (age + 1.0)
+            alike * min(0.7 + sure, 1.0) * age / (age + 1.0)
         });
         self.age = cells!([share] => share / (1.0 - share));
-        self.frames = longest.min(self.frames + 1.0);
-        let settled = self.frames / (self.frames + 1.0);
-        // Guides may lag a little. They must not flicker where the picture is new in every frame.
-        let guide_share = cells!([share] => max(share, 0.55 * settled));
-        self.study = Arc::new(now.toward(&past, &share, &guide_share));
+        self.study = Arc::new(now.toward(&past, &share, &share));
     }
+}
+
+/// Takes `shown` one step toward `goal`, with `frames_left` more to come.
+fn glide(shown: &Study, goal: &Study, movement: &Movement, frames_left: f32) -> Study {
+    let (past, kept) =
+        (shown.moved(&movement.whole, &movement.half), frames_left / (frames_left + 1.0));
+    let share = cells!([alike = likeness(goal, &past)] => kept * alike);
+    // Guides may lag a little. They must not flicker where the picture is new in every frame.
+    goal.toward(&past, &share, &cells!([share] => max(share, 0.55 * kept)))
 }
 
 /// 1 where the source differs from its past only by noise, or by a slight error in the flow.
 fn likeness(now: &Study, past: &Study) -> Grid {
     let size = now.chroma[0].size;
     let change = cells!([now = now.luma, past = past.luma] => now - past).soften();
-    let change =
-        cells!([change, slope = now.luma.slope()] => max(change.abs() - 0.35 * slope, 0.0));
+    let change = cells!([change, slope = now.luma.slope()] => max(change.abs() - 0.5 * slope, 0.0));
     let ([red, blue], [old_red, old_blue]) = (&now.chroma, &past.chroma);
     let change = cells!([luma = change.resize(size, Curve::Linear), red, blue, old_red, old_blue] => {
         max(luma, 0.35 * max((red - old_red).abs(), (blue - old_blue).abs()))
     });
-    cells!([change = change.greatest().soften()] => ramp(0.05, 0.012, change))
+    cells!([change = change.greatest().soften()] => ramp(0.05, 0.015, change))
 }
 
 impl Glazing {
@@ -153,35 +152,40 @@ impl Glazing {
         motion: Option<&Motion>,
     ) -> Snapshot {
         let phase = number % PERIOD;
+        let longest = self.steadiness * PERIOD as f32;
         let memory = match (state.take(), motion) {
             (Some(mut memory), Some(Motion(Some(movement)))) => {
                 if phase == 0 {
-                    memory.mean = memory.successor.take().unwrap_or(memory.mean);
+                    memory.mean = Mean::new(&now.study);
                     memory.older =
                         Some(std::mem::replace(&mut memory.younger, Generation::new(self)));
                 } else {
+                    memory.mean.follow(&now.study, movement, longest);
                     memory.younger.follow(&movement.back, number);
                 }
                 memory.older.iter_mut().for_each(|older| older.follow(&movement.back, number));
-                for mean in memory.successor.iter_mut().chain([&mut memory.mean]) {
-                    mean.follow(&now.study, movement, self.steadiness);
-                }
+                memory.shown = match PERIOD - 1 - phase {
+                    0 => memory.mean.study.clone(),
+                    left => Arc::new(glide(
+                        &memory.shown,
+                        &memory.mean.study,
+                        movement,
+                        longest.min(left as f32),
+                    )),
+                };
                 memory
             }
             _ => Memory {
+                shown: now.study.clone(),
                 mean: Mean::new(&now.study),
-                successor: None,
                 older: None,
                 younger: Generation::new(self),
             },
         };
         let memory = state.insert(memory);
-        if phase == PERIOD - WARM_UP {
-            memory.successor = Some(Mean::new(&now.study));
-        }
         Snapshot {
             now: now.clone(),
-            study: memory.mean.study.clone(),
+            study: memory.shown.clone(),
             older: memory.older.clone(),
             younger: memory.younger.clone(),
             youth: if memory.older.is_some() { phase as f32 / PERIOD as f32 } else { 1.0 },

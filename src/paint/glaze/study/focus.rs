@@ -31,8 +31,8 @@ impl Focus {
         let People { subject, head, features, presence, .. } = people;
         let presence = *presence;
         let distinct = cells!([marks, clutter, shapes, crowding, subject] => {
-            let lone = ramp(0.0, 0.02, shapes - 1.3 * crowding) * ramp(0.04, 0.02, crowding);
-            max(ramp(0.002, 0.018, marks * (1.0 + 0.6 * subject) - 1.1 * clutter), 0.8 * lone)
+            let lone = ramp(0.0, 0.015, shapes - 1.1 * crowding) * ramp(0.055, 0.03, crowding);
+            max(ramp(0.001, 0.016, marks * (1.0 + 0.6 * subject) - clutter), lone)
         });
         let portrait = people.portrait * presence;
         let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features] => {

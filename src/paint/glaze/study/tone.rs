@@ -33,7 +33,7 @@ impl Tone {
         effects: &Effects,
     ) -> Self {
         let Effects { dilution, contrast, .. } = *effects;
-        let (filmed, day) = (&photo.half_luma, ramp(0.2, 0.36, photo.half_luma.mean()));
+        let (filmed, day) = (&photo.half_luma, ramp(0.23, 0.37, photo.half_luma.mean()));
         let People { subject, skin, features, bare, portrait, .. } = people;
         let walls = Walls::between(&wash.each_ref().map(Grid::soften), 1.6);
         let [shape] = walls.flood([filmed], 32.0);
@@ -42,9 +42,9 @@ impl Tone {
         let (portrait, unclaimed) = (*portrait, 0.5 * (1.0 - people.presence));
         let lifted = cells!([ground, subject, bare] => {
             let lit = max(day, 0.8 * subject * portrait) * (1.0 - unclaimed * bare);
-            let lift = dilution * (0.25 + 2.1 * lit);
+            let lift = dilution * (0.17 + 2.2 * lit);
             let light = ground * (1.0 + lift) / (1.0 + lift * ground);
-            let light = light + (0.095 + 0.17 * lit * dilution) * (1.0 - light).powi(3);
+            let light = light + (0.09 + 0.15 * lit * dilution) * (1.0 - light).powi(3);
             // A pale ground keeps a tint, so that something paler can be left as paper.
             let light = light - 0.08 * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
             let behind = portrait * (1.0 - subject) * ramp(0.02, 0.15, ground) * ramp(0.92, 0.6, light);
@@ -54,18 +54,18 @@ impl Tone {
         let own = luma(&people.complexion);
         let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.55 - 0.4 * features));
         let lifted = cells!([lifted, own, ground = skin_ground, skin] => {
-            let usual = min(own + dilution * (0.12 + 0.075 * ramp(0.54, 0.59, own)), mix(own, 0.64 + 0.28 * own, dilution));
+            let usual = min(own + dilution * (0.112 + 0.075 * ramp(0.52, 0.555, own)), mix(own, 0.64 + 0.28 * own, dilution));
             let lead = ground - own;
-            let shaded = usual + 0.62 * min(lead, 0.0) + 1.9 * (1.0 - usual) / (1.1 - own) * max(lead, 0.0);
+            let shaded = usual + 0.5 * min(lead, 0.0) + 1.5 * (1.0 - usual) / (1.1 - own) * max(lead, 0.0);
             mix(lifted, shaded, skin)
         });
-        let bolder = cells!([sharp = focus.sharp] => contrast * mix(0.35, 1.0, sharp));
+        let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.35, 1.0, max(sharp, care)));
         Self {
             day,
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             lifted: cells!([lifted] => min(max(lifted, 0.09), 1.0)),
-            light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.7 + 0.9 * features), skin)),
-            dark_gain: cells!([bolder, skin, features] => 1.0 + mix(0.8 * bolder, contrast * (0.35 * features - 0.2), skin)),
+            light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.25 + 0.6 * features), skin)),
+            dark_gain: cells!([bolder, skin, features] => 1.0 + mix(bolder, contrast * (0.2 * features - 0.05), skin)),
             skin: skin.clone(),
             features: features.clone(),
             complexion: people.complexion.clone(),
@@ -81,7 +81,7 @@ impl Tone {
             let lead = (filmed - ground) / (ground + 0.45);
             let (above, below) = (1.06 - lifted, lifted - 0.07);
             // Around the eyes, only what is truly dark is deepened: lashes, and not their shadow.
-            let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 3.0 * features * lead));
+            let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 2.5 * features * lead));
             lifted + above * squash(lighter / above) - below * squash(darker / below)
         });
 
@@ -90,7 +90,7 @@ impl Tone {
         let chroma = cells!([r, g, b] => max(max(r, g), b) - min(min(r, g), b));
         let gain = cells!([light, filmed, chroma] => {
             let bleached = 0.5 * ramp(0.88, 1.0, light) * ramp(0.35, 0.2, chroma);
-            ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.45 * vivid / (1.0 + 0.9 * chroma) * (1.0 - bleached)
+            ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.55 * vivid / (1.0 + 0.9 * chroma) * (1.0 - bleached)
         });
         let cool = cells!([light, filmed, chroma, r, b] => {
             let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);
@@ -102,14 +102,14 @@ impl Tone {
         // Skin in dull light gets the colour that it would have in good light. A grey picture stays grey.
         let skin_gain = cells!([own_r, own_g, own_b, light] => {
             let chroma = max(max(own_r, own_g), own_b) - min(min(own_r, own_g), own_b) + 0.03;
-            min(vivid, 0.55 + 0.35 * vivid) * (0.45 * chroma + 0.225) / chroma * min(0.35 + 2.8 * light * (1.04 - light), 1.1)
+            min(vivid, 0.55 + 0.35 * vivid) * (0.45 * chroma + 0.245) / chroma * min(0.35 + 2.8 * light * (1.04 - light), 1.1)
         });
         let blush = cells!([filmed, own, features, own_r, own_b] => {
             shadows * mix(0.1, 0.7, ramp(0.02, -0.13, filmed - own)) * ramp(0.05, 0.25, filmed) * (1.0 - features) * ramp(0.02, 0.08, own_r - own_b)
         });
 
         let passed = [0, 1, 2].map(|c| {
-            let (violet, rose) = ([-0.04, -0.01, 0.1][c], [0.06, -0.03, 0.0][c]);
+            let (violet, rose) = ([-0.04, -0.01, 0.1][c], [0.07, -0.033, -0.015][c]);
             cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, blush, skin, features] => {
                 let (hue, usual) = (colour - filmed, usual - own);
                 let evened = mix(hue * (own + 0.2) / (filmed + 0.2), usual, 0.3 - 0.15 * features);
