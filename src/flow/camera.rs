@@ -1,8 +1,8 @@
 //! The motion of the scene as a whole: an affine map, fitted to the patches that agree on one.
 
 use super::algebra::Vector;
+use super::matches::{Match, Matches};
 use super::patch::SIDE;
-use super::search::{Match, Matches};
 use crate::grid::ramp;
 
 /// The most patches that a fit looks at.

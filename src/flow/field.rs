@@ -4,7 +4,7 @@ use fearless_simd::Level;
 
 use super::algebra::{Symmetric, Vector};
 use super::camera::Camera;
-use super::search::{Match, Matches};
+use super::matches::{Match, Matches};
 use crate::grid::{Grid, Size, cells, max, min, ramp};
 
 /// The weights of a sure match, and of what surrounds a plain patch. A neighbour's is 1.

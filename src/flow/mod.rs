@@ -8,6 +8,7 @@ mod camera;
 mod dense;
 mod exposure;
 mod field;
+mod matches;
 mod patch;
 mod pyramid;
 mod search;

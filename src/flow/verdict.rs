@@ -2,8 +2,8 @@
 
 use super::exposure::Exposure;
 use super::field::Field;
+use super::matches::Matches;
 use super::patch::{FAINT, SIDE};
-use super::search::Matches;
 use crate::grid::{Grid, Warp, cells, max, ramp, unit};
 
 /// A difference in luma that means nothing, even in clean footage.

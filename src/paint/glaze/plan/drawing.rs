@@ -24,7 +24,7 @@ impl Drawing {
         let (half_slope, boldness) = (halve(&slope), 1.0 + 0.6 * effects.ink);
         let bar = cells!([usual = half_slope.haze(5.0)] => (usual + 0.002) / boldness);
         let wanted = cells!([sharp = guides.sharp, care = guides.care, subject = guides.subject, skin = guides.skin.least(), features = guides.features, cos = guides.along_cos, sin = guides.along_sin, hand = chance.tremor[0], go = setting.letting_go] => {
-            let matters = min(1.0, (0.25 * sharp + 1.5 * care + subject + 0.5 * go) * boldness * boldness);
+            let matters = min(1.0, (0.15 * sharp + 1.5 * care * (0.5 + 0.5 * sharp) + subject + 0.5 * go) * boldness * boldness);
             let long = ramp(0.1, 0.4, (cos * cos + sin * sin).sqrt() * boldness + 0.3 * care);
             matters * long * (1.0 - 0.35 * skin * (1.0 - features)) * ramp(-2.4, 0.3, hand + 2.0 * (boldness - 1.0))
         });

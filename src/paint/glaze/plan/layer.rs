@@ -127,7 +127,7 @@ impl Pass<'_> {
         let least = 0.01
             + glaze.least * if glaze.role == Role::FirstWash { highlights } else { glazes / 0.6 };
         let (on_skin, reserve) =
-            (glaze.on_skin, if glaze.role == Role::Accents { 2.5 } else { 0.0 });
+            (glaze.on_skin, if glaze.role == Role::Accents { 3.0 } else { 0.0 });
         // Away from what matters, shapes smaller than the brush are let go.
         let simple = if glaze.brush > 8.0 { call.blur(1.7) } else { call.soften() };
         cells!([call, simple, care, skin] => {
@@ -161,7 +161,7 @@ impl Pass<'_> {
         let field = match &marks {
             Some(marks) if self.is_wash() => self.brushed_wash(&call, marks),
             Some(marks) => self.brushed_strokes(&call, &half_call, marks),
-            None => call,
+            None => cells!([call, go = setting.enlarge(&setting.letting_go)] => call - 1.5 * go),
         };
         let (softness, blurred) =
             (setting.enlarge(&softness), field.resize(guides.care.size, Curve::Linear).blur(1.1));
@@ -183,7 +183,7 @@ impl Pass<'_> {
     /// A wash's edge keeps to a true edge, and elsewhere takes the outline of the marks.
     fn brushed_wash(&self, call: &Grid, marks: &Marks) -> Grid {
         let (setting, share) =
-            (self.setting, if self.glaze.role == Role::FirstWash { 1.15 } else { 0.6 });
+            (self.setting, if self.glaze.role == Role::FirstWash { 1.15 } else { 1.3 });
         let whim =
             setting.enlarge(&cells!([plain = setting.guides.plain] => 0.14 * (1.0 - 0.6 * plain)));
         let go = cells!([go = setting.letting_go, drift = setting.chance.drift] => share * go * (1.15 + 0.25 * drift));
@@ -199,11 +199,11 @@ impl Pass<'_> {
         let relief =
             cells!([half_call, usual = half_call.haze(4.0)] => (half_call - usual).abs()).blur(2.0);
         let restraint = cells!([relief, free, skin = setting.guides.skin, go = setting.letting_go] => {
-            1.3 * free * ramp(0.16, 0.04, relief * (1.0 + skin)) + 0.75 * go
+            1.3 * free * ramp(0.13, 0.03, relief * (1.0 + skin)) + 1.5 * go
         });
         cells!([call, cover = marks.cover, called = marks.call, load = marks.load, free = setting.enlarge(&free), restraint = setting.enlarge(&restraint)] => {
             let stroke = min(0.8 * called / (cover + 1e-3) + 0.2 * call + 0.3 + 0.1 * load, call + 0.7);
-            mix(call, mix(call - 0.4, stroke, min(cover, 1.0)), free) - restraint
+            mix(call, mix(call - 0.6, stroke, min(cover, 1.0)), free) - restraint
         })
     }
 
@@ -245,7 +245,7 @@ impl Pass<'_> {
         let (setting, guides) = (self.setting, self.setting.guides);
         let Effects { drift, edges, strokes, .. } = *setting.effects;
         let uneven = cells!([wide = setting.chance.drift, mottle = self.own(&setting.chance.mottle), form = self.own(&setting.per_form), plain = guides.plain, features = guides.features, skin = guides.skin] => {
-            drift * (0.17 * wide + 0.25 * mottle * (1.0 - 0.3 * plain) + 0.13 * form * (1.0 - plain)) * (1.0 - 0.6 * features) * (1.0 - 0.4 * skin)
+            drift * (0.18 * wide + 0.24 * mottle * (1.0 - 0.55 * plain) + 0.13 * form * (1.0 - plain)) * (1.0 - 0.6 * features) * (1.0 - 0.4 * skin)
         });
         let rimming = edges * if self.is_wash() { 0.7 } else { 0.25 };
         let inside = shape.wet.resize(guides.care.size, Curve::Linear).blur(2.0);
@@ -259,8 +259,8 @@ impl Pass<'_> {
         });
         let Some(marks) = shape.marks.as_ref().filter(|_| self.is_wash()) else { return strength };
         cells!([strength, blooms = setting.blooms, found = setting.found, load = marks.load, bristles = marks.bristles, softness = shape.softness, care = setting.care, skin = setting.skin, tone] => {
-            let brushed = (0.14 * load + 0.02 * strokes * bristles) * strokes * (1.0 - care) * (1.0 - 0.4 * skin) * ramp(0.3, 0.05, softness);
-            (strength + (blooms + brushed) / (1.0 + 0.7 * tone)) * (1.0 + 0.2 * edges * found * (1.0 - 0.8 * skin))
+            let brushed = (0.2 * load + 0.035 * bristles) * strokes * (1.0 - care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6 * skin);
+            (strength + (blooms + brushed) / (1.0 + 0.45 * tone)) * (1.0 + 0.2 * edges * found * (1.0 - 0.8 * skin))
         })
     }
 
@@ -270,7 +270,7 @@ impl Pass<'_> {
         let parting =
             setting.effects.drift * if self.glaze.role == Role::FirstWash { 0.6 } else { 1.0 };
         setting.enlarge(&cells!([wide = self.own(&setting.chance.wide), mottle = setting.chance.mottle[self.index % 2], form = setting.per_form[self.index % 2], plain = guides.plain, skin = guides.skin] => {
-            parting * (0.8 * wide + 0.55 * mottle + 0.7 * form * (1.0 - plain)) * (1.0 - 0.55 * skin)
+            parting * (0.8 * wide + 0.55 * mottle + 0.7 * form * (1.0 - plain)) * (1.0 - 0.45 * skin)
         }))
     }
 
@@ -279,8 +279,9 @@ impl Pass<'_> {
         let (setting, guides, grain) =
             (self.setting, self.setting.guides, &self.setting.chance.grain);
         let (Effects { crispness, strokes, .. }, pixel) = (*setting.effects, 0.6 / setting.zoom());
-        let dry = cells!([wetness = self.own(&setting.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = guides.care, skin = guides.skin, subject = guides.subject] => {
-            min(strokes, 1.5) * ramp(-0.3, -1.2, wetness - 0.9 * rough + 0.6 + plain) * (1.0 - care) * (1.0 - skin) * (1.0 - 0.7 * subject) * sharp
+        let dry = cells!([wetness = self.own(&setting.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = guides.care, skin = guides.skin, subject = guides.subject, go = setting.letting_go] => {
+            let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 0.6 + plain) * (1.0 - 0.7 * subject) * sharp;
+            min(strokes, 1.5) * max(scumbled, go * ramp(0.8, -0.4, wetness)) * (1.0 - care) * (1.0 - skin)
         });
         let bristles = shape.marks.as_ref().map_or(grain, |marks| &marks.bristles);
         cells!([field = shape.field, slope = shape.slope, softness = shape.softness, dry = setting.enlarge(&dry), grain, bristles] => {

@@ -53,7 +53,7 @@ impl<'a> Setting<'a> {
         let broad = study.broad.each_ref().map(|broad| broad.resize(sizes.plan, Curve::Cubic));
         let thinning = enlarge(&cells!([letting_go] => 1.0 - 0.3 * letting_go));
         let described = enlarge(
-            &cells!([care = guides.care, subject = guides.subject] => max(care, 0.25 + 0.4 * subject)),
+            &cells!([care = guides.care, subject = guides.subject] => max(care, 0.1 + 0.5 * subject)),
         );
         let [target, fine_target] = [&care, &described].map(|fineness| {
             let target = [0, 1, 2].map(|c| cells!([broad = broad[c], fine = study.fine[c], fineness, thinning] => mix(broad, fine, fineness) * thinning));
@@ -89,7 +89,7 @@ impl<'a> Setting<'a> {
         let pools = cells!([wide = chance.wide[1], damp = chance.wetness[1], blot = chance.blots[0], form = per_form[0]] => {
             0.7 * (wide + damp) + 0.12 * blot + 0.3 * form - 1.9 + 0.45 * blooms
         });
-        let room = cells!([care = guides.care, skin = guides.skin] => min(1.5 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.8 * skin));
+        let room = cells!([care = guides.care, skin = guides.skin] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.8 * skin));
         let [pools, frill] =
             [&pools, &chance.frill].map(|grid| grid.resize(sizes.plan, Curve::Cubic));
         let blooms = cells!([pools, frill, room = enlarge(&room)] => {
@@ -143,6 +143,6 @@ fn letting_go(glazing: &Glazing, snapshot: &Snapshot, chance: &Chance) -> Grid {
     let [x, y] = Grid::places(glazing.level, size);
     cells!([x, y, uneven = chance.wide[0], spare = snapshot.study.guides.spare] => {
         let [a, b] = [min(x - left, right - x), min(y - top, bottom - y)].map(|inset| max(1.0 - inset / width, 0.0));
-        looseness / 0.7 * spare * ramp(0.45, 1.35, (a * a + b * b).sqrt() * (1.0 + 0.22 * uneven))
+        looseness / 0.7 * spare * ramp(0.45, 1.35, (a * a + b * b).sqrt() * (1.0 + 0.26 * uneven))
     })
 }

@@ -134,13 +134,16 @@ impl Glazing {
             pyramids.map(|(before, now)| Flow::between(before, now)).filter(|flow| !flow.cut);
         Motion(flow.map(|flow| {
             let (plan, half) = (self.sizes.plan, self.sizes.half_plan);
+            // A camera's tremble is not followed: hard edges would magnify it.
+            let moving = cells!([x = flow.back[0], y = flow.back[1]] => ramp(0.05, 0.2, (x * x + y * y).sqrt()));
+            let half_back = flow.back.each_ref().map(|back| cells!([back, moving] => back * moving));
             let zoom = [plan.0 as f32 / half.0 as f32, plan.1 as f32 / half.1 as f32];
             let back = [0, 1].map(|axis| {
                 let zoom = zoom[axis];
-                cells!([back = flow.back[axis]] => back * zoom)
+                cells!([back = half_back[axis]] => back * zoom)
             });
             let whole = Warp::new(&back.each_ref().map(|back| back.resize(plan, Curve::Linear)));
-            Movement { back, whole, half: Warp::new(&flow.back), confidence: flow.confidence }
+            Movement { back, whole, half: Warp::new(&half_back), confidence: flow.confidence }
         }))
     }
 

@@ -32,7 +32,7 @@ impl Focus {
         let presence = *presence;
         let distinct = cells!([marks, clutter, shapes, crowding, subject] => {
             let lone = ramp(0.0, 0.015, shapes - 1.1 * crowding) * ramp(0.055, 0.03, crowding);
-            max(ramp(0.001, 0.016, marks * (1.0 + 0.6 * subject) - clutter), lone)
+            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - 1.15 * clutter), lone)
         });
         let portrait = people.portrait * presence;
         let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features] => {

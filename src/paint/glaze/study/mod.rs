@@ -141,7 +141,7 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>) -> Analys
     let Photo { whole_luma, half, half_luma, .. } = photo;
     let (day, People { subject, skin, head, features, .. }) = (tone.day, people);
     let spare = cells!([care = focus.care.haze(4.0), head, subject] => {
-        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.5 * subject) * mix(0.15, 1.0, day)
+        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.3 * subject) * mix(0.85, 1.0, day)
     });
     let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
     let brightest = cells!([r = half[0], g = half[1], b = half[2]] => max(max(r, g), b).powi(8));

@@ -41,12 +41,12 @@ impl Tone {
 
         let (portrait, unclaimed) = (*portrait, 0.5 * (1.0 - people.presence));
         let lifted = cells!([ground, subject, bare] => {
-            let lit = max(day, 0.8 * subject * portrait) * (1.0 - unclaimed * bare);
-            let lift = dilution * (0.17 + 2.2 * lit);
+            let lit = max(day, 0.7 * subject * portrait) * (1.0 - unclaimed * bare);
+            let lift = dilution * (0.3 + 2.2 * lit);
             let light = ground * (1.0 + lift) / (1.0 + lift * ground);
-            let light = light + (0.09 + 0.15 * lit * dilution) * (1.0 - light).powi(3);
+            let light = light + (0.095 + 0.17 * lit * dilution) * (1.0 - light).powi(3);
             // A pale ground keeps a tint, so that something paler can be left as paper.
-            let light = light - 0.08 * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
+            let light = light - 0.065 * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
             let behind = portrait * (1.0 - subject) * ramp(0.02, 0.15, ground) * ramp(0.92, 0.6, light);
             mix(light, 1.0, 0.25 * dilution * behind)
         });
