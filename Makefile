@@ -49,7 +49,7 @@ endif
 
 pictures: build
 	python3 -m venv $(VENV)
-	$(VENV)/bin/pip install -q numpy
+	$(VENV)/bin/pip install -q numpy opencv-python-headless
 	$(VENV)/bin/python scripts/pictures.py
 
 samples:

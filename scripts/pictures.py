@@ -1,17 +1,21 @@
 """Makes the manual's pictures, and its tables of settings and of noise removal."""
 
+import os
 import re
 import tempfile
 import tomllib
 from pathlib import Path
 
 import numpy as np
+from footage import film, photograph, save, view, with_subject
 from manual import KUWAHARA, ROOT, Word, ffmpeg, fill, run, table
 from numpy.typing import NDArray
 
 PICTURES = ROOT / "docs/pictures"
 CLIP, STILL = ROOT / "samples/clip.mp4", ROOT / "samples/still.png"
 SIDE = 512
+# A second of the clip that shows the launch pad.
+ROCKET = 5
 FILTERS = [
     "classic",
     "range",
@@ -21,6 +25,7 @@ FILTERS = [
     "adaptive",
     "generalized",
     "anisotropic",
+    "multiscale",
 ]
 
 Pixels = NDArray[np.float64]
@@ -31,16 +36,29 @@ def kuwahara(*words: Word) -> str:
 
 
 def before_and_after(scratch: Path) -> None:
-    painted = scratch / "painted.mkv"
-    kuwahara(CLIP, "-o", painted, "--codec", "ffv1")
+    scene, painted = photograph("coffee"), scratch / "painted.mkv"
+    pan = (film(scene, view(x=72 - 3 * n, zoom=1.2), (960, 540)) for n in range(48))
+    frames = (with_subject(frame, 170 + 13 * n, 140) for n, frame in enumerate(pan))
+    clip = save(frames, scratch / "pan.mkv")
+    kuwahara(clip, "-o", painted, "--codec", "ffv1")
     # WebP has another colour matrix than the video, so it is given RGB.
-    graph = "[0][1]hstack,framestep=5,scale=1280:-1:flags=area:in_color_matrix=bt709,format=bgra"
-    inputs: list[Word] = ["-i", CLIP, "-i", painted, "-filter_complex", graph]
+    graph = "[0][1]hstack,framestep=2,scale=1280:-1:flags=area:in_color_matrix=bt709,format=bgra"
+    inputs: list[Word] = ["-i", clip, "-i", painted, "-filter_complex", graph]
     ffmpeg(*inputs, "-an", "-c:v", "libwebp", "-q:v", 70, "-loop", 0, PICTURES / "demo.webp")
 
 
+def stills(scratch: Path) -> None:
+    portrait, landscape = scratch / "portrait.png", scratch / "landscape.png"
+    kuwahara(STILL, "-o", portrait)
+    kuwahara(CLIP, "--start", ROCKET, "-o", landscape)
+    graph = f"[1]scale=-2:{SIDE}:flags=area[wide];[0][wide]hstack"
+    inputs: list[Word] = ["-i", portrait, "-i", landscape, "-filter_complex", graph]
+    ffmpeg(*inputs, "-q:v", 3, PICTURES / "stills.jpg")
+
+
 def styles() -> None:
-    kuwahara("gallery", CLIP, "--start", 1, "--scale", "360p", "-o", PICTURES / "styles.jpg")
+    kuwahara("gallery", CLIP, "--start", ROCKET, "--scale", "360p", "-o", PICTURES / "styles.jpg")
+    kuwahara("gallery", STILL, "--scale", "360p", "-o", PICTURES / "portraits.jpg")
     names = [line.split()[0] for line in run(KUWAHARA, "styles").splitlines()]
     texts = [run(KUWAHARA, "styles", name) for name in names]
     values = [tomllib.loads(text) for text in texts]
@@ -53,7 +71,7 @@ def styles() -> None:
 
 def filters() -> None:
     for name in FILTERS:
-        radius = 3 if name in ("mlv", "bakker") else 6
+        radius = {"mlv": 3, "bakker": 3, "multiscale": 24}.get(name, 6)
         kuwahara(STILL, "--filter", name, "--radius", radius, "-o", PICTURES / f"{name}.webp")
 
 
@@ -90,7 +108,9 @@ def noise_removal(scratch: Path) -> None:
 if __name__ == "__main__":
     PICTURES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
         before_and_after(Path(folder))
+        stills(Path(folder))
         styles()
         filters()
         noise_removal(Path(folder))
