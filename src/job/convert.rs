@@ -121,6 +121,16 @@ fn open(
         );
         input.warnings.push(Hint::OtherFrame.after(cause));
     }
+    if route.flattens() && input.starts_transparent() && container.access != Access::Nowhere {
+        let able = if pictures {
+            "PNG, WebP and TIFF"
+        } else {
+            "VP9 in WebM, ProRes in MOV and FFV1 in MKV"
+        };
+        input
+            .warnings
+            .push(format!("transparency is laid over paper in this output; {able} can keep it"));
+    }
     let latency = match target {
         _ if live => Latency::Live,
         Target::Discard => Latency::Any,

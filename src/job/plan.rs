@@ -16,12 +16,14 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::media::{
-    Container, Encoder, Input, Latency, Muxer, Route, Source, Styling, Target, Timed, local_path,
+    Container, Encoder, Input, Latency, Muxer, Route, Source, Styling, Target, Timed, Times,
+    local_path,
 };
 use crate::paint::Style;
 use crate::settings::Settings;
 
-const VERSION: u64 = 1;
+/// A job that has nothing of version 2 is stored as version 1.
+const VERSION: u64 = 2;
 pub(super) const FILE: &str = "job.json";
 
 /// Below this size an input is always read to see whether it has changed.
@@ -75,6 +77,9 @@ pub(super) struct Work {
     pub settings: Settings,
     container: String,
     pub ticks_a_second: i32,
+    /// Since version 2: whether the input's rounded times were made exact.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    exact_times: bool,
     pub chunks: Vec<Chunk>,
 }
 
@@ -150,7 +155,7 @@ impl Job {
     }
 
     /// Makes the plan without storing it. If the same request began a job in `folder` when its style
-    /// had another look, the plan is that job's.
+    /// had another look, or its times were left rounded, the plan is that job's.
     pub(super) fn prepare(
         input: &Path,
         output: &Path,
@@ -159,28 +164,36 @@ impl Job {
         settings: &Settings,
         controls: &Controls,
     ) -> Result<Self> {
-        let draw_up = |settings| Self::draw_up(input, output, folder, length, &settings, controls);
-        if let Some(former) = settings.style.former()
-            && let Ok(begun) = Self::open(folder)
-            && begun.style() == former
-            && let job = draw_up(Settings { style: former.clone(), ..settings.clone() })?
-            && job.id == begun.id
-        {
+        let draw_up = |settings: &_, times| {
+            Self::draw_up([input, output, folder], length, settings, times, controls)
+        };
+        let job = draw_up(settings, Times::Exact)?;
+        let Some(begun) = Self::open(folder).ok().filter(|begun| begun.id != job.id) else {
             return Ok(job);
+        };
+        if begun.style() == &settings.style || Some(begun.style()) == settings.style.former() {
+            let then = Settings { style: begun.style().clone(), ..settings.clone() };
+            let earlier = draw_up(&then, begun.times())?;
+            if earlier.id == begun.id {
+                return Ok(earlier);
+            }
         }
-        draw_up(settings.clone())
+        Ok(job)
+    }
+
+    fn times(&self) -> Times {
+        if self.stored.work.exact_times { Times::Exact } else { Times::Rounded }
     }
 
     fn draw_up(
-        input: &Path,
-        output: &Path,
-        folder: &Path,
+        paths: [&Path; 3],
         length: Duration,
         settings: &Settings,
+        times: Times,
         controls: &Controls,
     ) -> Result<Self> {
-        let (input, output, folder) =
-            (&*local_path(input)?, &*local_path(output)?, &*local_path(folder)?);
+        let [input, output, folder] = paths.map(local_path);
+        let (input, output, folder) = (&*input?, &*output?, &*folder?);
         let (source, target) = (Source::from(input), Target::from(output));
         let container = check_request(&source, &target, settings, controls.overwrite)?;
         if input.exists() && !input.is_file()
@@ -190,7 +203,9 @@ impl Job {
         {
             return Err(Error::Usage("painting in chunks needs a video file to read, one to write, and a length above zero".into()));
         }
-        let mut opened = Input::open(&source, settings, controls.threads(), &controls.cancel)?;
+        let mut opened =
+            Input::open_with(&source, settings, controls.threads(), &controls.cancel, times)?;
+        let exact_times = opened.unrounds;
         let route = Route::new(&opened.describe(), settings, container, Styling::Fixed)?;
         let encoder = Encoder::open(&route, settings, 1, Latency::Any)?;
         if encoder.time_base != route.time_base || !container.joinable {
@@ -205,7 +220,7 @@ impl Job {
             absolute: StoredPath::new(&resolved(path)),
         };
         let stored = Stored {
-            version: VERSION,
+            version: if exact_times { VERSION } else { 1 },
             input: place(input),
             fingerprint: Fingerprint::of(input, &controls.cancel)?,
             output: place(output),
@@ -214,6 +229,7 @@ impl Job {
                 settings: settings.clone(),
                 container: container.name(),
                 ticks_a_second: route.time_base.1,
+                exact_times,
                 chunks,
             },
         };
@@ -302,7 +318,8 @@ impl Job {
         let places = [resolved(&self.folder.join(input.relative.path())), input.absolute.path()];
         for path in &places {
             if fingerprint.matches(path, thorough || fingerprint.bytes < QUICK_TO_READ, cancel)? {
-                let input = Input::open(&path.into(), &work.settings, threads, cancel)?;
+                let input =
+                    Input::open_with(&path.into(), &work.settings, threads, cancel, self.times())?;
                 let container = Container::named(&work.container)?;
                 let route =
                     Route::new(&input.describe(), &work.settings, container, Styling::Fixed)?;

@@ -21,5 +21,5 @@ pub use endpoint::{Source, Target};
 pub(crate) use endpoint::{names_picture, url::local_path};
 pub(crate) use negotiate::codecs::check_codec;
 pub(crate) use negotiate::{Access, Container, Format, Latency, Route, Styling, Timing, to_bgra};
-pub(crate) use read::{Feed, Input, Item, Microphone, Span, Timed};
+pub(crate) use read::{Feed, Input, Item, Microphone, Span, Timed, Times};
 pub(crate) use write::{Encoder, FilePolicy, Muxer, Sink, Stills};

@@ -28,6 +28,7 @@ struct Formats {
     input: Layout,
     output: Layout,
     frames: FramePool,
+    route: Route,
 }
 
 impl Formats {
@@ -36,6 +37,7 @@ impl Formats {
             input: route.work.layout(route.size),
             output: route.painted.layout(route.size),
             frames: route.painted.pool(route.size)?,
+            route: route.clone(),
         })
     }
 
@@ -54,6 +56,7 @@ impl Formats {
     fn render<T: Depth>(&self, frame: &Frame, render: Render<T>) -> Result<Frame> {
         let mut out = self.frames.take()?;
         render(&frame.picture(self.input), &mut out.picture_mut(self.output));
+        self.route.restore(frame, &mut out)?;
         Ok(out)
     }
 }

@@ -4,6 +4,7 @@
 mod batch;
 mod chunks;
 mod convert;
+mod fidelity;
 mod harm;
 mod inputs;
 mod lab;

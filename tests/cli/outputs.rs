@@ -76,7 +76,7 @@ fn the_default_name_has_an_extension_that_fits() {
 fn formats_that_are_not_one_file_are_refused() {
     let lab = Lab::with_clip(0.2);
     lab.write("out0.ts", "earlier");
-    lab.run("in.mp4 -o out.m3u8").expect(2, "not written as one file");
+    lab.run("in.mp4 -o out.mpd").expect(2, "not written as one file");
     for command in ["in.mp4", "batch in.mp4 --out-dir o"] {
         lab.run(&format!("{command} --format video/mp4")).expect(2, "no format 'video/mp4'");
     }

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use super::{Frame, ffi, slice};
+use super::{AvResult, CodecContext, Frame, allocated, ffi, slice};
 
 /// `va_list`, as a function receives it.
 #[cfg(all(target_arch = "x86_64", not(windows)))]
@@ -27,6 +27,16 @@ impl Frame {
     }
 }
 
+impl CodecContext {
+    /// Before 6.1, libvpx and libaom take each frame to last one tick, and share out a bit rate by that.
+    pub fn set_frame_duration(&mut self, _ticks: i64) {
+        #[cfg(not(ffmpeg_6_1))]
+        {
+            self.ticks_per_frame = _ticks.clamp(1, 1 << 24) as i32;
+        }
+    }
+}
+
 /// What a graph's source must be told about its frames' colour.
 pub fn colour_arguments(frame: &Frame) -> String {
     match cfg!(ffmpeg_7_0) {
@@ -37,7 +47,27 @@ pub fn colour_arguments(frame: &Frame) -> String {
     }
 }
 
-pub fn display_matrix(stream: &ffi::AVStream) -> Option<&[u8]> {
+pub fn add_side_data(
+    stream: &mut ffi::AVStream,
+    kind: ffi::AVPacketSideDataType,
+    bytes: &[u8],
+) -> AvResult {
+    // SAFETY: the stream owns the new side data, which has the length that is copied into it.
+    unsafe {
+        #[cfg(ffmpeg_6_1)]
+        let data = {
+            let own = &mut *stream.codecpar;
+            let (list, count) = (&mut own.coded_side_data, &mut own.nb_coded_side_data);
+            (*allocated(ffi::av_packet_side_data_new(list, count, kind, bytes.len(), 0))?).data
+        };
+        #[cfg(not(ffmpeg_6_1))]
+        let data = allocated(ffi::av_stream_new_side_data(stream, kind, bytes.len()))?;
+        std::ptr::copy_nonoverlapping(bytes.as_ptr(), data, bytes.len());
+    }
+    Ok(())
+}
+
+pub fn side_data(stream: &ffi::AVStream, wanted: ffi::AVPacketSideDataType) -> Option<&[u8]> {
     // SAFETY: the lists belong to the stream, with the stated lengths.
     unsafe {
         #[cfg(ffmpeg_6_1)]
@@ -45,7 +75,7 @@ pub fn display_matrix(stream: &ffi::AVStream) -> Option<&[u8]> {
             ((*stream.codecpar).coded_side_data, (*stream.codecpar).nb_coded_side_data);
         #[cfg(not(ffmpeg_6_1))]
         let (first, count) = (stream.side_data, stream.nb_side_data);
-        let wanted = ffi::AVPacketSideDataType::AV_PKT_DATA_DISPLAYMATRIX;
+
         let found = slice(first, count as usize).iter().find(|data| data.type_ == wanted)?;
         Some(slice(found.data, found.size))
     }

@@ -14,6 +14,15 @@ const ALIGN: i32 = 64;
 pub struct Frame(ffmpeg_next::Frame);
 expose!(Frame, ffi::AVFrame);
 
+/// How many pixels at each edge are not picture.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Bars {
+    pub left: usize,
+    pub right: usize,
+    pub top: usize,
+    pub bottom: usize,
+}
+
 impl Frame {
     pub(super) fn empty() -> AvResult<Self> {
         // SAFETY: the pointer is new, and the wrapper frees it.
@@ -84,16 +93,83 @@ impl Frame {
     }
 
     pub fn set_colour_profile(&mut self, profile: &[u8]) -> AvResult {
-        // SAFETY: the new side data has the profile's length.
+        self.set_side(Side::AV_FRAME_DATA_ICC_PROFILE, profile)
+    }
+
+    fn set_side(&mut self, kind: Side, bytes: &[u8]) -> AvResult {
+        // SAFETY: the new side data has the length that is copied into it.
         unsafe {
-            let side = ffi::av_frame_new_side_data(
-                &mut **self,
-                Side::AV_FRAME_DATA_ICC_PROFILE,
-                profile.len(),
-            );
-            ptr::copy_nonoverlapping(profile.as_ptr(), (*allocated(side)?).data, profile.len());
+            ffi::av_frame_remove_side_data(&mut **self, kind);
+            let side = allocated(ffi::av_frame_new_side_data(&mut **self, kind, bytes.len()))?;
+            ptr::copy_nonoverlapping(bytes.as_ptr(), (*side).data, bytes.len());
         }
         Ok(())
+    }
+
+    pub fn has_captions(&self) -> bool {
+        self.side(Side::AV_FRAME_DATA_A53_CC).is_some()
+    }
+
+    pub fn copy_captions(&mut self, from: &Self) -> AvResult {
+        let kind = Side::AV_FRAME_DATA_A53_CC;
+        from.side(kind).map_or(Ok(()), |captions| self.set_side(kind, captions))
+    }
+
+    /// They are noted as the frame's cropping, which nothing applies unless it is asked to.
+    pub fn bars(&self) -> Bars {
+        Bars {
+            left: self.crop_left,
+            right: self.crop_right,
+            top: self.crop_top,
+            bottom: self.crop_bottom,
+        }
+    }
+
+    pub fn set_bars(&mut self, bars: Bars) {
+        self.crop_left = bars.left;
+        self.crop_right = bars.right;
+        self.crop_top = bars.top;
+        self.crop_bottom = bars.bottom;
+    }
+
+    /// Cuts pixels off the top, the bottom, the left and the right, unless that would leave none.
+    pub fn crop(&mut self, [top, bottom, left, right]: [usize; 4]) {
+        self.set_bars(Bars { left, right, top, bottom });
+        // SAFETY: it checks the edges against the frame, and only moves its pointers.
+        unsafe { ffi::av_frame_apply_cropping(&mut **self, ffi::AV_FRAME_CROP_UNALIGNED as i32) };
+        self.set_bars(Bars::default());
+    }
+
+    /// Whether any pixel is less than opaque.
+    pub fn is_transparent(&self) -> bool {
+        let pixel = self.pixel();
+        if pixel == PixelFormat::PALETTE || !pixel.has_alpha() || pixel.depth() > 16 {
+            return self.may_be_transparent();
+        }
+        let descriptor = pixel.descriptor();
+        let alpha = usize::from(descriptor.nb_components) - 1;
+        let opaque = (1u32 << descriptor.comp[alpha].depth) - 1;
+        let (mut planes, mut row) =
+            (self.data.map(<*mut u8>::cast_const), vec![0u16; self.size().0]);
+        (0..self.height).any(|y| {
+            let (to, from, strides) =
+                (row.as_mut_ptr(), planes.as_mut_ptr(), self.linesize.as_ptr());
+            // SAFETY: the row is in the frame, and as wide as the buffer.
+            unsafe {
+                ffi::av_read_image_line(
+                    to,
+                    from,
+                    strides,
+                    descriptor,
+                    0,
+                    y,
+                    alpha as i32,
+                    self.width,
+                    0,
+                )
+            };
+            row.iter().any(|&level| u32::from(level) < opaque)
+        })
     }
 
     pub fn tags(&self) -> Dictionary {

@@ -5,7 +5,12 @@ use std::ptr;
 use std::sync::Arc;
 
 use super::{AvError, AvResult, CodecParameters, Dictionary, Interrupt, Packet, Rational, Stream};
-use super::{StreamIo, allocated, c_string, call, compat, ffi, known, positive, slice, string};
+use ffi::AVPacketSideDataType::*;
+
+use super::packet::side_named;
+use super::{
+    StreamIo, ViewMark, allocated, c_string, call, compat, ffi, known, positive, slice, string,
+};
 
 #[derive(Clone, Copy)]
 pub struct InputFormat(&'static ffi::AVInputFormat);
@@ -156,6 +161,10 @@ impl InputContext {
             let likely_rate =
                 positive(ffi::av_guess_frame_rate(self.context, raw, ptr::null_mut()));
             let stream = &*raw;
+            let side = |kind| compat::side_data(stream, kind).map(<[u8]>::to_vec);
+            let mark = |kind| Some(ViewMark { kind, bytes: side(kind)? });
+            // FFmpeg has this from 7.1 on.
+            let cropping = side_named("Frame Cropping").and_then(side);
             Ok(Stream {
                 index,
                 parameters: CodecParameters::copy(&*stream.codecpar)?,
@@ -168,7 +177,20 @@ impl InputContext {
                 likely_rate,
                 mean_rate: positive(stream.avg_frame_rate),
                 aspect: positive(stream.sample_aspect_ratio),
-                display_matrix: compat::display_matrix(stream).map(<[u8]>::to_vec),
+                display_matrix: side(AV_PKT_DATA_DISPLAYMATRIX),
+                view_marks: [AV_PKT_DATA_SPHERICAL, AV_PKT_DATA_STEREO3D]
+                    .into_iter()
+                    .filter_map(mark)
+                    .collect(),
+                cropping: cropping.and_then(|bytes| {
+                    Some(
+                        bytes
+                            .as_chunks()
+                            .0
+                            .first_chunk()?
+                            .map(|edge| u32::from_le_bytes(edge) as usize),
+                    )
+                }),
             })
         };
         self.raw_streams().iter().enumerate().map(describe).collect()

@@ -36,7 +36,7 @@ pub use error::{AvError, AvResult, Cause};
 pub use ffmpeg_next::Rational;
 use ffmpeg_next::ffi;
 pub use ffmpeg_next::format::context::StreamIo;
-pub use frame::{Frame, FramePool};
+pub use frame::{Bars, Frame, FramePool};
 pub use graph::FilterGraph;
 pub use input::{Blocking, Chapter, InputContext, InputFormat};
 pub use interrupt::{Interrupt, Patience};
@@ -45,7 +45,7 @@ pub use output::{NewStream, OutputContext, OutputFormat};
 pub use packet::Packet;
 pub use pixel::PixelFormat;
 pub use redact::redact;
-pub use stream::{DEFAULT_DISPOSITION, Stream};
+pub use stream::{DEFAULT_DISPOSITION, Stream, ViewMark};
 
 const NO_TIME: i64 = ffi::AV_NOPTS_VALUE;
 pub const MICROSECONDS: Rational = Rational(1, 1_000_000);
@@ -129,6 +129,27 @@ pub fn rescale(time: i64, from: impl Into<Rational>, to: impl Into<Rational>) ->
     let above = i128::from(time) * i128::from(from.0) * i128::from(to.1);
     let below = (i128::from(from.1) * i128::from(to.0)).max(1);
     (above + below / 2).div_euclid(below).clamp(-(1 << 58), 1 << 58) as i64
+}
+
+/// The timecode that many frames after `timecode`, with dropped numbers counted as it counts them.
+pub fn later_timecode(timecode: &str, rate: Rational, frames: i32) -> Option<String> {
+    let mut text = [0; 32];
+    // SAFETY: a timecode may start as zeros. The buffer is longer than `AV_TIMECODE_STR_SIZE`.
+    unsafe {
+        let mut start: ffi::AVTimecode = std::mem::zeroed();
+        let own = c_string(timecode);
+        call(|| {
+            ffi::av_timecode_init_from_string(
+                &mut start,
+                rate.into(),
+                own.as_ptr(),
+                std::ptr::null_mut(),
+            )
+        })
+        .ok()?;
+        start.flags |= ffi::AVTimecodeFlag::AV_TIMECODE_FLAG_24HOURSMAX as u32;
+        Some(string(ffi::av_timecode_make_string(&start, text.as_mut_ptr(), frames.min(1 << 30))))
+    }
 }
 
 pub fn known(time: i64) -> Option<i64> {

@@ -5,7 +5,7 @@ use std::io::{Cursor, Write};
 use std::ptr;
 use std::sync::Arc;
 
-use super::{AvError, StreamIo, call, ffi, slice, string};
+use super::{AvError, StreamIo, ViewMark, call, compat, ffi, slice, string};
 use super::{
     AvResult, Chapter, CodecParameters, Dictionary, Interrupt, Packet, Rational, allocated,
     c_string,
@@ -96,6 +96,7 @@ impl OutputFormat {
                 rate: None,
                 tags,
                 disposition: 0,
+                view_marks: &[],
             })?;
             output.write_header(tags, &mut Dictionary::default())
         };
@@ -110,6 +111,7 @@ pub struct NewStream<'a> {
     pub rate: Option<Rational>,
     pub tags: &'a Dictionary,
     pub disposition: c_int,
+    pub view_marks: &'a [ViewMark],
 }
 
 pub struct OutputContext {
@@ -185,6 +187,9 @@ impl OutputContext {
                 stream.sample_aspect_ratio = new.parameters.sample_aspect_ratio;
             }
             new.tags.write(&mut stream.metadata);
+            for ViewMark { kind, bytes } in new.view_marks {
+                compat::add_side_data(stream, *kind, bytes)?;
+            }
         }
         Ok(())
     }

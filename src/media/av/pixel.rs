@@ -36,7 +36,7 @@ impl PixelFormat {
         Self::named(&self.to_string().replace("yuv", "yuvj")).unwrap_or(self)
     }
 
-    fn descriptor(self) -> &'static ffi::AVPixFmtDescriptor {
+    pub(super) fn descriptor(self) -> &'static ffi::AVPixFmtDescriptor {
         // SAFETY: every known format has a static descriptor.
         unsafe { &*ffi::av_pix_fmt_desc_get(self.0) }
     }

@@ -25,6 +25,15 @@ pub struct Stream {
     pub mean_rate: Option<Rational>,
     pub aspect: Option<Rational>,
     pub display_matrix: Option<Vec<u8>>,
+    pub view_marks: Vec<ViewMark>,
+    /// What the container crops from the top, the bottom, the left and the right.
+    pub cropping: Option<[usize; 4]>,
+}
+
+/// Side data that says that a video is 360-degree or stereo.
+pub struct ViewMark {
+    pub(super) kind: ffi::AVPacketSideDataType,
+    pub(super) bytes: Vec<u8>,
 }
 
 impl Stream {

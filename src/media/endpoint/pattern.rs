@@ -36,6 +36,17 @@ impl Pattern {
         })
     }
 
+    /// `STEM.00000.EXTENSION` and so on, beside `path`.
+    pub fn beside(path: &Path, extension: &str) -> Option<Self> {
+        let before = format!("{}.", path.file_stem()?.to_str()?);
+        Some(Self {
+            folder: path.with_file_name(""),
+            before,
+            digits: 5,
+            after: format!(".{extension}"),
+        })
+    }
+
     fn file_name(&self, number: u32) -> String {
         format!("{}{number:0digits$}{}", self.before, self.after, digits = self.digits)
     }

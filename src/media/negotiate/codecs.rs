@@ -79,6 +79,17 @@ pub fn is_for_delivery(codec: Codec) -> bool {
         || name.contains("mpeg")
 }
 
+/// Whether its own stream names the colour matrix and the range.
+pub fn names_matrix(codec: Codec) -> bool {
+    ["h264", "hevc", "vvc", "vp9", "av1", "mpeg2video", "prores"]
+        .contains(&&*av::codec_name(codec.id()))
+}
+
+/// Whether it stores the closed captions that come with a frame.
+pub fn takes_captions(codec: Codec) -> bool {
+    ["libx264", "mpeg2video", "h264_nvenc", "hevc_nvenc"].contains(&&*codec.name())
+}
+
 /// Whether it takes only a constant rate, in a coarse time base.
 pub fn needs_grid(codec: Codec) -> bool {
     let name = av::codec_name(codec.id());

@@ -27,9 +27,18 @@ pub enum Access {
     Bytes,
     /// It opens a URL by itself, and would choose names of its own for files.
     Url,
+    /// A playlist, with segments beside it.
+    Playlist,
     /// A virtual camera.
     Device,
     Nowhere,
+}
+
+/// A container that loops, and stores delays in place of times.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Animation {
+    Gif,
+    Apng,
 }
 
 /// The pixel format of frames that are not compressed.
@@ -62,6 +71,9 @@ pub struct Container {
     pub(super) raw_pixels: RawPixels,
     /// Whether it cannot say that pixels are not square.
     pub(super) square_pixels: bool,
+    /// Whether it names the colour matrix itself, whatever the codec.
+    pub(super) names_matrix: bool,
+    pub animation: Option<Animation>,
     /// The most frames a second that its players show.
     pub(super) fastest: Option<Rational>,
 

@@ -1,6 +1,6 @@
 //! The containers that can be written, and what each holds.
 
-use super::container::{Access, Container, RawPixels, Timing};
+use super::container::{Access, Animation, Container, RawPixels, Timing};
 use crate::media::av::Rational;
 
 pub const PLAIN: Container = Container {
@@ -14,6 +14,8 @@ pub const PLAIN: Container = Container {
     video: &[],
     raw_pixels: RawPixels::AsPainted,
     square_pixels: false,
+    names_matrix: false,
+    animation: None,
     fastest: None,
     copied_sound: &[],
     sound: &[],
@@ -34,6 +36,7 @@ const MP4_FAMILY: Container = Container {
     subtitles: &["mov_text"],
     chapters: true,
     edit_lists: true,
+    names_matrix: true,
     options: &[("movflags", "+faststart")],
     streamed_options: &[
         ("movflags", "+empty_moov+delay_moov+default_base_moof"),
@@ -42,8 +45,14 @@ const MP4_FAMILY: Container = Container {
     ..PLAIN
 };
 
-const MATROSKA_FAMILY: Container =
-    Container { common: true, joinable: true, chapters: true, clusters: true, ..PLAIN };
+const MATROSKA_FAMILY: Container = Container {
+    common: true,
+    joinable: true,
+    chapters: true,
+    clusters: true,
+    names_matrix: true,
+    ..PLAIN
+};
 
 const ANIMATION: Container = Container { common: true, square_pixels: true, ..PLAIN };
 
@@ -107,6 +116,17 @@ pub const TABLE: &[Container] = &[
         ..PLAIN
     },
     Container {
+        names: &["m3u8", "hls"],
+        muxer: "hls",
+        access: Access::Playlist,
+        video: &["h264", "hevc"],
+        copied_sound: &["aac", "mp3"],
+        sound: &["aac"],
+        // Every segment stays, and each appears only when it is whole.
+        options: &[("hls_time", "2"), ("hls_list_size", "0"), ("hls_flags", "temp_file")],
+        ..PLAIN
+    },
+    Container {
         names: &["nut"],
         muxer: "nut",
         joinable: true,
@@ -148,6 +168,7 @@ pub const TABLE: &[Container] = &[
         names: &["gif"],
         muxer: "gif",
         video: &["gif"],
+        animation: Some(Animation::Gif),
         // Browsers slow down a faster one.
         fastest: Some(Rational(50, 1)),
         ..ANIMATION
@@ -156,6 +177,7 @@ pub const TABLE: &[Container] = &[
         names: &["apng"],
         muxer: "apng",
         video: &["apng"],
+        animation: Some(Animation::Apng),
         options: &[("plays", "0")],
         ..ANIMATION
     },

@@ -1,10 +1,12 @@
 //! Pixel formats together with what their numbers mean.
 
 use crate::error::Result;
-use crate::image::colour::Matrix;
-use crate::image::{Layout, Model};
+use crate::image::colour::{self, Matrix};
+use crate::image::rows::to_sample;
+use crate::image::{Depth, Layout, Model};
 use crate::media::av::{
-    ColourRange, ColourSpace, ColourTags, FilterGraph, Frame, FramePool, PixelFormat, Transfer,
+    Bars, ColourRange, ColourSpace, ColourTags, FilterGraph, Frame, FramePool, PixelFormat,
+    Transfer,
 };
 
 /// Exact rounding, and chroma treated at full size.
@@ -123,6 +125,33 @@ impl Format {
             _ => Model::Yuv { shift: self.pixel.shift(), matrix, full_range: self.full_range },
         };
         Layout { width, height, model, depth: self.pixel.depth(), alpha: self.pixel.has_alpha() }
+    }
+
+    /// Makes the bars of a planar frame black again.
+    pub fn blacken(&self, frame: &mut Frame, bars: Bars) {
+        fn fill<T: Depth>(frame: &mut Frame, layout: Layout, bars: Bars) {
+            let black = colour::from_rgb(&layout).map(|row| colour::apply(row, [0.0; 3]));
+            let mut picture = frame.picture_mut::<T>(layout);
+            for (index, plane) in picture.planes.iter_mut().enumerate() {
+                let peak = layout.peak() as f32;
+                let level: T =
+                    to_sample(if index < layout.colours() { black[index] } else { peak }, peak);
+                let ((width, height), (across, down)) =
+                    (layout.plane_size(index), layout.shift(index));
+                let rows = bars.top >> down..height - (bars.bottom >> down);
+                for y in 0..height {
+                    let row = plane.row(y);
+                    row[..if rows.contains(&y) { bars.left >> across } else { width }].fill(level);
+                    row[width - (bars.right >> across)..width].fill(level);
+                }
+            }
+        }
+        let layout = self.layout(frame.size());
+        if self.is_deep() {
+            fill::<u16>(frame, layout, bars)
+        } else {
+            fill::<u8>(frame, layout, bars)
+        }
     }
 
     pub fn pool(&self, size: (usize, usize)) -> Result<FramePool> {

@@ -11,6 +11,6 @@ mod route;
 mod size;
 
 pub use codecs::Latency;
-pub use container::{Access, Container, Timing};
+pub use container::{Access, Animation, Container, Timing};
 pub use format::{Family, Format, is_hdr, to_bgra};
 pub use route::{Route, Styling, Video};

@@ -1,7 +1,7 @@
 //! The format that is encoded.
 
 use super::container::{Access, RawPixels};
-use super::format::{Family, Format, Planes};
+use super::format::{Family, Format, Planes, usual_matrix};
 use super::{Container, codecs};
 use crate::error::{Error, Result};
 use crate::media::av::{self, Codec, ColourSpace, PixelFormat};
@@ -11,6 +11,7 @@ pub struct Encoding<'a> {
     /// The format that the painting has by nature.
     pub natural: Format,
     pub input: PixelFormat,
+    pub size: (usize, usize),
     pub codec: Codec,
     pub container: &'a Container,
 }
@@ -25,16 +26,25 @@ impl Encoding<'_> {
         let codec = av::codec_name(self.codec.id());
         // JPEG has one matrix and one range, and FFmpeg a name of its own for them.
         let plain = pixel.without_jpeg_range();
-        let always_limited = codecs::is_for_delivery(self.codec)
-            || codec == "prores"
-            || self.container.access == Access::Device;
-        Ok(Format {
-            pixel: plain,
-            matrix: if codec == "mjpeg" { ColourSpace::BT470BG } else { self.natural.matrix },
-            full_range: plain != pixel
-                || codec == "mjpeg"
-                || self.natural.full_range && !always_limited,
-        })
+        let is_named = self.container.names_matrix || codecs::names_matrix(self.codec);
+        let keeps_range = match self.container.raw_pixels {
+            _ if codecs::is_for_delivery(self.codec) || codec == "prores" => false,
+            RawPixels::AsInput | RawPixels::Planar => true,
+            _ => is_named,
+        };
+        // Where nothing names the matrix, it is the one that readers will assume.
+        let matrix = match &*codec {
+            "mjpeg" => ColourSpace::BT470BG,
+            _ if !plain.is_rgb() && self.container.access == Access::Device => {
+                ColourSpace::SMPTE170M
+            }
+            "vp8" | "theora" | "webp" if !plain.is_rgb() => ColourSpace::SMPTE170M,
+            _ if is_named || plain.is_rgb() => self.natural.matrix,
+            _ => usual_matrix(self.size),
+        };
+        let full_range =
+            plain != pixel || codec == "mjpeg" || self.natural.full_range && keeps_range;
+        Ok(Format { pixel: plain, matrix, full_range })
     }
 
     /// What the codec's players expect, as near to the painting as that allows.

@@ -5,7 +5,9 @@ use super::pixels::Encoding;
 use super::size::{Dimensions, SQUARE, constant_rate, resize};
 use super::{Access, Container, Timing, codecs};
 use crate::error::Result;
-use crate::media::av::{Codec, ColourSpace, PixelFormat, Primaries, Rational, Transfer};
+use crate::media::av::{
+    Bars, Codec, ColourSpace, Frame, PixelFormat, Primaries, Rational, Transfer,
+};
 use crate::settings::Settings;
 
 /// What the input's first frame tells of it.
@@ -77,7 +79,7 @@ impl Route {
         let decoded = decoded_format(video, family(video, settings, styling), &container, size);
         let natural = natural_format(video, decoded, has_paint, &container);
         let encoding =
-            Encoding { natural, input: video.format.pixel, codec, container: &container };
+            Encoding { natural, input: video.format.pixel, size, codec, container: &container };
         let encoded = encoding.format(settings.pixel_format.as_deref())?;
         let work = work_format(decoded, encoded);
         let painted = match styling {
@@ -113,6 +115,27 @@ impl Route {
         })
     }
 
+    /// Gives a painted frame what paint must not touch: its original's black bars and captions.
+    pub fn restore(&self, original: &Frame, painted: &mut Frame) -> Result<()> {
+        if original.bars() != Bars::default() {
+            self.painted.blacken(painted, original.bars());
+        }
+        if self.keeps_captions() {
+            painted.copy_captions(original)?;
+        }
+        Ok(())
+    }
+
+    /// Captions come a letter or two with each frame, so no frame may be dropped or repeated.
+    pub fn keeps_captions(&self) -> bool {
+        codecs::takes_captions(self.codec) && self.constant_rate.is_none()
+    }
+
+    /// Whether transparency is laid over paper.
+    pub fn flattens(&self) -> bool {
+        self.decoded != self.work
+    }
+
     /// The route out for a picture of 8-bit red, green and blue that was made from these frames.
     pub fn for_sheet(
         self,
@@ -123,7 +146,8 @@ impl Route {
         let codec = codecs::choose(settings, &container, size)?;
         let rgb = Planes { family: Family::Rgb, shift: (0, 0), depth: 8, alpha: false }.pixel();
         let painted = Format { pixel: rgb, ..self.work };
-        let encoding = Encoding { natural: painted, input: rgb, codec, container: &container };
+        let encoding =
+            Encoding { natural: painted, input: rgb, size, codec, container: &container };
         let encoded = encoding.format(settings.pixel_format.as_deref())?;
         Ok(Self { container, codec, size, aspect: SQUARE, painted, encoded, ..self })
     }

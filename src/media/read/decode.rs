@@ -2,15 +2,16 @@
 
 use std::collections::VecDeque;
 
+use super::animation;
 use super::cut::Timed;
 use super::demux::Demuxer;
 use super::orientation::Orientation;
-use super::timeline::{Repair, time_base_for};
+use super::timeline::{Repair, Times, rounded_rate, time_base_for, unrounded};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::media::av::{
-    self, Codec, CodecContext, Dictionary, Frame, MICROSECONDS, Packet, Rational, Stream,
-    Threading, known, rescale,
+    self, Codec, CodecContext, ColourSpace, ColourTags, Dictionary, Frame, MICROSECONDS, Packet,
+    Rational, Stream, Threading, known, rescale,
 };
 use crate::media::endpoint::{Source, url};
 use crate::media::negotiate::{Format, Video, is_hdr};
@@ -38,6 +39,12 @@ pub struct Input {
     /// The input's time at which a player starts.
     pub zero: i64,
     pub warnings: Vec<String>,
+    /// How often an animation plays, with 0 for ever.
+    pub plays: Option<u32>,
+    /// Whether times are put back on the grid of `rate`.
+    pub unrounds: bool,
+    /// The first frame's time, at which that grid starts.
+    anchor: Option<i64>,
     repair: Repair,
     /// What has been read ahead. After opening, it ends with the first frame.
     queue: VecDeque<Decoded>,
@@ -57,11 +64,13 @@ fn usual_rate(stream: &Stream) -> Rational {
         .likely_rate
         .filter(|&likely| stream.mean_rate.is_none_or(|mean| agree(likely, mean)));
     let sane = |rate: &Rational| (0.01..=480.0).contains(&f64::from(*rate));
-    [declared, stream.mean_rate, stream.likely_rate]
+    let rate = [declared, stream.mean_rate, stream.likely_rate]
         .into_iter()
         .flatten()
         .find(sane)
-        .unwrap_or(Rational(30, 1))
+        .unwrap_or(Rational(30, 1));
+    // A GIF's delays are hundredths of a second, and at least two.
+    if stream.codec_name() == "gif" && rate > Rational(50, 1) { Rational(50, 1) } else { rate }
 }
 
 fn open_decoder(demuxer: &Demuxer, stream: &Stream, threads: usize) -> Result<CodecContext> {
@@ -98,16 +107,30 @@ impl Input {
         threads: usize,
         cancel: &Cancel,
     ) -> Result<Self> {
+        Self::open_with(source, settings, threads, cancel, Times::Exact)
+    }
+
+    pub fn open_with(
+        source: &Source,
+        settings: &Settings,
+        threads: usize,
+        cancel: &Cancel,
+        times: Times,
+    ) -> Result<Self> {
         let mut warnings = Vec::new();
         let demuxer = Demuxer::open(source, settings, cancel, &mut warnings)?;
         let stream = &demuxer.streams[demuxer.main_video()?];
+        let exact_rate =
+            rounded_rate(stream.time_base, usual_rate(stream)).filter(|_| times == Times::Exact);
+        let output_rate = settings.fps.map(|FrameRate(a, b)| Rational(a, b)).or(exact_rate);
         let mut input = Self {
             video: stream.index,
             decoder: open_decoder(&demuxer, stream, threads)?,
-            time_base: time_base_for(
-                settings.fps.map_or(stream.time_base, |FrameRate(a, b)| Rational(b, a)),
-            ),
-            rate: usual_rate(stream),
+            time_base: time_base_for(output_rate.map_or(stream.time_base, |rate| rate.invert())),
+            rate: exact_rate.unwrap_or(usual_rate(stream)),
+            plays: None,
+            unrounds: exact_rate.is_some(),
+            anchor: None,
             zero: 0,
             demuxer,
             warnings,
@@ -204,6 +227,11 @@ impl Input {
     pub fn is_pictures(&self) -> bool {
         let format = self.container();
         format.starts_with("image2") || format.ends_with("_pipe")
+    }
+
+    /// Whether any of the first frame is transparent. It is asked before any frame is read.
+    pub fn starts_transparent(&self) -> bool {
+        self.first().is_transparent()
     }
 
     pub fn source(&self) -> &Source {
@@ -409,6 +437,14 @@ impl Input {
         self.resume_at.take_if(|&mut from| packet.is_key() && time >= from);
         // An empty packet would end the stream.
         if self.resume_at.is_none() && packet.size > 0 {
+            if self.anchor.is_none() && self.plays.is_none() {
+                let stream = self.stream();
+                self.plays = animation::plays(
+                    &stream.codec_name(),
+                    stream.parameters.extradata(),
+                    packet.bytes(),
+                );
+            }
             self.packets += u64::from(!packet.is_discarded());
             self.bad_frames += u64::from(self.decoder.send_packet(Some(packet)).is_err());
         }
@@ -418,9 +454,17 @@ impl Input {
         self.frames += 1;
         self.bad_frames += u64::from(frame.is_damaged());
         Format::rename_full_range(&mut frame);
-        let ticks = |time| rescale(time, self.stream().time_base, self.time_base);
-        let (own, duration) =
-            (known(frame.best_effort_timestamp).map(ticks), self.duration(ticks(frame.duration())));
+        if let Some(edges) = self.stream().cropping {
+            frame.crop(edges);
+        }
+        if frame.colour().space == ColourSpace::UNSPECIFIED && self.container().ends_with("v4l2") {
+            // A camera's raw frames are BT.601 at any size.
+            frame.set_colour(ColourTags { space: ColourSpace::SMPTE170M, ..frame.colour() });
+        }
+        let own = known(frame.best_effort_timestamp);
+        self.anchor = self.anchor.or(own);
+        let own = own.map(|time| self.frame_time(time));
+        let duration = self.frame_duration(frame.duration());
         Timed {
             time: self.repair.time(own, duration, i64::from(self.time_base.1 + 999) / 1000),
             duration,
@@ -428,8 +472,23 @@ impl Input {
         }
     }
 
-    /// A frame's declared length if it is believable, and otherwise the usual one.
-    pub fn duration(&self, declared: i64) -> i64 {
+    /// A frame's time, from the stream's time base to ours.
+    pub(super) fn frame_time(&self, own: i64) -> i64 {
+        let ticks = |time| rescale(time, self.stream().time_base, self.time_base);
+        match self.anchor.filter(|_| self.unrounds) {
+            Some(anchor) => {
+                ticks(anchor) + unrounded(ticks(own - anchor), self.rate, self.time_base)
+            }
+            None => ticks(own),
+        }
+    }
+
+    /// A frame's duration in our time base: its own if that is believable, and otherwise the usual one.
+    pub(super) fn frame_duration(&self, own: i64) -> i64 {
+        let mut declared = rescale(own, self.stream().time_base, self.time_base);
+        if self.unrounds {
+            declared = unrounded(declared, self.rate, self.time_base);
+        }
         let second = i64::from(self.time_base.1);
         let usual = rescale(1, self.rate.invert(), self.time_base).max(1);
         if (second / 500..=600 * second).contains(&declared) { declared } else { usual }

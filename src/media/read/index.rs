@@ -4,7 +4,7 @@ use super::cut::Timed;
 use super::decode::{Decoded, Input};
 use super::feed::{NEVER, RUN_UP};
 use crate::error::{Error, Result};
-use crate::media::av::{known, rescale};
+use crate::media::av::known;
 use crate::media::negotiate::Route;
 
 impl Input {
@@ -24,7 +24,7 @@ impl Input {
             }
         }
         self.rewind()?;
-        let time_base = self.stream().time_base;
+
         let mut frames = Vec::new();
         while let Some(packet) = self.demuxer.read()? {
             if packet.stream_index as usize == self.video
@@ -34,9 +34,7 @@ impl Input {
                 let Some(time) = known(packet.pts) else {
                     return refuse("its frames have no timestamps");
                 };
-                frames.push(
-                    [time, packet.duration].map(|time| rescale(time, time_base, self.time_base)),
-                );
+                frames.push([self.frame_time(time), self.frame_duration(packet.duration)]);
             }
         }
         frames.sort_unstable();
@@ -53,11 +51,7 @@ impl Input {
         let (origin, mut cutter) = (self.origin(), self.cutter(route, 0..NEVER));
         for (index, &[time, duration]) in frames.iter().enumerate() {
             let seek = frames[index.saturating_sub(RUN_UP)][0];
-            cutter.push(Some(Timed {
-                item: seek,
-                time: time - origin,
-                duration: self.duration(duration),
-            }));
+            cutter.push(Some(Timed { item: seek, time: time - origin, duration }));
         }
         cutter.push(None);
         let frames: Vec<_> = std::iter::from_fn(|| cutter.pop()).collect();

@@ -1,6 +1,7 @@
 //! From a source to the frames to paint: [`open`], [`demux`], [`decode`], [`normalise`], [`cut`].
 //! [`Feed`] ties those together.
 
+mod animation;
 mod cut;
 mod decode;
 mod demux;
@@ -18,3 +19,4 @@ pub use cut::Timed;
 pub use decode::Input;
 pub use feed::{Feed, Item, Span};
 pub use microphone::Microphone;
+pub use timeline::Times;

@@ -8,7 +8,9 @@ use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::image::PAPER;
 use crate::image::{Depth, alpha};
-use crate::media::av::{FilterGraph, Frame, FramePool, PixelFormat, Primaries, Rational, Transfer};
+use crate::media::av::{
+    Bars, ColourRange, FilterGraph, Frame, FramePool, PixelFormat, Primaries, Rational, Transfer,
+};
 use crate::media::negotiate::{Family, Format, Route, is_hdr};
 
 /// What the graph depends on. A change in mid-stream makes a new graph.
@@ -21,6 +23,8 @@ struct FrameProperties {
     geometry: (Orientation, Rational),
     interlaced: bool,
     plain: bool,
+    /// Grey of limited range, which is stretched: everything else takes grey to be full.
+    limited_grey: bool,
 }
 
 pub struct Normaliser {
@@ -31,6 +35,7 @@ pub struct Normaliser {
     graph: Option<FilterGraph>,
     /// The times of the frames inside the graph, which gives one frame for each.
     inside: VecDeque<Timed<()>>,
+    bars: Bars,
     split: FramePool,
     flat: FramePool,
     /// What later frames have had, and the route has no room for.
@@ -46,6 +51,7 @@ impl Normaliser {
             shape: None,
             graph: None,
             inside: VecDeque::new(),
+            bars: Bars::default(),
             split,
             flat,
             losses: Vec::new(),
@@ -60,7 +66,15 @@ impl Normaliser {
         });
         let alpha = (!kept.has_alpha() && frame.may_be_transparent())
             .then(|| "transparency is lost, because the first frame has none".into());
-        let loss = colour.into_iter().chain(alpha).find(|loss| !self.losses.contains(loss))?;
+        let captions = (frame.has_captions()
+            && !self.route.keeps_captions()
+            && !self.route.container.is_picture())
+        .then(|| "closed captions are lost; H.264 at the input's frame rate keeps them".into());
+        let loss = colour
+            .into_iter()
+            .chain(alpha)
+            .chain(captions)
+            .find(|loss| !self.losses.contains(loss))?;
         self.losses.push(loss.clone());
         Some(loss)
     }
@@ -80,11 +94,13 @@ impl Normaliser {
             // The deinterlacer passes progressive frames through, so once there it stays.
             interlaced: frame.is_interlaced() || self.shape.is_some_and(|shape| shape.interlaced),
             plain: frame.is_plain(),
+            limited_grey: frame.pixel().is_grey() && frame.colour().range == ColourRange::LIMITED,
         };
         shape.format.tag(&mut frame);
         if self.shape != Some(shape) {
             self.drain(out)?;
-            let filters = filters(&shape, &self.route)?.join(",");
+            self.bars = bars(&shape, &self.route);
+            let filters = filters(&shape, self.bars, &self.route)?.join(",");
             self.graph = (!filters.is_empty())
                 .then(|| FilterGraph::video(&frame, &filters, self.threads))
                 .transpose()?;
@@ -114,22 +130,20 @@ impl Normaliser {
         Ok(())
     }
 
-    fn emit(&mut self, mut frame: Frame, out: &mut Vec<Timed<Frame>>) -> Result<()> {
-        if frame.pixel() == PixelFormat::RGBA {
-            frame = self.split_channels(&frame)?;
+    fn emit(&mut self, from_graph: Frame, out: &mut Vec<Timed<Frame>>) -> Result<()> {
+        let mut frame = match from_graph.pixel() {
+            PixelFormat::RGBA => self.split_channels(&from_graph)?,
+            _ => from_graph.share()?,
+        };
+        if self.route.flattens() {
+            let flatten =
+                if self.route.work.is_deep() { Self::flatten::<u16> } else { Self::flatten::<u8> };
+            frame = flatten(self, &frame)?;
         }
-        if self.route.decoded != self.route.work {
-            frame = if self.route.work.is_deep() {
-                self.flatten::<u16>(&frame)
-            } else {
-                self.flatten::<u8>(&frame)
-            }?;
-        }
-        out.extend(self.inside.pop_front().map(|Timed { time, duration, .. }| Timed {
-            item: frame,
-            time,
-            duration,
-        }));
+        frame.copy_captions(&from_graph)?;
+        frame.set_bars(self.bars);
+        let times = self.inside.pop_front();
+        out.extend(times.map(|Timed { time, duration, .. }| Timed { item: frame, time, duration }));
         Ok(())
     }
 
@@ -160,11 +174,27 @@ impl Normaliser {
     }
 }
 
-fn filters(shape: &FrameProperties, route: &Route) -> Result<Vec<String>> {
+/// What is left around a frame that is fitted into the output. Chroma starts on an even pixel.
+fn bars(shape: &FrameProperties, route: &Route) -> Bars {
     let (orientation, aspect) = shape.geometry;
+    let room_aspect = orientation.turn((route.aspect.0, route.aspect.1));
+    let (width, height) =
+        orientation.turn(fit(shape.size, aspect, orientation.turn(route.size), room_aspect));
+    let (across, down) = (route.size.0 - width, route.size.1 - height);
+    let (left, top) = (across / 4 * 2, down / 4 * 2);
+    Bars { left, right: across - left, top, bottom: down - top }
+}
+
+fn filters(shape: &FrameProperties, bars: Bars, route: &Route) -> Result<Vec<String>> {
+    let (orientation, _) = shape.geometry;
     let (mut from, mut to, mut filters) = (shape.format, route.decoded, Vec::new());
     if shape.interlaced && shape.size.0.min(shape.size.1) >= 8 {
         filters.push("bwdif=mode=send_frame:deint=interlaced".into());
+    }
+    if shape.limited_grey && !from.pixel.has_alpha() && from.pixel.depth() <= 16 {
+        let (step, peak) =
+            (1 << from.pixel.depth().saturating_sub(8), (1 << from.pixel.depth()) - 1);
+        filters.push(format!("lut=c0=(val-16*{step})*{peak}/219/{step}+0.5"));
     }
     if from.pixel == PixelFormat::PALETTE {
         from.pixel = if to.pixel.has_alpha() {
@@ -177,8 +207,8 @@ fn filters(shape: &FrameProperties, route: &Route) -> Result<Vec<String>> {
     if to.family() == Family::Rgb && to.pixel.has_alpha() && !to.is_deep() {
         to.pixel = PixelFormat::RGBA;
     }
-    let whole = orientation.turn(route.size);
-    let size = fit(shape.size, aspect, whole, orientation.turn((route.aspect.0, route.aspect.1)));
+    let size = orientation
+        .turn((route.size.0 - bars.left - bars.right, route.size.1 - bars.top - bars.bottom));
     let mut resized = shape.size == size;
     if let Some((curve, primaries)) = shape.hdr {
         let wide = Format { pixel: PixelFormat::named("gbrp16").unwrap_or(from.pixel), ..from };
@@ -188,10 +218,10 @@ fn filters(shape: &FrameProperties, route: &Route) -> Result<Vec<String>> {
     if !resized || !from.is_same_as(&to) {
         filters.push(from.conversion(&to, size));
     }
-    if size != whole {
-        filters.push(format!("pad={}:{}:-1:-1", whole.0, whole.1));
-    }
     filters.extend(orientation.filters().iter().map(|&filter| filter.into()));
+    if bars != Bars::default() {
+        filters.push(format!("pad={}:{}:{}:{}", route.size.0, route.size.1, bars.left, bars.top));
+    }
 
     if !shape.plain {
         filters.push("copy".into());

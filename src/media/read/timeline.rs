@@ -9,6 +9,36 @@ pub fn time_base_for(time_base: Rational) -> Rational {
     Rational(1, if ticks > 120_000 { 90_000 } else { ticks * (9_999 / ticks + 1) })
 }
 
+/// What becomes of times that a container has rounded to milliseconds.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Times {
+    /// Those of a constant rate are made exact again.
+    Exact,
+    /// They are left, as in jobs of version 1.
+    Rounded,
+}
+
+/// The constant rate that a stream may have had before its times were rounded to milliseconds.
+pub fn rounded_rate(stream_time_base: Rational, declared: Rational) -> Option<Rational> {
+    // Matroska stores 60000/1001 as 19001/317.
+    let ntsc = Rational((f64::from(declared) * 1.001).round() as i32 * 1000, 1001);
+    let rate = if (f64::from(ntsc) / f64::from(declared) - 1.0).abs() < 1e-4 {
+        ntsc
+    } else {
+        declared.reduce()
+    };
+    // FFmpeg copies milliseconds into MP4 as 16000ths.
+    let is_rounded = [Rational(1, 1000), Rational(1, 16_000)].contains(&stream_time_base);
+    let is_standard = rate.1 == 1 || rate == ntsc;
+    (is_rounded && is_standard && 1000 * rate.1 % rate.0 != 0).then_some(rate)
+}
+
+/// `time`, moved to a whole number of frames at `rate` if that is less than a millisecond away.
+pub fn unrounded(time: i64, rate: Rational, time_base: Rational) -> i64 {
+    let exact = rescale(rescale(time, time_base, rate.invert()), rate.invert(), time_base);
+    if rescale(exact - time, time_base, MICROSECONDS).abs() < 1000 { exact } else { time }
+}
+
 /// Closes jumps in time, as where two recordings were joined. All streams move by one amount, so
 /// that they stay in step.
 pub struct Jumps {

@@ -2,6 +2,7 @@
 
 use std::io::ErrorKind;
 
+use super::playlist;
 use super::upload::Upload;
 use crate::atomic::Pending;
 use crate::cancel::Cancel;
@@ -9,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::media::av::{AvError, Cause, Dictionary, Interrupt, OutputContext, Patience};
 use crate::media::endpoint::url::{self, file_url};
-use crate::media::endpoint::{Target, camera};
+use crate::media::endpoint::{Source, Target, camera};
 use crate::media::negotiate::{Access, Container};
 
 /// What may be done with files.
@@ -32,13 +33,18 @@ impl Destination {
     pub fn new(
         target: &Target,
         container: &Container,
+        source: &Source,
         overwrite: bool,
         live: bool,
     ) -> Result<Self> {
         let name = container.name();
         let pending = match (target, container.access) {
             (Target::Url(_), _) | (_, Access::Device | Access::Nowhere) => None,
-            (_, Access::Url) => {
+            (Target::File(path), Access::Playlist) if !target.is_in_place() => {
+                playlist::check(path, source, overwrite)?;
+                None
+            }
+            (_, Access::Url | Access::Playlist) => {
                 let cause = format!("{name} is not written as one file");
                 return Err(Error::Usage(Hint::UsePipe.after(cause)));
             }
@@ -66,6 +72,10 @@ impl Destination {
             (Some(pending), _) => file_url(pending.path()),
             (_, Target::File(path)) if container.access == Access::Device => {
                 path.as_os_str().as_encoded_bytes().into()
+            }
+            (_, Target::File(path)) if container.access == Access::Playlist => {
+                playlist::name_segments(path, options)?;
+                file_url(path)
             }
             (_, Target::File(path)) => file_url(path),
             (_, Target::Url(url)) => {

@@ -9,7 +9,7 @@ use crate::media::av::{
     self, AvError, CodecContext, CodecParameters, ColourTags, Dictionary, FilterGraph, Frame,
     Packet, PixelFormat, Rational, Threading, rescale,
 };
-use crate::media::negotiate::{Latency, Route, Timing, codecs};
+use crate::media::negotiate::{Access, Latency, Route, Timing, codecs};
 use crate::media::read::Timed;
 use crate::settings::Settings;
 
@@ -241,7 +241,10 @@ fn configure(route: &Route, threads: usize, latency: Latency) -> Result<CodecCon
     if route.one_frame || latency != Latency::Any && !codec.name().starts_with("lib") {
         context.set_threads(count, Threading::Slices);
     }
-    if latency == Latency::Live {
+    if codec.name().starts_with("libvpx") || codec.name() == "libaom-av1" {
+        context.set_frame_duration(rescale(1, route.rate.invert(), context.time_base));
+    }
+    if latency == Latency::Live || container.access == Access::Playlist {
         // A viewer who joins waits for a keyframe.
         context.gop_size = (2.0 * f64::from(route.rate)).ceil() as i32;
     }

@@ -5,6 +5,7 @@ mod destination;
 mod encode;
 mod mux;
 mod palette;
+mod playlist;
 mod sink;
 mod sound;
 mod stills;

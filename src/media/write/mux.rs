@@ -11,7 +11,7 @@ use crate::atomic::Pending;
 use crate::error::{Error, Result};
 use crate::media::av::{AvResult, Cause, MICROSECONDS, OutputContext, Packet, known, rescale};
 use crate::media::endpoint::Target;
-use crate::media::negotiate::Access;
+use crate::media::negotiate::{Access, Animation};
 use crate::media::read::{Input, Microphone};
 
 /// How long sound may wait for its picture, in microseconds.
@@ -32,7 +32,10 @@ pub struct Muxer {
     discard_partial: bool,
     /// Whether each frame ends a Matroska cluster, which would otherwise wait in memory.
     flushes: bool,
+    /// Set unless the user has chosen the last frame's delay.
+    animation: Option<Animation>,
     frames: u64,
+    last_delay: Option<String>,
     abandoned: bool,
     /// The file that stays if the work fails, once there is one.
     pub partial: Arc<OnceLock<PathBuf>>,
@@ -50,10 +53,25 @@ impl Muxer {
         let container = &encoder.route.container;
         let settings = input.demuxer.settings.clone();
         let live = input.source().is_live(&settings);
-        let mut destination = Destination::new(target, container, policy.overwrite, live)?;
+        let mut destination =
+            Destination::new(target, container, input.source(), policy.overwrite, live)?;
         let in_place = destination.pending.is_none();
         let streamed = in_place || live || settings.format.as_deref() == Some("fmp4");
         let mut options = container.options(streamed);
+        match (container.animation, input.plays) {
+            // A GIF counts the plays after the first.
+            (Some(Animation::Gif), Some(1)) => options.set("loop", -1),
+            (Some(Animation::Gif), Some(plays)) => {
+                options.set("loop", plays.saturating_sub(1).min(65_535))
+            }
+            (Some(Animation::Apng), Some(plays)) => options.set("plays", plays.min(65_535)),
+            _ => {}
+        }
+        if container.edit_lists && !input.stream().view_marks.is_empty() {
+            // MP4's boxes for them are not in its standard.
+            options.set("strict", "unofficial");
+        }
+
         options.merge(&encoder.leftovers);
         let mut output = destination.open(container, &mut options, settings.timeout)?;
         let mut this = Self {
@@ -66,7 +84,11 @@ impl Muxer {
             strict: settings.strict,
             discard_partial: policy.discard_partial,
             flushes: streamed && container.clusters,
+            animation: container
+                .animation
+                .filter(|_| encoder.leftovers.get("final_delay").is_none()),
             frames: 0,
+            last_delay: None,
             abandoned: false,
             partial: Arc::default(),
         };
@@ -140,6 +162,9 @@ impl Muxer {
     }
 
     fn close(&mut self) -> Result<()> {
+        if let Some(delay) = &self.last_delay {
+            self.output.change_option("final_delay", delay);
+        }
         let closed = if self.abandoned { Ok(()) } else { self.output.finish() };
         self.check(closed)?;
         self.destination.confirm()
@@ -152,6 +177,15 @@ impl Sink for Muxer {
         self.release(rescale(time, self.tracks[0].time_base, MICROSECONDS))?;
         packet.stream_index = 0;
         self.frames += 1;
+        // These muxers take a delay from the next frame's time, and any frame may be the last.
+        if let Some(animation) = self.animation {
+            let seconds = packet.duration as f64 * f64::from(self.tracks[0].time_base);
+            let delay = match animation {
+                Animation::Gif => (seconds * 100.0).round().clamp(2.0, 65_535.0),
+                Animation::Apng => seconds,
+            };
+            self.last_delay = Some(delay.to_string());
+        }
         self.write(packet)?;
         let flushed = if self.flushes && !self.abandoned { self.output.flush() } else { Ok(()) };
         self.check(flushed)?;

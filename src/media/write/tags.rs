@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::media::av::{Chapter, Dictionary};
+use crate::media::av::{Chapter, Dictionary, Rational, later_timecode};
 use crate::media::negotiate::Container;
 use crate::media::read::Input;
 
@@ -63,8 +63,15 @@ pub fn for_track(tags: &Dictionary, container: &Container, keep_location: bool) 
 pub fn for_video(input: &Input, container: &Container) -> Dictionary {
     let settings = &input.demuxer.settings;
     let mut tags = for_track(&input.stream().tags, container, settings.keep_location);
-    if !settings.start.is_zero() || settings.fps.is_some() {
-        tags.remove("timecode");
+    let own = tags.get("timecode").or(input.demuxer.reader.tags().get("timecode"));
+    tags.remove("timecode");
+    // It counts frames, and so holds only at the input's rate. The first is at or after the start.
+    let keeps_rate = settings.fps.is_none_or(|fps| Rational(fps.0, fps.1) == input.rate);
+    let skipped = (settings.start.as_secs_f64() * f64::from(input.rate) - 0.001).ceil() as i32;
+    if let Some(moved) =
+        own.filter(|_| keeps_rate).and_then(|own| later_timecode(&own, input.rate, skipped))
+    {
+        tags.set("timecode", moved);
     }
     tags
 }

@@ -111,6 +111,7 @@ pub fn add_all(
         rate: Some(route.rate),
         tags: &tags::for_video(input, container),
         disposition: DEFAULT_DISPOSITION,
+        view_marks: &input.stream().view_marks,
     })?;
     let mut tracks = vec![Track::new(Carrier::Copy, encoder.time_base)];
 
@@ -143,6 +144,7 @@ pub fn add_all(
                     rate: None,
                     tags: &tags::for_track(&stream.tags, container, settings.keep_location),
                     disposition: stream.disposition,
+                    view_marks: &[],
                 })?;
                 if matches!(&carrier, Carrier::Sound(transcoder) if transcoder.mixes_down) {
                     let count = stream.parameters.channels().len();
@@ -175,6 +177,9 @@ pub fn add_all(
         }
     }
 
+    if !(input.stream().view_marks.is_empty() || container.edit_lists || container.clusters) {
+        no_place.push("the marks for 360-degree or stereo video".into());
+    }
     let chapters = tags::chapters_within(input.demuxer.reader.describe_chapters(), &window);
     if container.chapters {
         chapters.iter().try_for_each(|chapter| output.add_chapter(chapter))?;

@@ -92,3 +92,20 @@ fn jpeg_has_one_matrix_and_range() {
     let Format { matrix, full_range, .. } = painted(&video("yuv420p"), "jpg").encoded;
     assert!(matrix == ColourSpace::BT470BG && full_range);
 }
+
+#[test]
+fn an_output_that_names_no_matrix_gets_the_one_that_readers_assume() {
+    let small = video("yuv420p");
+    let mut large = Video { size: (1280, 720), ..video("yuv420p") };
+    large.format.matrix = ColourSpace::BT2020_NCL;
+    for (video, to, matrix) in [
+        (&small, "y4m", ColourSpace::SMPTE170M),
+        (&small, "raw", ColourSpace::SMPTE170M),
+        (&small, "mkv", ColourSpace::BT709),
+        (&large, "y4m", ColourSpace::BT709),
+        (&large, "v4l2", ColourSpace::SMPTE170M),
+        (&large, "ts", ColourSpace::BT2020_NCL),
+    ] {
+        assert_eq!(painted(video, to).encoded.matrix, matrix, "{to}");
+    }
+}

@@ -1,0 +1,4 @@
+//! The output shows as the input did, apart from the paint.
+
+mod time;
+mod video;
