@@ -36,7 +36,8 @@ pub fn rounded_rate(stream_time_base: Rational, declared: Rational) -> Option<Ra
 /// `time`, moved to a whole number of frames at `rate` if that is less than a millisecond away.
 pub fn unrounded(time: i64, rate: Rational, time_base: Rational) -> i64 {
     let exact = rescale(rescale(time, time_base, rate.invert()), rate.invert(), time_base);
-    if rescale(exact - time, time_base, MICROSECONDS).abs() < 1000 { exact } else { time }
+    // A whole millisecond must stay outside, though a tick may be a tenth of one.
+    if rescale(exact - time, time_base, MICROSECONDS).abs() < 940 { exact } else { time }
 }
 
 /// Closes jumps in time, as where two recordings were joined. All streams move by one amount, so
