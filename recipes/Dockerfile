@@ -7,11 +7,11 @@ COPY Cargo.toml Cargo.lock build.rs README.md ./
 COPY scripts/setup.sh scripts/
 COPY benches benches
 COPY src src
-RUN scripts/setup.sh build && cargo build --release --locked --no-default-features --features cli
+RUN scripts/setup.sh build && cargo build --release --locked --no-default-features --features cli,heif
 
 FROM debian:bookworm-slim
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends libavdevice59 \
+    && apt-get install -y --no-install-recommends libavdevice59 libheif1 \
     && rm -rf /var/lib/apt/lists/*
 COPY --from=build /source/target/release/kuwahara /usr/local/bin/
 ENTRYPOINT ["kuwahara"]

@@ -4,11 +4,11 @@
 #   scripts/setup.sh build|test|bench|lint
 set -euo pipefail
 
-packages=(build-essential clang libclang-dev pkg-config)
+packages=(build-essential clang libclang-dev pkg-config libheif-dev)
 libraries=(libavcodec-dev libavdevice-dev libavfilter-dev libavformat-dev libavutil-dev)
 case ${1:-build} in
   build) ;;
-  test) packages+=(ffmpeg parallel strace xvfb xdotool libxcursor1) ;;
+  test) packages+=(ffmpeg libheif-examples parallel strace xvfb xdotool libxcursor1) ;;
   bench) packages+=(ffmpeg imagemagick gmic time python3-venv libxi6 libxkbcommon0 libsm6 libgl1 libegl1) ;;
   lint) packages=(shellcheck python3-venv) libraries=() ;;
   *) echo "usage: $0 build|test|bench|lint" >&2; exit 2 ;;
@@ -42,8 +42,8 @@ if ! command -v apt-get >/dev/null; then
   fi
   cat >&2 <<'TEXT'
 FFmpeg's development files are missing. Install them, then run this again:
-  macOS:   brew install ffmpeg pkgconf
-  Fedora:  sudo dnf install ffmpeg-devel clang clang-devel pkgconf   (with RPM Fusion, for H.264)
+  macOS:   brew install ffmpeg libheif pkgconf
+  Fedora:  sudo dnf install ffmpeg-devel libheif-devel clang clang-devel pkgconf   (with RPM Fusion, for H.264)
 TEXT
   exit 1
 fi

@@ -10,12 +10,12 @@ use crate::atomic::tagged;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::job::stored::resolved;
-use crate::media::{Target, local_path};
+use crate::media::{Target, local_path, names_picture};
 use crate::settings::Settings;
 
 /// What is taken from a folder. A file that is named is taken whatever its extension.
 const EXTENSIONS: &str = "mp4 m4v mov qt mkv webm avi wmv asf flv f4v mpg mpeg m2v vob ts mts m2ts 3gp 3g2 \
-    ogv mxf dv nut y4m 264 h264 265 h265 hevc ivf gif apng png jpg jpeg webp tif tiff bmp";
+    ogv mxf dv nut y4m 264 h264 265 h265 hevc ivf gif apng png jpg jpeg webp tif tiff bmp heic heif hif avif";
 
 fn is_media(path: &Path) -> bool {
     path.extension().is_some_and(|own| {
@@ -97,6 +97,14 @@ pub fn files(
                 output = tagged(&output, "painted");
             }
             files.push(BatchFile { input, output });
+        }
+    }
+    // Phones save a.heic and a.jpg side by side.
+    let mut uses = HashMap::<PathBuf, usize>::new();
+    files.iter().for_each(|file| *uses.entry(file.output.clone()).or_default() += 1);
+    for BatchFile { input, output } in &mut files {
+        if uses[output] > 1 && names_picture(output) && !names_picture(input) {
+            *output = tagged(output, &input.extension().unwrap_or_default().to_string_lossy());
         }
     }
     check_collisions(&files).map(|()| files)

@@ -68,6 +68,15 @@ pub struct ColourTags {
     pub transfer: Transfer,
 }
 
+impl Frame {
+    /// Whether it is RGB in proportion to light, as floating point is unless it says otherwise.
+    pub fn is_linear(&self) -> bool {
+        let is_float = self.pixel().descriptor().flags & ffi::AV_PIX_FMT_FLAG_FLOAT as u64 != 0;
+        let by_default = is_float && self.color_trc == AVCOL_TRC_UNSPECIFIED;
+        self.pixel().is_rgb() && (self.color_trc == AVCOL_TRC_LINEAR || by_default)
+    }
+}
+
 /// Frames and codecs have the same four fields.
 macro_rules! tagged {
     ($owner:ty) => {

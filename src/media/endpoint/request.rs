@@ -9,4 +9,6 @@ pub struct Request {
     pub io: Option<StreamIo>,
     pub format: Option<InputFormat>,
     pub options: Dictionary,
+    /// Of a picture that was decoded before FFmpeg sees it.
+    pub colour_profile: Option<Vec<u8>>,
 }

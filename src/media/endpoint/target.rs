@@ -5,7 +5,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::source::redirected;
-use super::{Pattern, Source, camera, url};
+use super::{Heif, Pattern, Source, camera, url};
 use crate::atomic::tagged;
 use crate::error::{Error, Result};
 use crate::media::av::redact;
@@ -105,6 +105,9 @@ impl Target {
         if let Some(format) = &settings.format {
             // A wrong name is refused later, and may not be fit for a path.
             return Container::named(format).map_or("mp4".into(), |found| found.name());
+        }
+        if let Some(picture) = Heif::sniff(input).filter(|_| settings.codec.is_none()) {
+            return if picture.has_alpha { "png" } else { "jpg" }.into();
         }
         let own =
             Some(extension(input)).filter(|own| Container::known(own).is_some_and(|c| c.common));

@@ -6,12 +6,13 @@ use super::animation;
 use super::cut::Timed;
 use super::demux::Demuxer;
 use super::orientation::Orientation;
+use super::photo::Photo;
 use super::timeline::{Repair, Times, rounded_rate, time_base_for, unrounded};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::media::av::{
     self, Codec, CodecContext, ColourSpace, ColourTags, Dictionary, Frame, MICROSECONDS, Packet,
-    Rational, Stream, Threading, known, rescale,
+    Rational, Stream, Threading, Transfer, known, rescale,
 };
 use crate::media::endpoint::{Source, url};
 use crate::media::negotiate::{Format, Video, is_hdr};
@@ -148,6 +149,9 @@ impl Input {
             // A stream is joined in the middle of a group of pictures.
             input.forget_damage();
         }
+        if input.demuxer.photo.has_more_pages {
+            input.warnings.push(format!("only the first page of {source} is painted"));
+        }
         let has_sound = settings.audio && input.demuxer.streams.iter().any(Stream::is_audio);
         let start = input
             .demuxer
@@ -203,8 +207,16 @@ impl Input {
             alpha: first.may_be_transparent(),
             hdr: is_hdr(first),
             primaries: first.colour().primaries,
-            transfer: first.colour().transfer,
-            colour_profile: first.colour_profile().map(<[u8]>::to_vec),
+            transfer: if first.is_linear() {
+                Transfer::UNSPECIFIED
+            } else {
+                first.colour().transfer
+            },
+            colour_profile: first.colour_profile().map(<[u8]>::to_vec).or(self
+                .demuxer
+                .photo
+                .colour_profile
+                .clone()),
             is_sequence: matches!(self.source(), Source::Sequence(_)),
             rate: self.rate,
             time_base: self.time_base,
@@ -218,7 +230,11 @@ impl Input {
         let aspect = self.stream().aspect.or(av::positive(frame.sample_aspect_ratio));
         let aspect = aspect.filter(|&aspect| (0.1..=10.0).contains(&f64::from(aspect)));
         (
-            matrix.and_then(Orientation::from_matrix).or_else(exif).unwrap_or_default(),
+            matrix
+                .and_then(Orientation::from_matrix)
+                .or_else(exif)
+                .or(self.demuxer.photo.orientation)
+                .unwrap_or_default(),
             aspect.unwrap_or(Rational(1, 1)),
         )
     }
@@ -444,6 +460,11 @@ impl Input {
                     stream.parameters.extradata(),
                     packet.bytes(),
                 );
+            }
+            if self.frames + self.packets == 0
+                && ["tiff", "png", "webp"].contains(&&*self.stream().codec_name())
+            {
+                self.demuxer.photo = Photo::read(packet.bytes());
             }
             self.packets += u64::from(!packet.is_discarded());
             self.bad_frames += u64::from(self.decoder.send_packet(Some(packet)).is_err());

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use super::open::Opened;
+use super::photo::Photo;
 use super::timeline::Jumps;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -22,6 +24,7 @@ pub struct Demuxer {
     pub reader: InputContext,
     pub streams: Vec<Stream>,
     pub jumps: Jumps,
+    pub photo: Photo,
     /// The places at which the container was broken.
     pub breaks: u64,
     /// Whether the input ended in the middle of something.
@@ -41,7 +44,7 @@ impl Demuxer {
         cancel: &Cancel,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let reader = source.open(settings, cancel, warnings)?;
+        let Opened { reader, colour_profile } = source.open(settings, cancel, warnings)?;
         let (streams, format) = (reader.describe_streams()?, reader.format());
         Ok(Self {
             source: source.clone(),
@@ -59,6 +62,7 @@ impl Demuxer {
             },
             reader,
             streams,
+            photo: Photo { colour_profile, ..Photo::default() },
             breaks: 0,
             cut_off: false,
         })

@@ -11,6 +11,7 @@ mod microphone;
 mod normalise;
 mod open;
 mod orientation;
+mod photo;
 mod pipe;
 mod steady_sound;
 mod timeline;

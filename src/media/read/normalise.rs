@@ -22,6 +22,7 @@ struct FrameProperties {
     hdr: Option<(Transfer, Primaries)>,
     geometry: (Orientation, Rational),
     interlaced: bool,
+    linear: bool,
     plain: bool,
     /// Grey of limited range, which is stretched: everything else takes grey to be full.
     limited_grey: bool,
@@ -93,6 +94,7 @@ impl Normaliser {
             geometry,
             // The deinterlacer passes progressive frames through, so once there it stays.
             interlaced: frame.is_interlaced() || self.shape.is_some_and(|shape| shape.interlaced),
+            linear: frame.is_linear(),
             plain: frame.is_plain(),
             limited_grey: frame.pixel().is_grey() && frame.colour().range == ColourRange::LIMITED,
         };
@@ -214,6 +216,12 @@ fn filters(shape: &FrameProperties, bars: Bars, route: &Route) -> Result<Vec<Str
         let wide = Format { pixel: PixelFormat::named("gbrp16").unwrap_or(from.pixel), ..from };
         filters.extend([from.conversion(&wide, size), tone_map(curve, primaries)?]);
         (from, resized) = (wide, true);
+    }
+    if shape.linear {
+        let wide = if from.pixel.has_alpha() { "gbrap16" } else { "gbrp16" };
+        let srgb = "'0.5+maxval*if(lt(val/maxval,0.0031308),12.92*val/maxval,1.055*pow(val/maxval,1/2.4)-0.055)'";
+        filters.push(format!("format={wide},lutrgb=r={srgb}:g={srgb}:b={srgb}"));
+        from.pixel = PixelFormat::named(wide).unwrap_or(from.pixel);
     }
     if !resized || !from.is_same_as(&to) {
         filters.push(from.conversion(&to, size));

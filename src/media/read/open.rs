@@ -9,8 +9,14 @@ use crate::hint::Hint;
 use crate::media::av::{AvError, Cause, Dictionary, InputContext, InputFormat, Interrupt};
 use crate::media::av::{Blocking, Patience, Stream};
 use crate::media::endpoint::url::{self, file_url};
-use crate::media::endpoint::{Pattern, Request, Source, camera, named_format};
+use crate::media::endpoint::{Heif, Pattern, Request, Source, camera, named_format};
 use crate::settings::{MAX_PIXELS, Settings};
+
+pub struct Opened {
+    pub reader: InputContext,
+    /// Of a picture that was decoded before FFmpeg saw it.
+    pub colour_profile: Option<Vec<u8>>,
+}
 
 impl Source {
     pub(super) fn open(
@@ -18,8 +24,9 @@ impl Source {
         settings: &Settings,
         cancel: &Cancel,
         warnings: &mut Vec<String>,
-    ) -> Result<InputContext> {
-        let Request { url, io, format, mut options } = self.request(settings, warnings)?;
+    ) -> Result<Opened> {
+        let Request { url, io, format, mut options, colour_profile } =
+            self.request(settings, warnings)?;
         let is_live = self.is_live(settings) && !self.is_stored();
         let is_pipe = io.is_some();
         if is_live {
@@ -66,7 +73,7 @@ impl Source {
         // A failed probe may still leave streams that decode.
         match probed.unwrap_or_else(|fault| fault.logged) {
             Some(logged) if is_about_size(&logged) => Err(self.too_large()),
-            _ => Ok(reader),
+            _ => Ok(Opened { reader, colour_profile }),
         }
     }
 
@@ -119,6 +126,19 @@ impl Source {
                     request.options.set("framerate", fps);
                 }
                 (request.url, request.format) = (pattern.url(), InputFormat::named("image2"));
+            }
+            Self::File(path) if request.format.is_none() && Heif::sniff(path).is_some() => {
+                #[cfg(not(feature = "heif"))]
+                return Err(Error::Input(format!(
+                    "{self} is HEIC or AVIF, which this kuwahara was built without"
+                )));
+                #[cfg(feature = "heif")]
+                {
+                    let picture = super::photo::heif::decode(path, warnings)?;
+                    request.io = Some(pipe::open(std::io::Cursor::new(picture.pam), self)?);
+                    request.format = InputFormat::named("pam_pipe");
+                    request.colour_profile = picture.colour_profile;
+                }
             }
             Self::Stdin => {
                 (request.io, protocols) = (Some(pipe::open(std::io::stdin(), self)?), "none")

@@ -1,4 +1,5 @@
 //! The output shows as the input did, apart from the paint.
 
+mod photos;
 mod time;
 mod video;
