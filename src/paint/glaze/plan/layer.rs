@@ -144,11 +144,12 @@ impl Pass<'_> {
         let steepness = half_call.slope().blur(1.2);
 
         let is_first = f32::from(glaze.role == Role::FirstWash);
-        let softness = cells!([wetness = self.own(&chance.wetness), steepness, plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = guides.care, skin = guides.skin, features = guides.features, go = setting.letting_go] => {
+        let softness = cells!([wetness = self.own(&chance.wetness), steepness, around = half_call.haze(7.0), plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = guides.care, skin = guides.skin, features = guides.features, go = setting.letting_go] => {
             let damp = wetness + 0.5 * plain * (1.0 - is_first) + 0.9 * (1.0 - sharp) * (1.0 - plain) - 0.5 * subject - go;
             let lost = ramp(0.5, 1.5, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
-            // A cheek turns softly, and a cast shadow does not.
-            let turning = skin * (1.0 - 0.45 * features) * ramp(0.2, 0.05, steepness - 0.05 * wetness - 0.16 * is_first);
+            // A cheek turns softly, and so does a light within a shadow. A cast shadow does not.
+            let enclosed = ramp(-0.05, 0.25, around) * (1.0 - features);
+            let turning = skin * (1.0 - 0.45 * features) * ramp(0.2, 0.05, steepness + 0.04 - 0.05 * wetness - 0.2 * max(is_first, enclosed));
             0.012 + 0.45 * max(max(lost, turning), 1.0 - 3.0 * crispness) + 0.03 * features
         });
         let stray = wobble * glaze.wobble;
@@ -189,7 +190,7 @@ impl Pass<'_> {
         let go = cells!([go = setting.letting_go, drift = setting.chance.drift] => share * go * (1.15 + 0.25 * drift));
         cells!([call, cover = marks.cover, called = marks.call, load = marks.load, free = setting.enlarge(&self.freedom()), whim, go = setting.enlarge(&go)] => {
             let pull = min(max(0.8 * (called - cover * call) / (cover + 0.6), -0.3), 0.3);
-            call + free * (pull + whim * load) - go * (1.0 + 0.4 * squash(2.0 * load))
+            call + free * (pull + whim * load) - go * (1.0 + 0.55 * squash(2.0 * load))
         })
     }
 
@@ -245,7 +246,7 @@ impl Pass<'_> {
         let (setting, guides) = (self.setting, self.setting.guides);
         let Effects { drift, edges, strokes, .. } = *setting.effects;
         let uneven = cells!([wide = setting.chance.drift, mottle = self.own(&setting.chance.mottle), form = self.own(&setting.per_form), plain = guides.plain, features = guides.features, skin = guides.skin] => {
-            drift * (0.18 * wide + 0.24 * mottle * (1.0 - 0.55 * plain) + 0.13 * form * (1.0 - plain)) * (1.0 - 0.6 * features) * (1.0 - 0.4 * skin)
+            drift * (0.18 * wide + 0.24 * mottle * (1.0 - 0.55 * plain) + 0.13 * form * (1.0 - plain)) * (1.0 - 0.5 * features) * (1.0 - 0.25 * skin)
         });
         let rimming = edges * if self.is_wash() { 0.7 } else { 0.25 };
         let inside = shape.wet.resize(guides.care.size, Curve::Linear).blur(2.0);
@@ -259,7 +260,7 @@ impl Pass<'_> {
         });
         let Some(marks) = shape.marks.as_ref().filter(|_| self.is_wash()) else { return strength };
         cells!([strength, blooms = setting.blooms, found = setting.found, load = marks.load, bristles = marks.bristles, softness = shape.softness, care = setting.care, skin = setting.skin, tone] => {
-            let brushed = (0.2 * load + 0.035 * bristles) * strokes * (1.0 - care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6 * skin);
+            let brushed = (0.2 * load + 0.03 * bristles * (1.0 - skin)) * strokes * (1.0 - 0.8 * care) * (1.0 - 0.35 * skin) * max(ramp(0.4, 0.05, softness), 0.8 * skin);
             (strength + (blooms + brushed) / (1.0 + 0.45 * tone)) * (1.0 + 0.2 * edges * found * (1.0 - 0.8 * skin))
         })
     }
@@ -281,11 +282,11 @@ impl Pass<'_> {
         let (Effects { crispness, strokes, .. }, pixel) = (*setting.effects, 0.6 / setting.zoom());
         let dry = cells!([wetness = self.own(&setting.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = guides.care, skin = guides.skin, subject = guides.subject, go = setting.letting_go] => {
             let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 0.6 + plain) * (1.0 - 0.7 * subject) * sharp;
-            min(strokes, 1.5) * max(scumbled, go * ramp(0.8, -0.4, wetness)) * (1.0 - care) * (1.0 - skin)
+            min(strokes, 1.5) * max(scumbled, 0.6 * go * ramp(0.2, -0.8, wetness)) * (1.0 - care) * (1.0 - skin)
         });
         let bristles = shape.marks.as_ref().map_or(grain, |marks| &marks.bristles);
         cells!([field = shape.field, slope = shape.slope, softness = shape.softness, dry = setting.enlarge(&dry), grain, bristles] => {
-            let ragged = crispness * grain * (0.3 * slope + 0.005) + dry * (0.11 * grain + 0.2 * bristles);
+            let ragged = crispness * grain * (0.24 * slope + 0.003) + dry * (0.07 * grain + 0.22 * bristles);
             (field + ragged) / (softness + pixel * slope + 0.03 * dry)
         })
     }

@@ -111,7 +111,7 @@ fn settling(setting: &Setting, painted: &Grid) -> Grid {
         cells!([wanted, got, skin] => mix(1.0, min(max(wanted / got, 0.7), 1.4), skin));
     // Some pigments settle and others stay clear.
     let coarseness = cells!([patchy = setting.chance.wetness[1], skin] => {
-        0.095 * granulation * min(max(0.9 + 0.35 * patchy, 0.2), 2.0) * (1.0 - 0.4 * skin)
+        0.095 * granulation * mix(min(max(0.85 + 0.35 * patchy, 0.2), 1.6), 0.85, skin)
     });
     cells!([correction = setting.enlarge(&correction), coarseness = setting.enlarge(&coarseness), grain = setting.chance.grain, painted] => {
         correction * (1.0 - coarseness * grain / (1.0 + 0.25 * painted))

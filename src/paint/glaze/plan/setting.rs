@@ -143,6 +143,6 @@ fn letting_go(glazing: &Glazing, snapshot: &Snapshot, chance: &Chance) -> Grid {
     let [x, y] = Grid::places(glazing.level, size);
     cells!([x, y, uneven = chance.wide[0], spare = snapshot.study.guides.spare] => {
         let [a, b] = [min(x - left, right - x), min(y - top, bottom - y)].map(|inset| max(1.0 - inset / width, 0.0));
-        looseness / 0.7 * spare * ramp(0.45, 1.35, (a * a + b * b).sqrt() * (1.0 + 0.26 * uneven))
+        1.35 * looseness * spare * ramp(0.45, 1.35, (a * a + b * b).sqrt() * (1.0 + 0.26 * uneven))
     })
 }

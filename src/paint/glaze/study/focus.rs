@@ -1,7 +1,7 @@
 //! What to draw exactly, what to merge, and which way the brush goes.
 
 use super::{People, Photo};
-use crate::grid::{Curve, Grid, Warp, cells, max, min, ramp};
+use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp};
 
 /// Maps at half the plan's size. [`Guides`](super::Guides) says what each means.
 pub(super) struct Focus {
@@ -29,10 +29,11 @@ impl Focus {
         let (marks, shapes) = (boldness(&fine), boldness(&coarse));
         let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
         let People { subject, head, features, presence, .. } = people;
-        let presence = *presence;
+        // A night scene is its small lights, however many there are.
+        let (presence, rivalry) = (*presence, mix(0.7, 1.1, photo.day));
         let distinct = cells!([marks, clutter, shapes, crowding, subject] => {
             let lone = ramp(0.0, 0.015, shapes - 1.1 * crowding) * ramp(0.055, 0.03, crowding);
-            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - 1.15 * clutter), lone)
+            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - rivalry * clutter), lone)
         });
         let portrait = people.portrait * presence;
         let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features] => {

@@ -115,6 +115,8 @@ struct Photo {
     whole_luma: Grid,
     half: [Grid; 3],
     half_luma: Grid,
+    /// 1 by day, and 0 at night, which is not lightened.
+    day: f32,
 }
 
 pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>) -> Analysis {
@@ -123,7 +125,9 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>) -> Analys
     let bars = Bars::find(frame, &whole);
     bars.paint_over(&mut whole);
     let half = whole.each_ref().map(|grid| grid.resize(sizes.half_plan, Curve::Linear));
-    let photo = Photo { whole_luma: luma(&whole), half_luma: luma(&half), whole, half };
+    let half_luma = luma(&half);
+    let day = ramp(0.23, 0.37, half_luma.mean());
+    let photo = Photo { whole_luma: luma(&whole), half_luma, whole, half, day };
 
     let (washes, (people, focus)) = rayon::join(
         || Washes::new(glazing.filter, &photo),
@@ -139,9 +143,9 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>) -> Analys
     let broad = focus.comb(tone.density(&broad, glazing));
 
     let Photo { whole_luma, half, half_luma, .. } = photo;
-    let (day, People { subject, skin, head, features, .. }) = (tone.day, people);
+    let People { subject, skin, head, features, .. } = people;
     let spare = cells!([care = focus.care.haze(4.0), head, subject] => {
-        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.3 * subject) * mix(0.85, 1.0, day)
+        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * subject) * mix(0.8, 1.0, day)
     });
     let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
     let brightest = cells!([r = half[0], g = half[1], b = half[2]] => max(max(r, g), b).powi(8));

@@ -11,8 +11,6 @@ use crate::paint::style::Effects;
 
 /// Maps at half the plan's size.
 pub(super) struct Tone {
-    /// 1 by day, and 0 at night, which is not lightened.
-    pub day: f32,
     /// The ground as filmed, and as painted.
     ground: Grid,
     lifted: Grid,
@@ -33,7 +31,7 @@ impl Tone {
         effects: &Effects,
     ) -> Self {
         let Effects { dilution, contrast, .. } = *effects;
-        let (filmed, day) = (&photo.half_luma, ramp(0.23, 0.37, photo.half_luma.mean()));
+        let (filmed, day) = (&photo.half_luma, photo.day);
         let People { subject, skin, features, bare, portrait, .. } = people;
         let walls = Walls::between(&wash.each_ref().map(Grid::soften), 1.6);
         let [shape] = walls.flood([filmed], 32.0);
@@ -42,9 +40,9 @@ impl Tone {
         let (portrait, unclaimed) = (*portrait, 0.5 * (1.0 - people.presence));
         let lifted = cells!([ground, subject, bare] => {
             let lit = max(day, 0.7 * subject * portrait) * (1.0 - unclaimed * bare);
-            let lift = dilution * (0.3 + 2.2 * lit);
+            let lift = dilution * (0.22 + 2.25 * lit);
             let light = ground * (1.0 + lift) / (1.0 + lift * ground);
-            let light = light + (0.095 + 0.17 * lit * dilution) * (1.0 - light).powi(3);
+            let light = light + (0.085 + 0.17 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
             // A pale ground keeps a tint, so that something paler can be left as paper.
             let light = light - 0.065 * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
             let behind = portrait * (1.0 - subject) * ramp(0.02, 0.15, ground) * ramp(0.92, 0.6, light);
@@ -56,12 +54,11 @@ impl Tone {
         let lifted = cells!([lifted, own, ground = skin_ground, skin] => {
             let usual = min(own + dilution * (0.112 + 0.075 * ramp(0.52, 0.555, own)), mix(own, 0.64 + 0.28 * own, dilution));
             let lead = ground - own;
-            let shaded = usual + 0.5 * min(lead, 0.0) + 1.5 * (1.0 - usual) / (1.1 - own) * max(lead, 0.0);
+            let shaded = usual + 0.42 * min(lead, 0.0) + 1.4 * (1.0 - usual) / (1.1 - own) * max(lead, 0.0);
             mix(lifted, shaded, skin)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.35, 1.0, max(sharp, care)));
         Self {
-            day,
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             lifted: cells!([lifted] => min(max(lifted, 0.09), 1.0)),
             light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.25 + 0.6 * features), skin)),
@@ -105,16 +102,21 @@ impl Tone {
             min(vivid, 0.55 + 0.35 * vivid) * (0.45 * chroma + 0.245) / chroma * min(0.35 + 2.8 * light * (1.04 - light), 1.1)
         });
         let blush = cells!([filmed, own, features, own_r, own_b] => {
-            shadows * mix(0.1, 0.7, ramp(0.02, -0.13, filmed - own)) * ramp(0.05, 0.25, filmed) * (1.0 - features) * ramp(0.02, 0.08, own_r - own_b)
+            shadows * mix(0.2, 0.55, ramp(0.02, -0.13, filmed - own)) * ramp(0.05, 0.25, filmed) * (1.0 - features) * ramp(0.02, 0.08, own_r - own_b)
         });
 
+        // Teeth and the whites of eyes are left nearly bare, whatever light they were filmed in.
+        let white = cells!([r, g, own_r, own_g, filmed, own, ground, features] => {
+            let redness = (r - g) * (own + 0.1) / ((filmed + 0.1) * max(own_r - own_g, 0.02));
+            0.6 * features * ramp(0.75, 0.35, redness) * ramp(-0.03, 0.06, filmed - ground) * ramp(0.02, 0.06, own_r - own_g)
+        });
         let passed = [0, 1, 2].map(|c| {
             let (violet, rose) = ([-0.04, -0.01, 0.1][c], [0.07, -0.033, -0.015][c]);
-            cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, blush, skin, features] => {
+            cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, blush, white, skin, features] => {
                 let (hue, usual) = (colour - filmed, usual - own);
                 let evened = mix(hue * (own + 0.2) / (filmed + 0.2), usual, 0.3 - 0.15 * features);
                 let flesh = mix(evened * skin_gain, hue * gain, 0.25 * features) + rose * blush;
-                light + mix(hue * gain + violet * cool, flesh, skin)
+                mix(light + mix(hue * gain + violet * cool, flesh, skin), min(light + 0.25, 1.0), white)
             })
         });
         let [r, g, b] = &passed;
