@@ -24,7 +24,7 @@ const GLAZES: [Glaze; 5] = [
         reach: 50.0,
         brush: 26.0,
         wobble: 1.2,
-        on_skin: 0.7,
+        on_skin: 0.55,
     },
     Glaze {
         role: Role::Shadow,

@@ -87,7 +87,7 @@ impl People {
             let (scale, own_scale) = (1.0 / (r + g + b + 0.08), 1.0 / (own_sum + 0.08));
             let [dr, dg, db] = [r * scale - own[0] * own_scale, g * scale - own[1] * own_scale, b * scale - own[2] * own_scale];
             let lightness = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b) / (own_luma + 0.01);
-            let alike = ramp(0.11, 0.045, (dr * dr + dg * dg + db * db).sqrt()) * ramp(0.25, 0.55, lightness);
+            let alike = ramp(0.1, 0.045, (dr * dr + dg * dg + db * db).sqrt()) * ramp(0.25, 0.55, lightness);
             let hair = ramp(0.5, 0.8, reach) * strands;
             let on_body = max(figure * ramp(5.0, 2.5, reach), ramp(1.1, 0.8, reach));
             max(skin, belief * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach)))

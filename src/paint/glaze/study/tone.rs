@@ -52,7 +52,7 @@ impl Tone {
         let own = luma(&people.complexion);
         let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.55 - 0.4 * features));
         let lifted = cells!([lifted, own, ground = skin_ground, skin] => {
-            let usual = min(own + dilution * (0.112 + 0.075 * ramp(0.52, 0.555, own)), mix(own, 0.64 + 0.28 * own, dilution));
+            let usual = min(own + dilution * (0.112 + 0.075 * ramp(0.52, 0.555, own)), mix(own, 0.62 + 0.24 * own, dilution));
             let lead = ground - own;
             let shaded = usual + 0.42 * min(lead, 0.0) + 1.4 * (1.0 - usual) / (1.1 - own) * max(lead, 0.0);
             mix(lifted, shaded, skin)
@@ -62,7 +62,7 @@ impl Tone {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             lifted: cells!([lifted] => min(max(lifted, 0.09), 1.0)),
             light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.25 + 0.6 * features), skin)),
-            dark_gain: cells!([bolder, skin, features] => 1.0 + mix(bolder, contrast * (0.2 * features - 0.05), skin)),
+            dark_gain: cells!([bolder, skin, features] => 1.0 + mix(bolder, contrast * (0.25 * features + 0.05), skin)),
             skin: skin.clone(),
             features: features.clone(),
             complexion: people.complexion.clone(),
@@ -74,9 +74,9 @@ impl Tone {
         let fit = |grid: &Grid| grid.fitted(wash[0].size, Curve::Linear);
         let (ground, skin, features) = (fit(&self.ground), fit(&self.skin), fit(&self.features));
         let (filmed, [r, g, b]) = (luma(wash), wash);
-        let light = cells!([filmed, ground, lifted = fit(&self.lifted), up = fit(&self.light_gain), down = fit(&self.dark_gain), features] => {
+        let light = cells!([filmed, ground, lifted = fit(&self.lifted), up = fit(&self.light_gain), down = fit(&self.dark_gain), features, skin] => {
             let lead = (filmed - ground) / (ground + 0.45);
-            let (above, below) = (1.06 - lifted, lifted - 0.07);
+            let (above, below) = (max(1.06 - 0.09 * skin - lifted, 0.03), lifted - 0.07);
             // Around the eyes, only what is truly dark is deepened: lashes, and not their shadow.
             let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 2.5 * features * lead));
             lifted + above * squash(lighter / above) - below * squash(darker / below)
@@ -93,6 +93,9 @@ impl Tone {
             let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);
             shadows * grey * 4.0 * light * (1.0 - light) * ramp(0.8, 0.3, filmed)
         });
+
+        // Dark yellows go to sienna, not to olive.
+        let sienna = cells!([light, r, g, b] => shadows * ramp(0.02, 0.1, g - b) * ramp(-0.01, 0.04, r - g) * ramp(0.3, 0.12, r - g) * ramp(0.9, 0.55, light));
 
         let complexion = self.complexion.each_ref().map(fit);
         let (own, [own_r, own_g, own_b]) = (luma(&complexion), &complexion);
@@ -112,11 +115,11 @@ impl Tone {
         });
         let passed = [0, 1, 2].map(|c| {
             let (violet, rose) = ([-0.04, -0.01, 0.1][c], [0.07, -0.033, -0.015][c]);
-            cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, blush, white, skin, features] => {
+            cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, sienna, blush, white, skin, features] => {
                 let (hue, usual) = (colour - filmed, usual - own);
                 let evened = mix(hue * (own + 0.2) / (filmed + 0.2), usual, 0.3 - 0.15 * features);
                 let flesh = mix(evened * skin_gain, hue * gain, 0.25 * features) + rose * blush;
-                mix(light + mix(hue * gain + violet * cool, flesh, skin), min(light + 0.25, 1.0), white)
+                mix(light + mix(hue * gain + violet * cool + 0.7 * rose * sienna, flesh, skin), min(light + 0.25, 1.0), white)
             })
         });
         let [r, g, b] = &passed;
