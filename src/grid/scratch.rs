@@ -1,4 +1,4 @@
-//! Floats that are used again. A frame takes about a hundred grids, and clearing fresh memory for
+//! Floats that are used again. A frame takes hundreds of grids, and clearing fresh memory for
 //! each would cost a tenth of the painting.
 
 use std::cell::RefCell;
@@ -7,7 +7,7 @@ use std::ops::{Deref, DerefMut};
 use crate::simd::Aligned;
 
 /// The most floats that a thread keeps.
-const KEPT: usize = 4 << 20;
+const KEPT: usize = 16 << 20;
 
 thread_local! {
     /// The latest last: it is the likeliest to be in cache.

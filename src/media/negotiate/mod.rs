@@ -4,7 +4,6 @@
 
 pub mod codecs;
 mod container;
-mod containers;
 mod format;
 mod pixels;
 mod route;

@@ -57,17 +57,30 @@ impl Pigments {
 }
 
 #[inline(always)]
-fn look_up(table: &[[f32; 4]], colour: [f32; 3]) -> [f32; 4] {
-    let place = colour.map(|value| value * (STEPS - 1) as f32);
-    let steps = place.map(|place| (place as i32).clamp(0, STEPS as i32 - 2));
-    let [r, g, b] = [0, 1, 2].map(|c| place[c] - steps[c] as f32);
-    let first = ((steps[0] * STEPS as i32 + steps[1]) * STEPS as i32 + steps[2]) as usize;
-    let corners = &table[first..][..STEPS * STEPS + STEPS + 2];
-    let between =
-        |a: [f32; 4], b: [f32; 4], share: f32| [0, 1, 2, 3].map(|c| a[c] + (b[c] - a[c]) * share);
-    let edge = |at: usize| between(corners[at], corners[at + 1], b);
-    let face = |at: usize| between(edge(at), edge(at + STEPS), g);
-    between(face(0), face(STEPS * STEPS), r)
+fn look_up(table: &[[f32; 4]], [r, g, b]: [f32; 3]) -> [f32; 4] {
+    let ((red, r), (green, g), (blue, b)) = (step_and_rest(r), step_and_rest(g), step_and_rest(b));
+    let corners = &table[(red * STEPS + green) * STEPS + blue..][..STEPS * STEPS + STEPS + 2];
+    between(bilinear(corners, g, b), bilinear(&corners[STEPS * STEPS..], g, b), r)
+}
+
+#[inline(always)]
+fn step_and_rest(value: f32) -> (usize, f32) {
+    let place = value * (STEPS - 1) as f32;
+    let step = (place as i32).clamp(0, STEPS as i32 - 2);
+    (step as usize, place - step as f32)
+}
+
+#[inline(always)]
+fn bilinear(corners: &[[f32; 4]], g: f32, b: f32) -> [f32; 4] {
+    between(between(corners[0], corners[1], b), between(corners[STEPS], corners[STEPS + 1], b), g)
+}
+
+#[inline(always)]
+fn between(mut from: [f32; 4], to: [f32; 4], share: f32) -> [f32; 4] {
+    for (from, to) in from.iter_mut().zip(to) {
+        *from += (to - *from) * share;
+    }
+    from
 }
 
 /// The density of the mixture that is nearest to `wanted` in hue, and then as light as it.

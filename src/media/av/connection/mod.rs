@@ -1,10 +1,13 @@
 //! One of FFmpeg's protocols, as bytes that go both ways.
 
+mod interrupt;
+
 use std::io::{self, Read, Write};
 use std::ptr;
 use std::sync::Arc;
 
-use super::{AvError, AvResult, Cause, Dictionary, Interrupt, c_string, call, ffi};
+use super::{AvError, AvResult, Cause, Dictionary, c_string, call, ffi};
+pub use interrupt::{Interrupt, Patience};
 
 pub struct Connection {
     io: *mut ffi::AVIOContext,

@@ -73,7 +73,7 @@ impl Interrupt {
     }
 
     /// Whatever is given this must be closed before the interrupt is dropped.
-    pub(super) fn callback(self: &Arc<Self>) -> ffi::AVIOInterruptCB {
+    pub(in crate::media::av) fn callback(self: &Arc<Self>) -> ffi::AVIOInterruptCB {
         unsafe extern "C" fn should_stop(interrupt: *mut c_void) -> c_int {
             // SAFETY: the pointer is the one given below.
             unsafe { &*interrupt.cast::<Interrupt>() }.should_stop().into()

@@ -1,6 +1,6 @@
 //! The containers that can be written, and what each holds.
 
-use super::container::{Access, Animation, Container, RawPixels, Timing};
+use super::{Access, Animation, Container, RawPixels, Timing};
 use crate::media::av::Rational;
 
 pub const PLAIN: Container = Container {

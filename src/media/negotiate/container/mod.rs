@@ -1,9 +1,11 @@
 //! What can be known of a container.
 
-use super::containers::{PLAIN, TABLE};
+mod table;
+
 use crate::error::{Error, Result, one_of};
 use crate::hint::Hint;
 use crate::media::av::{self, Codec, CodecId, Dictionary, OutputFormat, Rational};
+use table::{PLAIN, TABLE};
 
 type Names = &'static [&'static str];
 type Options = &'static [(&'static str, &'static str)];

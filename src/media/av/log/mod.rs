@@ -1,12 +1,14 @@
 //! FFmpeg's log. It is kept off standard error, and its errors become the reasons for ours.
 
+mod redact;
+
 use std::cell::{Cell, RefCell};
 use std::ffi::{c_char, c_int, c_void};
 use std::sync::{Mutex, PoisonError};
 
 use super::compat::Arguments;
-use super::redact;
 use super::{ffi, string};
+pub use redact::redact;
 
 static LISTENER: Mutex<Option<fn(&str)>> = Mutex::new(None);
 
