@@ -13,6 +13,8 @@ mod steady;
 mod style;
 mod technique;
 #[cfg(test)]
+mod testing;
+#[cfg(test)]
 mod tests;
 mod wash;
 

@@ -1,31 +1,16 @@
 //! What the paint promises.
 
-use std::sync::{Arc, Mutex};
-
-use fearless_simd::Level;
-
+use super::Style;
 use super::style::EFFECTS;
-use super::{Host, Render, Sequence, Step, Style, Turn};
+use super::testing::{Frame, drawn, mean_gap, paint, paint_all, paint_last, paint_some, with};
 use crate::image::colour::{Matrix, apply, from_rgb};
-use crate::image::{Depth, Layout, Model, Picture, PictureBuf};
+use crate::image::{Layout, Model, PictureBuf};
 use crate::simd::{available, level};
-use crate::testing::{Content, picture, psnr, random, with_padding};
+use crate::testing::{Content, picture, psnr, random};
 use crate::{Filter, Kind};
 
 const WIDTH: usize = 240;
 const RGB: Layout = Layout { width: WIDTH, height: 136, model: Model::Rgb, depth: 8, alpha: false };
-
-type Frame = PictureBuf<u8>;
-
-fn drawn(layout: Layout, mut shade: impl FnMut(usize, usize, usize) -> f64) -> Frame {
-    let mut frame = Frame::new(layout);
-    for (index, plane) in frame.planes.iter_mut().enumerate() {
-        for (at, sample) in plane.iter_mut().enumerate() {
-            *sample = shade(index, at % layout.width, at / layout.width).round() as u8;
-        }
-    }
-    frame
-}
 
 /// A pale sky, shaded shapes, faint blocks and fine print: something for every effect to act on.
 fn scene() -> Frame {
@@ -40,63 +25,12 @@ fn scene() -> Frame {
     })
 }
 
-/// A host that paints between padded rows, into an output that holds no picture before.
-struct Padded<T>(Mutex<Vec<PictureBuf<T>>>);
-
-impl<T: Depth> Host<T> for Padded<T> {
-    type Frame = PictureBuf<T>;
-
-    fn run(&self, step: Step) {
-        step();
-    }
-
-    fn picture<'a>(&self, frame: &'a PictureBuf<T>) -> Picture<'a, T> {
-        frame.view()
-    }
-
-    fn finish(&self, frame: PictureBuf<T>, render: Render<T>) {
-        let painted = with_padding(&frame, render);
-        self.0.lock().unwrap().push(painted);
-    }
-}
-
-/// Paints `frames`, of which the first has the number `first`.
-fn paint_from<T: Depth>(
-    style: &Style,
-    level: Level,
-    first: u64,
-    frames: &[PictureBuf<T>],
-) -> Vec<PictureBuf<T>> {
-    let host = Arc::new(Padded(Mutex::default()));
-    let mut sequence = Sequence::new(style, level, frames[0].layout, host.clone());
-    for (number, frame) in (first..).zip(frames) {
-        sequence.push(frame.clone(), Turn { number, afresh: false });
-    }
-    std::mem::take(&mut host.0.lock().unwrap())
-}
-
-fn paint_all<T: Depth>(style: &Style, frames: &[PictureBuf<T>]) -> Vec<PictureBuf<T>> {
-    paint_from(style, level().unwrap(), 0, frames)
-}
-
 fn wash() -> Style {
     Style::named("wash").unwrap()
 }
 
-/// Every built-in style, and the glaze technique whether or not one has it.
 fn every_style() -> impl Iterator<Item = (&'static str, Style)> {
-    let built_in = Style::built_in().map(|(name, _)| (name, Style::named(name).unwrap()));
-    let glaze = Style::from_toml("technique = 'glaze'").unwrap();
-    built_in.chain((glaze != Style::default()).then_some(("glaze", glaze)))
-}
-
-fn paint<T: Depth>(style: &Style, frame: &PictureBuf<T>) -> PictureBuf<T> {
-    paint_all(style, std::slice::from_ref(frame)).remove(0)
-}
-
-fn with(mut style: Style, name: &str, value: &str) -> Style {
-    style.set(name, value).unwrap();
-    style
+    Style::built_in().map(|(name, _)| (name, Style::named(name).unwrap()))
 }
 
 /// Paint with no filter and every effect at 0.
@@ -106,10 +40,6 @@ fn clear_water() -> Style {
 
 fn steadied() -> [Style; 2] {
     [wash(), with(Filter::new(Kind::Classic).into(), "steadiness", "1")]
-}
-
-fn mean_gap(a: &[u8], b: &[u8]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / a.len() as f64
 }
 
 #[test]
@@ -142,11 +72,8 @@ fn each_effect_shows_by_itself_and_fades_to_nothing() {
 
 #[test]
 fn the_styles_plainly_differ() {
-    let mut styles: Vec<_> = every_style().collect();
-    // `wash` keeps the look that the default had, and is no other style while the default has it.
-    styles.retain(|(name, _)| *name != "wash" || Style::default() != wash());
     let paintings: Vec<_> =
-        styles.iter().map(|(name, style)| (name, paint(style, &scene()))).collect();
+        every_style().map(|(name, style)| (name, paint(&style, &scene()))).collect();
     for (index, (name, painting)) in paintings.iter().enumerate() {
         for (other_name, other) in &paintings[..index] {
             assert!(psnr(painting, other) < 30.0, "{name} and {other_name}");
@@ -192,7 +119,7 @@ fn every_instruction_set_and_thread_count_paints_alike() {
         let frames = [scene(), scene()];
         let at = |level, threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-            pool.install(|| paint_from(&style, level, 0, &frames).remove(1))
+            pool.install(|| paint_last(&style, level, 0, &frames))
         };
         let plain = at(available()[0].1, 1);
         for (set, level) in available() {
@@ -264,16 +191,16 @@ fn a_frame_depends_on_the_frames_from_the_first_needed_and_on_no_others() {
     let glaze = Style::from_toml("technique = 'glaze'").unwrap();
     let unsteady = with(glaze.clone(), "steadiness", "0");
     for style in steadied().into_iter().chain([glaze, unsteady]) {
-        let whole = paint_all(&style, &frames);
-        let from = |first: u64, number: usize| {
-            paint_from(&style, level().unwrap(), first, &frames[first as usize..=number]).pop()
+        let numbers = [5, 71, 72, 80, 111];
+        let whole = paint_some(&style, level().unwrap(), 0, &frames, |own| numbers.contains(&own));
+        let from = |first: u64, number: u64| {
+            paint_last(&style, level().unwrap(), first, &frames[first as usize..=number as usize])
         };
-        for number in [5, 71, 72, 111] {
-            let first = style.first_needed(number as u64);
-            assert!(from(first, number).as_ref() == Some(&whole[number]), "{number}: {style:?}");
+        for (number, whole) in numbers.into_iter().zip(&whole) {
+            assert!(from(style.first_needed(number), number) == *whole, "{number}: {style:?}");
         }
         let late = style.first_needed(80) + 1;
-        assert!(late > 80 || from(late, 80).as_ref() != Some(&whole[80]), "{style:?}");
+        assert!(late > 80 || from(late, 80) != whole[3], "{style:?}");
     }
 }
 

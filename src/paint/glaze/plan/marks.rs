@@ -160,3 +160,63 @@ fn add<S: Simd>(_: S, marks: &mut Marks, mark: &Mark) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::available;
+    use crate::testing::random;
+
+    const SIZE: (usize, usize) = (75, 50);
+
+    /// A mark of any shape that a brush makes, on the plan or partly off it.
+    fn any_mark(seed: u64) -> Mark {
+        let mut random = random(seed.wrapping_mul(0x2545_f491_4f6c_dd1d));
+        let mut between = |least: f32, most: f32| least + (most - least) * random() as f32;
+        let half_width = between(1.3, 4.0).powi(2);
+        // Level and upright marks are a case of their own in `columns`.
+        let angle = between(-1.6, 1.6);
+        let way = [[1.0, 0.0], [0.0, 1.0]].get(seed as usize % 8).copied();
+        Mark {
+            centre: [between(-15.0, 90.0), between(-15.0, 65.0)],
+            way: way.unwrap_or([angle.cos(), angle.sin()]),
+            half_length: half_width + between(0.0, 30.0),
+            half_width,
+            taper: between(-0.45, 0.45),
+            bend: half_width * between(-0.6, 0.6),
+            weight: between(0.1, 1.0),
+            call: between(0.0, 2.0),
+            load: between(-1.0, 1.0),
+            phase: between(1.0, 3.0),
+        }
+    }
+
+    #[test]
+    fn marks_are_summed_as_if_each_were_tried_at_every_cell() {
+        for ((name, level), case) in
+            available().into_iter().flat_map(|set| (0..40).map(move |case| (set, case)))
+        {
+            let all = [0, 1, 2, 3].map(|index| any_mark(4 * case + index));
+            let [cover, call, load, bristles] = [(); 4].map(|()| Grid::filled(level, SIZE, 0.0));
+            let mut marks = Marks { cover, call, load, bristles };
+            all.iter().for_each(|mark| dispatch!(level, simd => add(simd, &mut marks, mark)));
+            for (x, y) in (0..SIZE.0 * SIZE.1).map(|at| (at % SIZE.0, at / SIZE.0)) {
+                let each = all.each_ref().map(|mark| {
+                    let (cover, streak) =
+                        mark.at(x as f32 + 0.5 - mark.centre[0], y as f32 + 0.5 - mark.centre[1]);
+                    [1.0, mark.call, mark.load, streak].map(|factor| cover * factor)
+                });
+                for (index, sums) in
+                    [&marks.cover, &marks.call, &marks.load, &marks.bristles].iter().enumerate()
+                {
+                    let (fast, plain) =
+                        (sums.row(y)[x], each.iter().map(|own| own[index]).sum::<f32>());
+                    assert!(
+                        (fast - plain).abs() < 1e-3,
+                        "{name}, case {case}, {x}, {y}: {fast}, {plain}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -107,3 +107,61 @@ fn nearest(pigments: &[[f32; 3]], wanted: [f32; 3]) -> [f32; 3] {
     }
     density
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::simd::available;
+    use crate::testing::{grid, random};
+
+    const COLOURS: [[u8; 3]; 3] = [[248, 224, 44], [203, 42, 114], [18, 102, 171]];
+
+    fn densities() -> [[f32; 3]; 3] {
+        COLOURS.map(|colour| colour.map(|sample| -(f32::from(sample) / 255.0).log2()))
+    }
+
+    /// Mixes the eight colours of the lattice around `colour` afresh, and weighs them by nearness.
+    fn plain_mix(colour: [f32; 3]) -> [f32; 3] {
+        let (last, mut light) = ((STEPS - 1) as f32, [0.0f32; 3]);
+        for corner in 0..8 {
+            let steps = [0, 1, 2].map(|c| (colour[c] * last).floor() + (corner >> c & 1) as f32);
+            let weight: f32 = (0..3).map(|c| 1.0 - (colour[c] * last - steps[c]).abs()).product();
+            let mixed =
+                nearest(&densities(), steps.map(|step| (step / last).clamp(LEAST_LIGHT, 1.0)));
+            light = [0, 1, 2].map(|c| light[c] + weight * (-mixed[c]).exp2());
+        }
+        light.map(|light| -light.log2())
+    }
+
+    #[test]
+    fn the_table_gives_what_mixing_afresh_gives() {
+        let (pigments, size) = (Pigments::new(Some(&COLOURS)), (37, 5));
+        for (name, level) in available() {
+            let mut random = random(4);
+            let colours = [(); 3]
+                .map(|()| grid(level, size, |_, _| (1.2 * random() as f32 - 0.1).clamp(0.0, 1.0)));
+            let fast = pigments.mix(colours.clone());
+            for (x, y) in (0..size.0 * size.1).map(|at| (at % size.0, at / size.0)) {
+                let [colour, fast] =
+                    [&colours, &fast].map(|grids| grids.each_ref().map(|grid| grid.row(y)[x]));
+                let plain = plain_mix(colour);
+                assert!(
+                    (0..3).all(|c| (fast[c] - plain[c]).abs() < 5e-3),
+                    "{name}, {colour:?}: {fast:?}, {plain:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_mixture_of_the_pigments_is_found_again() {
+        let (pigments, mut random) = (densities(), random(5));
+        for _ in 0..200 {
+            let amounts = [(); 3].map(|()| 0.6 * random() as f32);
+            let light = [0, 1, 2]
+                .map(|c| (-(0..3).map(|own| amounts[own] * pigments[own][c]).sum::<f32>()).exp2());
+            let found = nearest(&pigments, light).map(|density| (-density).exp2());
+            assert!((0..3).all(|c| (found[c] - light[c]).abs() < 0.01), "{light:?}: {found:?}");
+        }
+    }
+}

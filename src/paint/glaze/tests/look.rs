@@ -1,0 +1,207 @@
+//! Tone and colour, in one frame.
+
+use super::*;
+use crate::paint::style::EFFECTS;
+use crate::paint::testing::{paint, paint_all, with};
+use crate::testing::psnr;
+
+/// CIELAB, from sRGB.
+fn lab(frame: &Frame, (x, y): (usize, usize)) -> [f64; 3] {
+    let linear = [0, 1, 2].map(|plane| match sample(frame, plane, x, y) / 255.0 {
+        dark @ ..0.04045 => dark / 12.92,
+        light => ((light + 0.055) / 1.055).powf(2.4),
+    });
+    let to_xyz = [[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]];
+    let [x, y, z] = to_xyz.map(|row| match (0..3).map(|c| row[c] * linear[c]).sum::<f64>() {
+        dark @ ..0.008856 => 7.787 * dark + 16.0 / 116.0,
+        light => light.cbrt(),
+    });
+    [116.0 * y - 16.0, 500.0 * (x - y), 200.0 * (y - z)]
+}
+
+/// The median L* and hue, in degrees, of a region.
+fn tone(frame: &Frame, region: &[(usize, usize)]) -> [f64; 2] {
+    let [lightness, a, b] = [0, 1, 2].map(|axis| {
+        let mut values = Vec::from_iter(region.iter().map(|&place| lab(frame, place)[axis]));
+        values.sort_by(f64::total_cmp);
+        values[values.len() / 2]
+    });
+    [lightness, b.atan2(a).to_degrees()]
+}
+
+#[test]
+fn skin_keeps_its_lightness_and_hue() {
+    let size = (288, 288);
+    for (shot, corner, width) in [("close", [100.0, 0.0], 250.0), ("wide", [0.0; 2], 512.0)] {
+        let from_nose = |x: usize, y: usize| {
+            let [x, y] =
+                [(x, 0), (y, 1)].map(|(at, axis)| corner[axis] + at as f32 * width / 288.0);
+            ((x - 225.0) / 32.0).hypot((y - 122.0) / 42.0)
+        };
+        let (fair, face) =
+            (astronaut(size, corner, width), places(size, |x, y| from_nose(x, y) < 1.0));
+        let dark_skin = drawn(fair.layout, |plane, x, y| {
+            let outside = f64::from(from_nose(x, y) - 1.7).clamp(0.0, 0.5) / 0.5;
+            let gain = [0.46, 0.37, 0.32][plane];
+            sample(&fair, plane, x, y) * (gain + (1.0 - gain) * outside)
+        });
+        for (light, photo) in [("dim", dimmed(&fair, 0.4)), ("dark", dark_skin), ("fair", fair)] {
+            let [before, after] = [&photo, &paint(&glaze(), &photo)].map(|own| tone(own, &face));
+            let most = if before[0] < 55.0 { 15.0 } else { 22.0 };
+            check(format!("{shot}, {light}: L*"), after[0] - before[0], -8.0..=most);
+            check(format!("{shot}, {light}: hue"), after[1] - before[1], -12.0..=12.0);
+        }
+    }
+}
+
+/// The sitter between bars that are so many pixels wide and high.
+fn boxed((across, down): Size) -> (Frame, impl Fn(usize, usize) -> bool + Copy) {
+    let is_bar =
+        move |x, y| !(across..WIDE.0 - across).contains(&x) || !(down..WIDE.1 - down).contains(&y);
+    let photo = sitter(WIDE);
+    (
+        drawn(photo.layout, |c, x, y| if is_bar(x, y) { 0.0 } else { sample(&photo, c, x, y) }),
+        is_bar,
+    )
+}
+
+#[test]
+fn bars_stay_black() {
+    for bars in [(0, 27), (48, 0), (131, 0), (33, 19)] {
+        let (photo, is_bar) = boxed(bars);
+        let painted = paint(&glaze(), &photo);
+        check(format!("bars of {bars:?}"), brightest(&painted, is_bar), ..=6.0);
+        let [before, after] = [&photo, &painted].map(|own| mean_luma(own, |x, y| !is_bar(x, y)));
+        check("the picture between them", after - before, -10.0..);
+    }
+}
+
+/// Whether a place is on a row of the letter E, drawn with strokes of the given width.
+fn is_letter(x: usize, y: usize, corner: Size, stroke: usize, letters: usize) -> bool {
+    let (column, row) = (x.wrapping_sub(corner.0) / stroke, y.wrapping_sub(corner.1) / stroke);
+    column < 5 * letters && row < 5 && (column % 5 == 0 || column % 5 < 4 && row % 2 == 0)
+}
+
+#[test]
+fn subtitles_in_a_bar_are_kept() {
+    let (photo, is_bar) = boxed((0, 27));
+    let is_text = |x, y| is_letter(x, y, (120, 196), 3, 10);
+    let photo =
+        drawn(photo.layout, |c, x, y| if is_text(x, y) { 235.0 } else { sample(&photo, c, x, y) });
+    let painted = paint(&glaze(), &photo);
+    let is_near = |x, y| (116..274).contains(&x) && (192..215).contains(&y);
+    check("letters", mean_luma(&painted, is_text), 180.0..);
+    check("between them", mean_luma(&painted, |x, y| is_near(x, y) && !is_text(x, y)), ..=40.0);
+    check("the rest", brightest(&painted, |x, y| is_bar(x, y) && !is_near(x, y)), ..=6.0);
+}
+
+/// How far a place is from the middle of a `WIDE` frame.
+fn radius(x: usize, y: usize) -> f64 {
+    (x as f64 - 192.0).hypot(y as f64 - 108.0)
+}
+
+#[test]
+fn a_black_ground_is_not_taken_for_bars() {
+    let has_bars = |frame: &Frame| {
+        let plan = crate::grid::shrink(level().unwrap(), &frame.view(), WIDE);
+        crate::paint::glaze::Bars::find(&frame.view(), &plan).exist()
+    };
+    assert!(has_bars(&boxed((0, 27)).0));
+    for size in [45.0, 70.0, 95.0] {
+        let moon = drawn(rgb(WIDE), |_, x, y| if radius(x, y) < size { 210.0 } else { 0.0 });
+        assert!(!has_bars(&moon), "a moon of radius {size}");
+    }
+}
+
+#[test]
+fn a_fade_falls_steadily_and_ends_in_black() {
+    let photo = sitter(SMALL);
+    let frames = Vec::from_iter((0..=24).rev().map(|step| dimmed(&photo, f64::from(step) / 24.0)));
+    let painted = paint_all(&glaze(), &frames);
+    let means = Vec::from_iter(painted.iter().map(|frame| f64::from(luma(frame).mean())));
+    let falls = means.windows(2).map(|pair| pair[0] - pair[1]);
+    check("the least fall", falls.fold(f64::MAX, f64::min), 0.0..);
+    check("the end", brightest(&painted[24], |_, _| true), ..=12.0);
+}
+
+#[test]
+fn a_pale_subject_on_a_pale_ground_stays_visible() {
+    for (subject, ground) in [(222.0, 242.0), (244.0, 224.0)] {
+        let photo = drawn(rgb(WIDE), |_, x, y| if radius(x, y) < 45.0 { subject } else { ground });
+        let painted = paint(&glaze(), &photo);
+        let [inside, outside] = [25.0..43.0, 48.0..66.0]
+            .map(|ring| mean_luma(&painted, |x, y| ring.contains(&radius(x, y))));
+        let kept = (inside - outside) / (subject - ground);
+        check(format!("the share of contrast, {subject} on {ground}"), kept, 0.5..);
+    }
+}
+
+#[test]
+fn large_lettering_stays_legible() {
+    let is_text = |x, y| is_letter(x, y, (110, 95), 4, 8);
+    let sign = places(WIDE, |x, y| (106..270).contains(&x) && (91..119).contains(&y));
+    for (ink, ground) in [(30.0, 225.0), (240.0, 50.0)] {
+        let photo = drawn(rgb(WIDE), |_, x, y| if is_text(x, y) { ink } else { ground });
+        let painted = paint(&glaze(), &photo);
+        let (shades, letters) = (luma(&painted), mean_luma(&painted, is_text));
+        let around = mean_luma(&painted, |x, y| !is_text(x, y) && radius(x, y) < 60.0);
+        let reads_as_text =
+            |x: usize, y| (f64::from(shades.row(y)[x]) - around) / (letters - around) > 0.5;
+        let right = sign.iter().filter(|&&(x, y)| reads_as_text(x, y) == is_text(x, y)).count();
+        check(format!("{ink} on {ground}: contrast"), (letters - around) / (ink - ground), 0.5..);
+        check(format!("{ink} on {ground}: shape"), right as f64 / sign.len() as f64, 0.9..);
+    }
+}
+
+/// The share of the coloured pixels whose hue is over 25 degrees from the median one.
+fn stray_hues(frame: &Frame) -> f64 {
+    let colour = |x, y| lab(frame, (x, y));
+    let coloured = places(SMALL, |x, y| colour(x, y)[1].hypot(colour(x, y)[2]) > 6.0);
+    let usual = tone(frame, &coloured)[1].to_radians();
+    let strays = coloured.iter().filter(|&&(x, y)| {
+        let [_, a, b] = colour(x, y);
+        (b.atan2(a) - usual).cos() < 25f64.to_radians().cos()
+    });
+    strays.count() as f64 / coloured.len() as f64
+}
+
+#[test]
+fn one_pigment_gives_one_hue() {
+    let in_palette = |palette| paint(&with(glaze(), "palette", palette), &sitter(SMALL));
+    for palette in ["sepia", "indigo", "#206030"] {
+        // The paper's cream is a second hue.
+        let style = with(with(glaze(), "palette", palette), "tint", "0");
+        check(palette, stray_hues(&paint(&style, &sitter(SMALL))), ..=0.01);
+    }
+    check("classic", stray_hues(&in_palette("classic")), 0.1..);
+}
+
+#[test]
+fn the_source_palette_keeps_colours_that_pigments_cannot_mix() {
+    let neon =
+        drawn(rgb(SMALL), |plane, x, _| [[30.0, 230.0, 60.0], [40.0, 225.0, 230.0]][x / 80][plane]);
+    let [source, mixed] =
+        [with(glaze(), "palette", "source"), glaze()].map(|own| paint(&own, &neon));
+    check("between the palettes", gap(&source, &mixed), 5.0..);
+    for columns in [20..70, 90..140] {
+        let patch = places(SMALL, |x, y| columns.contains(&x) && (20..70).contains(&y));
+        check("the turn of hue", tone(&source, &patch)[1] - tone(&neon, &patch)[1], -12.0..=12.0);
+    }
+}
+
+#[test]
+fn every_setting_changes_the_picture() {
+    let photo = sitter((256, 144));
+    let usual = paint(&glaze(), &photo);
+    for effect in EFFECTS {
+        let (own, most) = (glaze().number(effect.name).unwrap(), *effect.range.end());
+        let far = if f64::from(most) < 2.0 * own { 0.0 } else { most };
+        let changed = paint(&with(glaze(), effect.name, &far.to_string()), &photo);
+        check(format!("{} at {far}, in dB", effect.name), psnr(&changed, &usual), ..50.0);
+    }
+    for (name, value) in [("filter", "none"), ("radius", "10"), ("seed", "1"), ("palette", "earth")]
+    {
+        let changed = paint(&with(glaze(), name, value), &photo);
+        check(format!("{name} at {value}, in dB"), psnr(&changed, &usual), ..50.0);
+    }
+}
