@@ -109,7 +109,10 @@ fn between_bars(length: usize, lit: impl Fn(usize) -> f32) -> Range<usize> {
         let (other, depth) = (1 - side, black[side]);
         let mostly_black = || (0..depth - 1).all(|at| inward(other, at) < 0.5);
         let lettered = || black[other] > 0 && edge(other, depth) > 0.6 && mostly_black();
-        edges[side] > if even { 0.08 } else { 0.25 } && (black[other] + 2 >= depth || lettered())
+        // A round subject's top is as short as a dark picture's edge, but it widens further in.
+        let is_straight = || edges[side] > 0.6 * inward(side, depth + length / 24);
+        let has_edge = edges[side] > 0.25 || even && edges[side] > 0.08 && is_straight();
+        has_edge && (black[other] + 2 >= depth || lettered())
     };
     let pair = (0..2).filter(|&side| has_twin(side)).map(|side| black[side]).max().unwrap_or(0);
     let [near, far] = [0, 1].map(|side| match even && pair > 0 {
