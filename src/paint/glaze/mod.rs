@@ -40,6 +40,7 @@ pub(super) struct Glazing {
     pigments: Pigments,
     steadiness: f32,
     seed: u32,
+    mark_gaps: Vec<f32>,
     textures: Textures,
     sheet: Sheet,
 }
@@ -75,6 +76,7 @@ impl Glazing {
             pigments: Pigments::new(palette.pigments().as_deref()),
             steadiness,
             seed,
+            mark_gaps: plan::mark_gaps().collect(),
             textures: Textures::new(level, sizes.half_plan, seed),
             sheet: Sheet::new(level, &sizes, &faint, seed),
         }

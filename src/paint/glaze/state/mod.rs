@@ -68,7 +68,7 @@ impl Generation {
     fn new(glazing: &Glazing) -> Self {
         let sow =
             |set: u64, gap| Seeds::new(glazing.sizes.plan, gap, u64::from(glazing.seed) << 8 | set);
-        let marks = (1..).zip(super::plan::mark_gaps()).map(|(set, gap)| sow(set, gap));
+        let marks = (1..).zip(&glazing.mark_gaps).map(|(set, &gap)| sow(set, gap));
         Self { patches: sow(0, chance::PATCH_GAP), marks: marks.collect() }
     }
 
