@@ -12,7 +12,7 @@ use crate::settings::Settings;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
-    /// What [`Source::Camera`] takes.
+    /// What [`Source::Camera`](crate::Source::Camera) takes.
     pub number: u32,
     /// Its maker's name for it, or why it cannot be opened.
     pub name: String,
