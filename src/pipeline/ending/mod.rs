@@ -4,7 +4,7 @@
 //! Reading -> Draining -> AwaitingSound -> Finishing    the input ended, or reading failed
 //!        \--------------/                              a live run was stopped
 //! any of those -> BreakingOff                          cancelled; what was done is kept
-//! any of those -> Discarding                           a stage failed; nothing is kept
+//! any of those -> Discarding                           a stage failed; only a recording is kept
 //! ```
 //!
 //! In every phase but the first, an output that does not close in time is given up on.
