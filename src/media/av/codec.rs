@@ -4,7 +4,7 @@ use std::ptr;
 
 use ffi::AVCodecID;
 
-use super::compat::{Support, supported};
+use super::compat::{Support, set_frame_duration, supported};
 use super::{
     AvResult, Dictionary, Frame, PixelFormat, Rational, allocated, c_string, call, expose, ffi,
 };
@@ -146,6 +146,10 @@ pub struct CodecContext(ffmpeg_next::codec::Context, Codec);
 expose!(CodecContext, ffi::AVCodecContext);
 
 impl CodecContext {
+    pub fn set_frame_duration(&mut self, ticks: i64) {
+        set_frame_duration(self, ticks);
+    }
+
     pub fn new(codec: Codec) -> AvResult<Self> {
         // SAFETY: the pointer is new, and the wrapper frees it.
         unsafe {

@@ -2,7 +2,7 @@
 
 use std::ffi::c_int;
 
-use super::{AvResult, CodecContext, Frame, allocated, ffi, slice};
+use super::{AvResult, Frame, allocated, ffi, slice};
 
 /// `va_list`, as a function receives it.
 #[cfg(all(target_arch = "x86_64", not(windows)))]
@@ -27,13 +27,11 @@ impl Frame {
     }
 }
 
-impl CodecContext {
-    /// Before 6.1, libvpx and libaom take each frame to last one tick, and share out a bit rate by that.
-    pub fn set_frame_duration(&mut self, _ticks: i64) {
-        #[cfg(not(ffmpeg_6_1))]
-        {
-            self.ticks_per_frame = _ticks.clamp(1, 1 << 24) as i32;
-        }
+/// Before 6.1, libvpx and libaom take each frame to last one tick, and share out a bit rate by that.
+pub fn set_frame_duration(_context: &mut ffi::AVCodecContext, _ticks: i64) {
+    #[cfg(not(ffmpeg_6_1))]
+    {
+        _context.ticks_per_frame = _ticks.clamp(1, 1 << 24) as i32;
     }
 }
 

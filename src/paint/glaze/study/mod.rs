@@ -145,7 +145,7 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>) -> Analys
     let Photo { whole_luma, half, half_luma, .. } = photo;
     let People { subject, skin, head, features, .. } = people;
     let spare = cells!([care = focus.care.haze(4.0), head, subject] => {
-        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * subject) * mix(0.8, 1.0, day)
+        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * subject) * mix(0.35, 1.0, day)
     });
     let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
     let brightest = cells!([r = half[0], g = half[1], b = half[2]] => max(max(r, g), b).powi(8));

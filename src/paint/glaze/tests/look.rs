@@ -54,6 +54,21 @@ fn skin_keeps_its_lightness_and_hue() {
     }
 }
 
+#[test]
+fn night_stays_night() {
+    let town = drawn(rgb(WIDE), |plane, x, y| {
+        let is_wall = y > 70 + 23 * (x / 48 * 7 % 4);
+        let is_window = x % 16 < 5 && y % 20 < 7 && (x / 16 * 5 + y / 20 * 3) % 7 == 0;
+        match (is_wall, is_window) {
+            (true, true) => [250.0, 205.0, 110.0][plane],
+            (true, false) => [14.0, 13.0, 18.0][plane],
+            (false, _) => [10.0, 16.0, 38.0][plane] + y as f64 / 10.0,
+        }
+    });
+    let rise = luma(&paint(&glaze(), &town)).mean() - luma(&town).mean();
+    check("the rise in luma", rise.into(), ..=35.0);
+}
+
 /// The sitter between bars that are so many pixels wide and high.
 fn boxed((across, down): Size) -> (Frame, impl Fn(usize, usize) -> bool + Copy) {
     let is_bar =
