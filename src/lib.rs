@@ -40,7 +40,7 @@ mod text;
 pub use error::{BufferError, Error, ErrorKind, Result};
 pub use filter::{Filter, Guide, Kind};
 pub use image::{Channels, Image, ImageMut, Sample};
-pub use paint::{Painter, Style};
+pub use paint::{Matte, Painter, Style};
 pub use simd::instruction_set;
 
 #[cfg(feature = "ffmpeg")]

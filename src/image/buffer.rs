@@ -142,7 +142,11 @@ impl<'a, T: Sample> Image<'a, T> {
         if self.geometry.channels != out.geometry.channels {
             return Err(BufferError::ChannelMismatch);
         }
-        Ok(self.geometry.layout(T::DEPTH))
+        Ok(self.layout())
+    }
+
+    pub(crate) fn layout(&self) -> Layout {
+        self.geometry.layout(T::DEPTH)
     }
 
     /// The rows of samples, still interleaved.

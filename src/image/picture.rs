@@ -133,6 +133,13 @@ pub(crate) struct PictureMut<'a, T> {
 }
 
 impl<T: Depth> PictureMut<'_, T> {
+    pub fn view(&self) -> Picture<'_, T> {
+        let planes = self.planes.iter();
+        let planes =
+            planes.map(|own| Plane { data: own.data, width: own.width, stride: own.stride });
+        Picture { layout: self.layout, planes: planes.collect() }
+    }
+
     pub fn single(&mut self, plane: usize) -> PictureMut<'_, T> {
         PictureMut {
             layout: self.layout.single(plane),

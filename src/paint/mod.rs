@@ -3,6 +3,7 @@
 //! A [`Style`] names a [`technique`]: [`glaze`], [`wash`], or the filter alone. A [`Sequence`] walks
 //! frames through the technique's stages, for the pipeline and for [`Painter`] alike.
 
+mod cue;
 mod glaze;
 mod in_order;
 mod painter;
@@ -18,6 +19,8 @@ mod testing;
 mod tests;
 mod wash;
 
+pub(crate) use cue::Cue;
+pub use cue::Matte;
 pub(crate) use in_order::InOrder;
 pub use painter::Painter;
 pub(crate) use sequence::{Host, Render, Sequence, Step, Turn};

@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use fearless_simd::Level;
 
-use super::{Host, Render, Sequence, Step, Style, Turn};
+use super::{Cue, Host, Matte, Render, Sequence, Step, Style, Turn};
 use crate::error::Result;
+use crate::filter::within;
 use crate::image::{Depth, Image, ImageMut, Layout, Picture, PictureBuf, Sample};
 
 /// Paints a picture, or the frames of a video one after another.
@@ -27,6 +28,7 @@ use crate::image::{Depth, Image, ImageMut, Layout, Picture, PictureBuf, Sample};
 pub struct Painter<T = u8> {
     style: Style,
     next: Turn,
+    cue: Cue,
     /// For the latest frame's layout. The lock is never contended: it makes a `Painter` as safe
     /// across a panic as it is across threads.
     ready: Box<Mutex<Option<Ready<T>>>>,
@@ -45,7 +47,7 @@ impl<T> std::fmt::Debug for Painter<T> {
 impl<T: Sample> Painter<T> {
     /// A painter that has seen no frame yet.
     pub fn new(style: Style) -> Self {
-        Self { style, next: FIRST, ready: Box::default() }
+        Self { style, next: FIRST, cue: Cue::default(), ready: Box::default() }
     }
 
     /// Paints the next frame, on the current rayon pool. It follows on from the frames before it,
@@ -63,10 +65,58 @@ impl<T: Sample> Painter<T> {
             None => Ready::new(&self.style, level, layout),
         };
         input.split(level, &mut ready.planes.input);
+        ready.planes.cue = self.cue.clone();
         let ready = slot.insert(ready.paint(self.next));
         output.merge(level, &ready.planes.output);
         self.next = Turn { number: self.next.number.wrapping_add(1), afresh: false };
         Ok(())
+    }
+
+    /// From the next frame on, paints only where `mask` is white. The paint ends in a wet edge, and
+    /// beyond it the input is untouched.
+    ///
+    /// ```
+    /// use kuwahara::{Channels, Image, ImageMut, Matte, Painter, Style};
+    ///
+    /// let (photo, mut painting) = (vec![90u8; 64 * 48], vec![0; 64 * 48]);
+    /// let upper_half = Matte::new(&Image::new(&[255u8, 255, 0, 0], 1, 4, Channels::Grey)?)?;
+    /// let mut painter = Painter::new(Style::default());
+    /// painter.set_mask(Some(upper_half));
+    /// painter.paint(
+    ///     &Image::new(&photo, 64, 48, Channels::Grey)?,
+    ///     &mut ImageMut::new(&mut painting, 64, 48, Channels::Grey)?,
+    /// )?;
+    /// assert_ne!(painting[..64 * 8], photo[..64 * 8]);
+    /// assert_eq!(painting[64 * 40..], photo[64 * 40..]);
+    /// # Ok::<(), kuwahara::Error>(())
+    /// ```
+    pub fn set_mask(&mut self, mask: Option<Matte>) {
+        self.cue.mask = mask;
+    }
+
+    /// From the next frame on, the fine brush goes where `focus` is white, and the rest loosens.
+    /// With `None` the style finds its own subject. A filter alone has only one brush.
+    pub fn set_focus(&mut self, focus: Option<Matte>) {
+        self.cue.focus = focus;
+    }
+
+    /// From the next frame on, goes this far from the input, at 0, to the painting, at 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`](crate::Error::Usage) unless it is from 0 to 1.
+    pub fn set_strength(&mut self, strength: f32) -> Result<()> {
+        within("strength", strength, 0.0..=1.0).map(|own| self.cue.strength = own)
+    }
+
+    /// From the next frame on, stops this far on the way from bare paper, at 0, through the drawing
+    /// and the glazes, to the whole painting, at 1.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`](crate::Error::Usage) unless it is from 0 to 1.
+    pub fn set_progress(&mut self, progress: f32) -> Result<()> {
+        within("progress", progress, 0.0..=1.0).map(|own| self.cue.progress = own)
     }
 
     /// Forgets the frames so far, so that the next is painted alone, as frame 0.
@@ -105,6 +155,7 @@ impl<T: Sample> Painter<T> {
 struct Planes<T> {
     input: PictureBuf<T>,
     output: PictureBuf<T>,
+    cue: Cue,
 }
 
 /// A sequence that paints each frame before it returns, and the planes that it uses each time.
@@ -117,7 +168,8 @@ struct Ready<T> {
 impl<T: Depth> Ready<T> {
     fn new(style: &Style, level: Level, layout: Layout) -> Self {
         let host = Arc::new(Inline { finished: Mutex::new(None) });
-        let planes = Planes { input: PictureBuf::new(layout), output: PictureBuf::new(layout) };
+        let [input, output] = [layout; 2].map(PictureBuf::new);
+        let planes = Planes { input, output, cue: Cue::default() };
         Self { sequence: Sequence::new(style, level, layout, host.clone()), host, planes }
     }
 
@@ -142,6 +194,10 @@ impl<T: Depth> Host<T> for Inline<T> {
 
     fn picture<'a>(&self, planes: &'a Planes<T>) -> Picture<'a, T> {
         planes.input.view()
+    }
+
+    fn cue(&self, planes: &Planes<T>) -> Cue {
+        planes.cue.clone()
     }
 
     fn finish(&self, mut planes: Planes<T>, render: Render<T>) {

@@ -10,8 +10,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use fearless_simd::Level;
 
+use super::cue::{Cue, Retoucher};
 use super::glaze::{self, Glazing};
 use super::in_order::InOrder;
+use super::sheet::ground;
 use super::steady::{self, SteadyFilter};
 use super::style::{Medium, Paint, Style};
 use super::technique::{Memory, Technique};
@@ -21,8 +23,8 @@ use crate::image::{Depth, Layout, Picture, PictureMut};
 
 pub(crate) type Step = Box<dyn FnOnce() + Send>;
 
-/// Paints a frame, given as it came. Under paint the output may have another colour model;
-/// otherwise it has the input's layout.
+/// Paints a frame, given as it came. Under paint that hides all the footage the output may have
+/// another colour model; otherwise it has the input's layout.
 pub(crate) type Render<'a, T> = &'a dyn Fn(&Picture<T>, &mut PictureMut<T>);
 
 /// Where a sequence's steps run, and where its frames' pixels are.
@@ -33,6 +35,8 @@ pub(crate) trait Host<T>: Send + Sync + 'static {
     fn run(&self, step: Step);
 
     fn picture<'a>(&self, frame: &'a Self::Frame) -> Picture<'a, T>;
+
+    fn cue(&self, frame: &Self::Frame) -> Cue;
 
     /// Ends a frame's way. For one that only leads in, `render` need not be called.
     fn finish(&self, frame: Self::Frame, render: Render<T>);
@@ -77,19 +81,21 @@ impl<F: Send + 'static> Sequence<F> {
         let Style { filter, steadiness, seed, .. } = *style;
         let size = (layout.width, layout.height);
         let remembers = steadiness > 0.0;
+        let retoucher = |paper| Retoucher::new(level, size, seed, paper);
         match &style.paint {
             Some(Paint { medium: Medium::Glaze(palette), effects }) => {
                 let glazing = Glazing::new(level, size, filter, effects, palette, steadiness, seed);
-                Self::staged(glazing, remembers, host)
+                Self::staged(glazing, retoucher(None), remembers, host)
             }
             Some(Paint { medium: Medium::Wash, effects }) => {
                 let washing = Washing::new(level, size, filter, effects, steadiness, seed);
-                Self::staged(washing, remembers, host)
+                Self::staged(washing, retoucher(Some(ground(effects.tint))), remembers, host)
             }
             None if remembers => {
-                Self::staged(SteadyFilter::new(level, layout, filter, steadiness), true, host)
+                let steady = SteadyFilter::new(level, layout, filter, steadiness);
+                Self::staged(steady, retoucher(Some(ground(1.0))), true, host)
             }
-            None => Self::filtered(level, filter, host),
+            None => Self::filtered(level, filter, retoucher(Some(ground(1.0))), host),
         }
     }
 
@@ -102,12 +108,18 @@ impl<F: Send + 'static> Sequence<F> {
     fn filtered<T: Depth, H: Host<T, Frame = F>>(
         level: Level,
         filter: Option<Filter>,
+        retoucher: Retoucher,
         host: Arc<H>,
     ) -> Self {
+        let retoucher = Arc::new(retoucher);
         let push = move |frame, _| {
-            let own = host.clone();
+            let (own, retoucher, cue) = (host.clone(), retoucher.clone(), host.cue(&frame));
             host.run(Box::new(move || {
-                own.finish(frame, &|input, out| Filter::run_or_copy(filter, level, input, out));
+                own.finish(frame, &|input, out| {
+                    retoucher.render(&cue, input, out, |out| {
+                        Filter::run_or_copy(filter, level, input, out)
+                    });
+                });
             }));
         };
         Self { push: Box::new(push), memory: Memory::default() }
@@ -115,6 +127,7 @@ impl<F: Send + 'static> Sequence<F> {
 
     fn staged<T: Depth, K: Technique<T>, H: Host<T, Frame = F>>(
         technique: K,
+        retoucher: Retoucher,
         remembers: bool,
         host: Arc<H>,
     ) -> Self {
@@ -123,6 +136,7 @@ impl<F: Send + 'static> Sequence<F> {
         let advancing = Advancing { paired: InOrder::default(), state: Some(K::State::default()) };
         let stages = Arc::new(Stages {
             technique,
+            retoucher,
             host,
             remembers,
             pairing: Mutex::new(pairing),
@@ -165,6 +179,7 @@ struct Paired<F, A, M> {
 
 struct Stages<T: Depth, K: Technique<T>, H: Host<T>> {
     technique: K,
+    retoucher: Retoucher,
     host: Arc<H>,
     /// Whether a frame depends on earlier ones at all.
     remembers: bool,
@@ -184,7 +199,8 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
     }
 
     fn analyse(self: &Arc<Self>, place: u64, frame: H::Frame, turn: Turn) {
-        let analysis = Arc::new(self.technique.analyse(&self.host.picture(&frame)));
+        let cue = self.host.cue(&frame);
+        let analysis = Arc::new(self.technique.analyse(&self.host.picture(&frame), &cue));
         let now = Analysed { place, turn, frame, analysis };
         if !self.remembers {
             return self.advance(&mut K::State::default(), Paired { now, motion: None });
@@ -232,8 +248,10 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
     }
 
     fn render(&self, frame: H::Frame, snapshot: &K::Snapshot) {
+        let cue = self.host.cue(&frame);
         self.host.finish(frame, &|input, out| {
-            self.technique.render(snapshot, out);
+            self.retoucher
+                .render(&cue, input, out, |out| self.technique.render(snapshot, &cue, out));
             if let Some(alpha) = input.alpha() {
                 out.fill_plane(out.layout.colours(), alpha);
             }
@@ -256,7 +274,7 @@ mod tests {
         type State = u8;
         type Snapshot = u8;
 
-        fn analyse(&self, frame: &Picture<u8>) -> u8 {
+        fn analyse(&self, frame: &Picture<u8>, _: &Cue) -> u8 {
             frame.planes[0].row(0)[0]
         }
 
@@ -269,7 +287,7 @@ mod tests {
             *state
         }
 
-        fn render(&self, snapshot: &u8, out: &mut PictureMut<u8>) {
+        fn render(&self, snapshot: &u8, _: &Cue, out: &mut PictureMut<u8>) {
             out.planes[0].row(0)[0] = *snapshot;
         }
 
@@ -296,6 +314,10 @@ mod tests {
             picture.view()
         }
 
+        fn cue(&self, _: &Self::Frame) -> Cue {
+            Cue::default()
+        }
+
         fn finish(&self, (number, picture): Self::Frame, render: Render<u8>) {
             let mut out = picture.clone();
             render(&picture.view(), &mut out.view_mut());
@@ -309,7 +331,8 @@ mod tests {
         for seed in 0..40 {
             let (mut random, host) = (random(seed), Arc::new(Shuffler::default()));
             let remembers = seed % 4 > 0;
-            let mut sequence = Sequence::staged(Checksum, remembers, host.clone());
+            let retoucher = Retoucher::new(Level::new(), (1, 1), 0, None);
+            let mut sequence = Sequence::staged(Checksum, retoucher, remembers, host.clone());
             let (mut expected, mut state, mut before) = (Vec::new(), 0, None);
             for number in 100..130 {
                 let (sample, afresh) = ((256.0 * random()) as u8, random() < 0.1);

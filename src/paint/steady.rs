@@ -9,6 +9,7 @@ use fearless_simd::{Level, Simd, dispatch};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
+use super::cue::Cue;
 use super::sizes::Sizes;
 use super::technique::{Memory, Technique};
 use crate::filter::Filter;
@@ -59,7 +60,7 @@ impl<T: Depth> Technique<T> for SteadyFilter {
     type State = Recent<Filtered<T>>;
     type Snapshot = Recent<Filtered<T>>;
 
-    fn analyse(&self, frame: &Picture<T>) -> Filtered<T> {
+    fn analyse(&self, frame: &Picture<T>, _: &Cue) -> Filtered<T> {
         let mut picture = PictureBuf::new(frame.layout);
         Filter::run_or_copy(self.filter, self.level, frame, &mut picture.view_mut());
         let small = alpha::with_visible(frame, |own| shrink(self.level, own, self.sizes.probe));
@@ -78,7 +79,7 @@ impl<T: Depth> Technique<T> for SteadyFilter {
         remember(recent, now, motion.map_or(0, |()| history(self.steadiness)))
     }
 
-    fn render(&self, recent: &Self::Snapshot, out: &mut PictureMut<T>) {
+    fn render(&self, recent: &Self::Snapshot, _: &Cue, out: &mut PictureMut<T>) {
         let probes: Vec<&Probe> = recent.iter().map(|frame| &frame.probe).collect();
         let pictures: Vec<_> = recent.iter().map(|frame| frame.picture.view()).collect();
         let radius = self.filter.map_or(0, |filter| filter.radius.0.max(filter.radius.1));

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::cue::Cue;
 use super::glaze::{self, Glazing};
 use crate::image::{Depth, Picture, PictureMut, alpha};
 
 /// A style, made ready for frames of one size.
 ///
-/// A painted frame may depend only on the style, its own number, and the frames from
+/// A painted frame may depend only on the style, its own number, and the frames and cues from
 /// [`first_needed`](super::Style::first_needed) on. Then chunks and any number of threads give the same frames.
 pub(super) trait Technique<T: Depth>: Send + Sync + 'static {
     type Analysis: Send + Sync;
@@ -16,8 +17,8 @@ pub(super) trait Technique<T: Depth>: Send + Sync + 'static {
     /// All that rendering needs, so that the state can move on meanwhile.
     type Snapshot: Send;
 
-    /// Looks at one frame. Frames are analysed in parallel.
-    fn analyse(&self, frame: &Picture<T>) -> Self::Analysis;
+    /// Looks at one frame, with the user's focus if there is one. Frames are analysed in parallel.
+    fn analyse(&self, frame: &Picture<T>, cue: &Cue) -> Self::Analysis;
 
     /// Compares two successive frames. Pairs are compared in parallel.
     fn motion(&self, before: &Self::Analysis, now: &Self::Analysis) -> Self::Motion;
@@ -33,7 +34,7 @@ pub(super) trait Technique<T: Depth>: Send + Sync + 'static {
     ) -> Self::Snapshot;
 
     /// Fills the colour planes of `out`. Frames are rendered in parallel.
-    fn render(&self, snapshot: &Self::Snapshot, out: &mut PictureMut<T>);
+    fn render(&self, snapshot: &Self::Snapshot, cue: &Cue, out: &mut PictureMut<T>);
 
     fn memory(&self) -> Memory;
 }
@@ -53,8 +54,8 @@ impl<T: Depth> Technique<T> for Glazing {
     type State = glaze::State;
     type Snapshot = glaze::Snapshot;
 
-    fn analyse(&self, frame: &Picture<T>) -> Self::Analysis {
-        alpha::with_visible(frame, |visible| self.analyse(visible))
+    fn analyse(&self, frame: &Picture<T>, cue: &Cue) -> Self::Analysis {
+        alpha::with_visible(frame, |visible| self.analyse(visible, cue))
     }
 
     fn motion(&self, before: &Self::Analysis, now: &Self::Analysis) -> Self::Motion {
@@ -71,8 +72,8 @@ impl<T: Depth> Technique<T> for Glazing {
         self.advance(state, number, now, motion)
     }
 
-    fn render(&self, snapshot: &Self::Snapshot, out: &mut PictureMut<T>) {
-        self.render(snapshot, out);
+    fn render(&self, snapshot: &Self::Snapshot, cue: &Cue, out: &mut PictureMut<T>) {
+        self.render(snapshot, cue, out);
     }
 
     fn memory(&self) -> Memory {

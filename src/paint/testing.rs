@@ -36,6 +36,10 @@ impl<T: Depth> Host<T> for Padded<T> {
         frame.view()
     }
 
+    fn cue(&self, _: &Self::Frame) -> super::Cue {
+        super::Cue::default()
+    }
+
     fn finish(&self, (frame, is_wanted): Self::Frame, render: Render<T>) {
         let painted = is_wanted.then(|| with_padding(&frame, render));
         self.0.lock().unwrap().extend(painted);

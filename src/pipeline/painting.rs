@@ -12,7 +12,7 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::image::{Depth, Layout, Picture};
 use crate::media::{Frame, FramePool, Route};
-use crate::paint::{Host, Memory, Render, Sequence, Step, Style, Turn};
+use crate::paint::{Cue, Host, Memory, Render, Sequence, Step, Style, Turn};
 
 pub fn thread_pool(threads: usize) -> Result<ThreadPool> {
     let builder = rayon::ThreadPoolBuilder::new()
@@ -122,6 +122,10 @@ impl<T: Depth> Host<T> for Workers {
         task.source.frame.item.picture(self.formats.input)
     }
 
+    fn cue(&self, _: &Task) -> Cue {
+        Cue::default()
+    }
+
     fn finish(&self, Task { source, place }: Task, render: Render<T>) {
         let Some(place) = place else { return };
         self.watch.attempt(|| {
@@ -223,6 +227,10 @@ impl<T: Depth> Host<T> for Inline {
 
     fn picture<'a>(&self, frame: &'a Arc<Frame>) -> Picture<'a, T> {
         frame.picture(self.formats.input)
+    }
+
+    fn cue(&self, _: &Arc<Frame>) -> Cue {
+        Cue::default()
     }
 
     fn finish(&self, frame: Arc<Frame>, render: Render<T>) {

@@ -20,6 +20,7 @@ use std::sync::Arc;
 
 use fearless_simd::Level;
 
+use super::cue::Cue;
 use super::sheet::Sheet;
 use super::sizes::Sizes;
 use super::style::{Effects, Palette};
@@ -82,12 +83,14 @@ impl Glazing {
         }
     }
 
-    pub fn render<T: Depth>(&self, snapshot: &Snapshot, out: &mut PictureMut<T>) {
-        press::lay(self, &plan::make(self, snapshot), snapshot, out);
+    pub fn render<T: Depth>(&self, snapshot: &Snapshot, cue: &Cue, out: &mut PictureMut<T>) {
+        let mut plan = plan::make(self, snapshot);
+        plan.hold_back(cue);
+        press::lay(self, &plan, snapshot, out);
     }
 
-    pub fn analyse<T: Depth>(&self, frame: &Picture<T>) -> Analysis {
-        study::analyse(self, frame)
+    pub fn analyse<T: Depth>(&self, frame: &Picture<T>, cue: &Cue) -> Analysis {
+        study::analyse(self, frame, cue)
     }
 
     /// What each frame in flight takes: its own study, the steadied one, and its motion.

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 use fearless_simd::Level;
 
+use super::cue::Cue;
 use super::sizes::Sizes;
 use super::steady::{self, Probe, Recent};
 use super::style::Effects;
@@ -63,14 +64,16 @@ impl<T: Depth> Technique<T> for Washing {
     type State = Recent<Analysis>;
     type Snapshot = Recent<Analysis>;
 
-    fn analyse(&self, frame: &Picture<T>) -> Analysis {
+    fn analyse(&self, frame: &Picture<T>, cue: &Cue) -> Analysis {
         let sizes = &self.paper.sizes;
         alpha::with_visible(frame, |visible| {
             let small = shrink(self.level, visible, sizes.wash);
             let probe = (self.steadiness > 0.0).then(|| {
                 Probe::new(small.each_ref().map(|grid| grid.resize(sizes.probe, Curve::Linear)))
             });
-            Analysis { wash: Wash::new(self.filter, &self.effects, sizes, visible, &small), probe }
+            let focus = cue.focus(self.level, sizes.wash);
+            let wash = Wash::new(self.filter, &self.effects, sizes, visible, &small, focus);
+            Analysis { wash, probe }
         })
     }
 
@@ -86,7 +89,7 @@ impl<T: Depth> Technique<T> for Washing {
         steady::remember(recent, now, motion.map_or(0, |()| steady::history(self.steadiness)))
     }
 
-    fn render(&self, recent: &Self::Snapshot, out: &mut PictureMut<T>) {
+    fn render(&self, recent: &Self::Snapshot, _: &Cue, out: &mut PictureMut<T>) {
         let steadied = (recent.len() > 1).then(|| self.steadied(recent));
         let wash = steadied.as_ref().unwrap_or(&recent[0].wash);
         let layers = pigment::mix(self.level, wash, &self.effects, &self.paper);

@@ -48,20 +48,23 @@ fn fetch<T: Depth>(
 }
 
 impl Wash {
-    /// `small` is `frame` at the wash's size.
+    /// `small` is `frame` at the wash's size. The user's `focus` replaces the search for detail.
     pub fn new<T: Depth>(
         filter: Option<Filter>,
         effects: &Effects,
         sizes: &Sizes,
         frame: &Picture<T>,
         small: &[Grid; 3],
+        focus: Option<Grid>,
     ) -> Self {
         let level = small[0].level;
         let find_detail = || {
-            let fine = (effects.detail > 0.0).then(|| shrink_luma(level, frame, sizes.accents));
-            let detail = match &fine {
-                Some(fine) => importance(small, fine, effects.detail),
-                None => Grid::from_rows(level, sizes.wash, |_, row| row.fill(0.0)),
+            let is_wanted = effects.detail > 0.0 || focus.is_some();
+            let fine = is_wanted.then(|| shrink_luma(level, frame, sizes.accents));
+            let detail = match (focus, &fine) {
+                (Some(focus), _) => focus,
+                (None, Some(fine)) => importance(small, fine, effects.detail),
+                (None, None) => Grid::from_rows(level, sizes.wash, |_, row| row.fill(0.0)),
             };
             (fine, detail)
         };

@@ -10,7 +10,8 @@ mod setting;
 
 use super::Glazing;
 use super::state::Snapshot;
-use crate::grid::{Curve, Grid, cells, luma, max, min, mix};
+use crate::grid::{Curve, Grid, cells, luma, max, min, mix, ramp};
+use crate::paint::cue::Cue;
 pub(super) use drawing::Drawing;
 pub(super) use layer::Layer;
 use layer::{Glaze, Progress, Role};
@@ -77,6 +78,21 @@ pub(super) struct Plan {
     pub settling: Grid,
     /// The light that the paper's tooth catches, near 1.
     pub relief: Grid,
+}
+
+impl Plan {
+    /// Takes out what is not down yet: the drawing comes first, and then each glaze in its turn.
+    pub fn hold_back(&mut self, cue: &Cue) {
+        let (passes, pressure) = (1 + self.layers.len(), &mut self.drawing.pressure);
+        if let Some(reach) = cue.reach(0, passes, pressure) {
+            *pressure = cells!([pressure, reach] => pressure * ramp(-1.0, 1.0, reach));
+        }
+        for (pass, Layer { edge, .. }) in (1..).zip(&mut self.layers) {
+            if let Some(reach) = cue.reach(pass, passes, edge) {
+                *edge = cells!([edge, reach] => min(edge, reach));
+            }
+        }
+    }
 }
 
 pub(super) fn make(glazing: &Glazing, snapshot: &Snapshot) -> Plan {

@@ -68,6 +68,17 @@ impl Focus {
         }
     }
 
+    /// Takes care where the user has `chosen`, and nowhere else, not even over a face.
+    pub fn replace(&mut self, chosen: &Grid, people: &mut People) {
+        self.care = cells!([care = self.care, plain = self.plain, chosen] => chosen * max(care, 0.9 - 0.6 * plain));
+        self.sharp = cells!([sharp = self.sharp, chosen] => mix(0.3 * sharp, 1.0, chosen));
+        self.plain = cells!([plain = self.plain, chosen] => mix(max(plain, 0.6), plain, chosen));
+        for map in [&mut people.subject, &mut people.head, &mut people.features, &mut people.small]
+        {
+            *map = cells!([map, chosen] => map * chosen);
+        }
+    }
+
     /// Draws shapes out along their contours, so that they taper as a brush's marks do.
     pub fn comb(&self, mut grids: [Grid; 3]) -> [Grid; 3] {
         let [cos, sin] = &self.tangent;

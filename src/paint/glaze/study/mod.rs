@@ -14,6 +14,7 @@ use super::{Analysis, Glazing};
 use crate::flow::Pyramid;
 use crate::grid::{Curve, Grid, Warp, cells, luma, max, mix, ramp, shrink};
 use crate::image::{Depth, Picture};
+use crate::paint::cue::Cue;
 use crate::paint::sizes::Sizes;
 pub(super) use bars::Bars;
 use focus::Focus;
@@ -119,7 +120,7 @@ struct Photo {
     day: f32,
 }
 
-pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>) -> Analysis {
+pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue) -> Analysis {
     let Glazing { level, sizes, effects, .. } = glazing;
     let mut whole = shrink(*level, frame, sizes.plan);
     let bars = Bars::find(frame, &whole);
@@ -132,8 +133,11 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>) -> Analys
     let (washes, (people, focus)) = rayon::join(
         || Washes::new(glazing.filter, &photo),
         || {
-            let people = People::find(&photo);
-            let focus = Focus::new(&photo, &people, effects.detail);
+            let mut people = People::find(&photo);
+            let mut focus = Focus::new(&photo, &people, effects.detail);
+            if let Some(chosen) = cue.focus(*level, sizes.half_plan) {
+                focus.replace(&chosen, &mut people);
+            }
             (people, focus)
         },
     );
