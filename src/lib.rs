@@ -65,5 +65,5 @@ pub use {
     job::{Batch, BatchFile, Controls, Job, Outcome, convert, convert_resumably, gallery},
     media::{Camera, CameraMode, Source, Target, cameras, set_ffmpeg_log},
     pipeline::{Event, Monitor, Progress, Report, Snapshot, Stats},
-    settings::{FrameRate, Scale, Settings},
+    settings::{Focus, FrameRate, Scale, Settings, Strength},
 };

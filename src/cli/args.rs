@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
-use kuwahara::{FrameRate, Result, Scale, Settings};
+use kuwahara::{Focus, FrameRate, Result, Scale, Settings, Strength};
 
 use super::paint_flags::PaintFlags;
 
@@ -16,6 +16,7 @@ Examples:
   kuwahara clip.mp4 --style ink -o ink.webm   another style and container
   kuwahara gallery clip.mp4                   one frame in every style
   kuwahara photo.png --filter mlv --radius 6  a filter alone
+  kuwahara photo.jpg --paint-in 4             a clip of it being painted
   kuwahara camera                             yourself, in a window
   kuwahara batch videos/ --out-dir painted/   a whole folder";
 
@@ -175,6 +176,21 @@ pub struct BatchArgs {
 pub struct SettingsFlags {
     #[command(flatten)]
     paint: PaintFlags,
+    /// Paint only where this picture or video is white, or opaque
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath, help_heading = "Where and when")]
+    mask: Option<PathBuf>,
+    /// Paint where the mask is black, or transparent
+    #[arg(long, requires = "mask", help_heading = "Where and when")]
+    invert_mask: bool,
+    /// Where the fine brush goes: a file like a mask, or a point like 0.5,0.4. The rest loosens
+    #[arg(long, value_name = "FILE|X,Y", value_hint = ValueHint::FilePath, help_heading = "Where and when")]
+    focus: Option<OsString>,
+    /// From 0, the footage, to 1, the painting; or values at seconds, like 0@0.4,1@1.2
+    #[arg(long, value_name = "N|N@S,...", help_heading = "Where and when")]
+    strength: Option<Strength>,
+    /// Start from bare paper, and take this long to paint it. A photo becomes a clip
+    #[arg(long, value_name = "SECONDS", value_parser = length, help_heading = "Where and when")]
+    paint_in: Option<Duration>,
     /// Skip to this time: 90, 1:30 or 0:01:30.5
     #[arg(long, value_name = "TIME", value_parser = time, help_heading = "Input")]
     start: Option<Duration>,
@@ -226,6 +242,11 @@ impl SettingsFlags {
     pub fn build(&self) -> Result<Settings> {
         let mut to = Settings::default();
         to.style = self.paint.style()?;
+        to.mask = self.mask.clone();
+        to.invert_mask = self.invert_mask;
+        to.focus = self.focus.as_ref().map(Focus::parse);
+        to.strength = self.strength.clone().unwrap_or_default();
+        to.paint_in = self.paint_in;
         to.start = self.start.unwrap_or_default();
         to.duration = self.duration;
         to.strict = self.strict;

@@ -8,7 +8,7 @@ use super::{Controls, Job};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::media::{Encoder, Feed, Latency, Span};
-use crate::pipeline::{Event, Pipeline, Report, Start};
+use crate::pipeline::{Cues, Event, Pipeline, Report, Start};
 
 impl Job {
     pub(super) fn chunk_path(&self, index: usize) -> PathBuf {
@@ -56,6 +56,7 @@ impl Job {
         let chunk = self.stored.work.chunks.get(index).ok_or_else(none)?;
         let (threads, reading) = (controls.threads(), controls.cancel.child());
         let (input, route) = self.open_input(false, threads, &reading)?;
+        let cues = Cues::open(&self.settings_with_files(&reading)?, &reading)?;
         if self.verify(index, &controls.cancel)?.is_ok() {
             return Ok(None);
         }
@@ -84,6 +85,7 @@ impl Job {
             live: false,
             paced: false,
             may_stall: false,
+            cues,
             route,
             encoder,
             threads,

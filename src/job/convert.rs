@@ -5,12 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use super::Controls;
 use crate::error::{Error, Result};
-use crate::hint::Hint;
+use crate::hint::{Hint, setting};
 use crate::media::{
     Access, Container, Encoder, Feed, Input, Latency, Microphone, Muxer, Route, Sink, Source, Span,
-    Stills, Styling, Target, Timing,
+    Stills, Styling, Target, Timing, local_path,
 };
-use crate::pipeline::{Event, Pipeline, Report, Start};
+use crate::pipeline::{Cues, Event, Pipeline, Report, Start};
 use crate::settings::Settings;
 
 /// Paints a video or a picture. `on_event` is called on this thread.
@@ -77,6 +77,7 @@ pub(super) fn check_request(
     crate::simd::level()?;
     let container = target.container(settings)?;
     target.check_apart_from(source)?;
+    check_apart_from_cues(target, settings)?;
     match target {
         Target::File(path) if !target.is_in_place() && container.access != Access::Nowhere => {
             crate::atomic::check_free(path, overwrite)?
@@ -89,6 +90,22 @@ pub(super) fn check_request(
     Ok(container)
 }
 
+pub(super) fn check_apart_from_cues(target: &Target, settings: &Settings) -> Result<()> {
+    settings.clone().files_mut().try_for_each(|(role, path)| {
+        let refusal =
+            |_| Error::Usage(format!("{target} is the {role} itself; name another output"));
+        target.check_apart_from(&Source::File(local_path(path)?)).map_err(refusal)
+    })
+}
+
+/// One picture of a painting that has yet to begin would be a blank sheet.
+pub(super) fn refuse_paint_in(target: &Target, settings: &Settings) -> Result<()> {
+    settings.paint_in.map_or(Ok(()), |_| {
+        let flag = setting("paint_in");
+        Err(Error::Usage(format!("{flag} makes a clip, and {target} holds only one picture")))
+    })
+}
+
 fn open(
     source: &Source,
     target: &Target,
@@ -99,6 +116,7 @@ fn open(
     let threads = controls.threads();
     let live = source.is_live(settings);
     let reading = controls.cancel.child();
+    let cues = Cues::open(settings, &reading)?;
     let mut input = Input::open(source, settings, threads, &reading)?;
     let microphone =
         settings.microphone.as_ref().map(|name| Microphone::open(name, &input)).transpose()?;
@@ -110,6 +128,9 @@ fn open(
     let mut route = Route::new(&input.describe(), settings, container, styling)?;
     let pictures = container.timing == Timing::Picture && !target.is_in_place();
     route.one_frame = pictures && is_file;
+    if route.one_frame {
+        refuse_paint_in(target, settings)?;
+    }
     if route.one_frame
         && (!input.is_pictures() || matches!(source, Source::Sequence(_)))
         && !live
@@ -169,6 +190,7 @@ fn open(
         start: Start::default(),
         may_stall: target.is_in_place(),
         monitor: controls.monitor.clone(),
+        cues,
         microphone,
         route,
         encoder,

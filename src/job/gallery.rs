@@ -11,14 +11,14 @@ use embedded_graphics::text::{Baseline, Text};
 use rayon::prelude::*;
 
 use super::Controls;
-use super::convert::check_request;
+use super::convert::{check_request, refuse_paint_in};
 use crate::error::{Error, Result};
 use crate::media::{
     Container, Encoder, Feed, Input, Item, Latency, Route, Sink, Source, Span, Stills, Styling,
     Target, Timed, Timing, local_path, to_bgra,
 };
-use crate::paint::Style;
-use crate::pipeline::{paint_alone, thread_pool};
+use crate::paint::{Cue, Style};
+use crate::pipeline::{Cues, paint_alone, thread_pool};
 use crate::settings::Settings;
 
 const COLUMNS: usize = 3;
@@ -58,6 +58,7 @@ fn draw(
     if container.timing != Timing::Picture || target.is_in_place() {
         return Err(Error::Usage("a gallery is a picture file; name it like sheet.png".into()));
     }
+    refuse_paint_in(target, &settings)?;
     let mut styles = vec![("original", Style::unpainted())];
     for (name, _) in Style::built_in() {
         styles.push((name, Style::named(name)?));
@@ -66,9 +67,9 @@ fn draw(
         styles.push(("yours", settings.style.clone()));
     }
     settings.scale = settings.scale.or("480p".parse().ok());
-    let (route, frame) = grab(source, &mut settings, controls)?;
+    let (route, frame, cue) = grab(source, &mut settings, controls)?;
     let paint = |(_, style): &(&str, Style)| {
-        to_bgra(&paint_alone(style, &route, &frame)?, &route.painted, route.size)
+        to_bgra(&paint_alone(style, &route, &frame, cue.clone())?, &route.painted, route.size)
     };
     let tiles: Vec<Vec<u32>> = thread_pool(controls.threads())?
         .install(|| styles.par_iter().map(paint).collect::<Result<_>>())?;
@@ -96,7 +97,7 @@ fn grab(
     source: &Source,
     settings: &mut Settings,
     controls: &Controls,
-) -> Result<(Route, std::sync::Arc<crate::media::Frame>)> {
+) -> Result<(Route, std::sync::Arc<crate::media::Frame>, Cue)> {
     let open =
         |settings: &Settings| Input::open(source, settings, controls.threads(), &controls.cancel);
     let take = |input: Input, settings: &Settings| {
@@ -106,7 +107,10 @@ fn grab(
         let mut feed = Feed::new(input, &route, Span::Whole, controls.threads())?;
         loop {
             match feed.next()? {
-                Some(Item::Frame(frame)) => return Ok((route, frame.item)),
+                Some(Item::Frame(frame)) => {
+                    let cue = Cues::open(settings, &controls.cancel)?.at(&frame, &route)?;
+                    return Ok((route, frame.item, cue));
+                }
                 Some(Item::Packet(_)) => {}
                 None => return Err(Error::Input(format!("{source} holds no frames"))),
             }

@@ -7,6 +7,7 @@ mod convert;
 mod fingerprint;
 mod gallery;
 mod join;
+mod place;
 mod plan;
 mod resume;
 mod stored;

@@ -8,9 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::Controls;
 use super::convert::check_request;
 use super::fingerprint::Fingerprint;
-use super::stored::{
-    Found, StoredPath, damaged, digest, read_versioned, relative, resolved, to_json,
-};
+use super::place::{Place, name_files_by_content};
+use super::stored::{Found, damaged, digest, read_versioned, resolved, to_json};
 use crate::atomic::Pending;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
@@ -20,14 +19,12 @@ use crate::media::{
     local_path,
 };
 use crate::paint::Style;
+use crate::pipeline::Cues;
 use crate::settings::Settings;
 
-/// A job that has nothing of version 2 is stored as version 1.
-const VERSION: u64 = 2;
+/// A job is stored as the earliest version that has all of it.
+const VERSION: u64 = 3;
 pub(super) const FILE: &str = "job.json";
-
-/// Below this size an input is always read to see whether it has changed.
-const QUICK_TO_READ: u64 = 64 << 20;
 
 /// A video cut into chunks that can be painted anywhere, in any order, and then joined.
 ///
@@ -60,16 +57,18 @@ pub(super) struct Stored {
     version: u64,
     input: Place,
     fingerprint: Fingerprint,
+    /// Since version 3: the mask and the focus, which the settings name by their hashes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    cue_files: Vec<CueFile>,
     output: Place,
     pub overwrite: bool,
     pub work: Work,
 }
 
-/// A file, both from the job's folder and from the root, so that either may be moved.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-struct Place {
-    relative: StoredPath,
-    absolute: StoredPath,
+struct CueFile {
+    place: Place,
+    fingerprint: Fingerprint,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -203,6 +202,7 @@ impl Job {
         {
             return Err(Error::Usage("painting in chunks needs a video file to read, one to write, and a length above zero".into()));
         }
+        Cues::open(settings, &controls.cancel)?;
         let mut opened =
             Input::open_with(&source, settings, controls.threads(), &controls.cancel, times)?;
         let exact_times = opened.unrounds;
@@ -215,18 +215,20 @@ impl Job {
         drop(Muxer::open(&target, controls.file_policy(), &encoder, &mut opened, None)?);
         let length = opened.ticks(length).max(1);
         let chunks = cut(&opened.index(&route)?, length, &settings.style);
-        let place = |path: &Path| Place {
-            relative: StoredPath::new(&relative(&resolved(folder), &resolved(path))),
-            absolute: StoredPath::new(&resolved(path)),
-        };
+        let place = |path: &Path| Place::new(folder, path);
+        let (settings, files) = name_files_by_content(settings, &controls.cancel)?;
+        let files = files.into_iter();
         let stored = Stored {
-            version: if exact_times { VERSION } else { 1 },
+            version: if settings.has_cues() { 3 } else { 1 + u64::from(exact_times) },
             input: place(input),
             fingerprint: Fingerprint::of(input, &controls.cancel)?,
+            cue_files: files
+                .map(|(path, fingerprint)| CueFile { place: place(&path), fingerprint })
+                .collect(),
             output: place(output),
             overwrite: controls.overwrite,
             work: Work {
-                settings: settings.clone(),
+                settings,
                 container: container.name(),
                 ticks_a_second: route.time_base.1,
                 exact_times,
@@ -315,26 +317,24 @@ impl Job {
         cancel: &Cancel,
     ) -> Result<(Input, Route)> {
         let Stored { input, fingerprint, work, .. } = &self.stored;
-        let places = [resolved(&self.folder.join(input.relative.path())), input.absolute.path()];
-        for path in &places {
-            if fingerprint.matches(path, thorough || fingerprint.bytes < QUICK_TO_READ, cancel)? {
-                let input =
-                    Input::open_with(&path.into(), &work.settings, threads, cancel, self.times())?;
-                let container = Container::named(&work.container)?;
-                let route =
-                    Route::new(&input.describe(), &work.settings, container, Styling::Fixed)?;
-                return Ok((input, route));
-            }
+        let path = input.find(("input", fingerprint), &self.folder, thorough, cancel)?;
+        let input = Input::open_with(&path.into(), &work.settings, threads, cancel, self.times())?;
+        let container = Container::named(&work.container)?;
+        let route = Route::new(&input.describe(), &work.settings, container, Styling::Fixed)?;
+        Ok((input, route))
+    }
+
+    /// The settings, with the mask and the focus found, unchanged, and named by their paths again.
+    pub(super) fn settings_with_files(&self, cancel: &Cancel) -> Result<Settings> {
+        let mut settings = self.stored.work.settings.clone();
+        for (role, name) in settings.files_mut() {
+            let mut files = self.stored.cue_files.iter();
+            let CueFile { place, fingerprint } = files
+                .find(|file| name.as_os_str() == &*file.fingerprint.xxh3)
+                .ok_or_else(|| damaged(&self.path(), &format!("it has no place for its {role}")))?;
+            *name = place.find((role, fingerprint), &self.folder, false, cancel)?;
         }
-        Err(Error::Input(match places.iter().find(|path| path.exists()) {
-            Some(path) => {
-                format!("{} has changed since the job was planned; plan it again", path.display())
-            }
-            None => format!(
-                "the job's input is not at {}; move it together with the job",
-                places[0].display()
-            ),
-        }))
+        Ok(settings)
     }
 }
 

@@ -1,8 +1,8 @@
-//! What the stored formats share: a version, and paths that need not be UTF-8.
+//! What the stored formats share: a version, digests, and paths that survive a move.
 
 use std::path::{Component, Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use serde_json::Value;
 
 use crate::error::{Error, Result};
@@ -44,37 +44,6 @@ pub fn to_json(value: &impl Serialize) -> Value {
 
 pub fn digest(bytes: &[u8]) -> String {
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(bytes))
-}
-
-/// Text where it can be, and otherwise bytes.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub enum StoredPath {
-    Text(String),
-    Bytes(Vec<u8>),
-}
-
-impl StoredPath {
-    pub fn new(path: &Path) -> Self {
-        path.to_str().map_or_else(
-            || Self::Bytes(path.as_os_str().as_encoded_bytes().into()),
-            |text| Self::Text(text.into()),
-        )
-    }
-
-    pub fn path(&self) -> PathBuf {
-        match self {
-            Self::Text(text) => text.into(),
-            Self::Bytes(bytes) => path_from_bytes(bytes),
-        }
-    }
-}
-
-pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    #[cfg(unix)]
-    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
-    #[cfg(not(unix))]
-    return String::from_utf8_lossy(bytes).into_owned().into();
 }
 
 /// `path` from the root, through no links to folders, even if its end does not exist yet.

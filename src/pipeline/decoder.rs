@@ -6,15 +6,18 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Sender, TrySendError};
 
 use super::budget::Budget;
+use super::cues::Cues;
 use super::message::{Decoded, Delivery, Message};
 use super::report::{Meters, Stage};
 use super::{faults, guarded};
 use crate::cancel::{Cancel, POLL};
 use crate::error::{Error, Result};
-use crate::media::{Feed, Frame, Item, MICROSECONDS, Microphone, Timed, rescale};
+use crate::media::{Feed, Frame, Item, MICROSECONDS, Microphone, Route, Timed, rescale};
 
 pub struct DecoderThread {
     pub feed: Feed,
+    pub cues: Cues,
+    pub route: Route,
     pub budget: Arc<Budget>,
     /// The bytes of one frame in flight.
     pub frame_bytes: usize,
@@ -65,17 +68,20 @@ impl DecoderThread {
             }
         }
         self.feed.take_warnings().into_iter().chain(self.feed.damage()).for_each(warn);
+        self.cues.damage().for_each(warn);
         Ok(())
     }
 
-    fn send(&self, frame: Timed<Arc<Frame>>) -> Result<()> {
+    fn send(&mut self, frame: Timed<Arc<Frame>>) -> Result<()> {
         let fraction = self.feed.fraction(frame.time + frame.duration);
+        let cue = self.meters.time(Stage::Decoding, || self.cues.at(&frame, &self.route))?;
         let Some(overflow) = &self.overflow else {
             let permit = self.budget.take(self.frame_bytes).ok_or(STOPPED)?;
-            let decoded = Decoded { frame, fraction, at: Instant::now(), _permit: Some(permit) };
+            let decoded =
+                Decoded { frame, cue, fraction, at: Instant::now(), _permit: Some(permit) };
             return self.decoded.send(decoded).map_err(|_| STOPPED);
         };
-        let mut decoded = Decoded { frame, fraction, at: Instant::now(), _permit: None };
+        let mut decoded = Decoded { frame, cue, fraction, at: Instant::now(), _permit: None };
         while let Err(TrySendError::Full(refused)) = self.decoded.try_send(decoded) {
             if overflow.try_recv().is_ok() {
                 self.meters.count_drops(1);

@@ -8,10 +8,12 @@ use super::Progress;
 use super::budget::Permit;
 use crate::error::{Error, Result};
 use crate::media::{Frame, Packet, Timed};
+use crate::paint::Cue;
 
 /// A frame on its way in.
 pub struct Decoded {
     pub frame: Timed<Arc<Frame>>,
+    pub cue: Cue,
     pub fraction: Option<f64>,
     pub at: Instant,
     /// Live frames need none: their number is limited instead.

@@ -10,6 +10,7 @@
 
 mod budget;
 mod coordinator;
+mod cues;
 mod decoder;
 mod encoder;
 mod ending;
@@ -33,6 +34,7 @@ use crate::media::{Encoder, Feed, Microphone, Route, Sink};
 use crate::paint::Style;
 use budget::Budget;
 use coordinator::{Coordinator, Intake};
+pub(crate) use cues::Cues;
 use decoder::DecoderThread;
 use encoder::EncoderThread;
 use ending::{Ending, Mode};
@@ -46,6 +48,7 @@ use shared_sink::SharedSink;
 
 pub(crate) struct Pipeline {
     pub feed: Feed,
+    pub cues: Cues,
     pub microphone: Option<Microphone>,
     pub route: Route,
     pub encoder: Encoder,
@@ -96,7 +99,7 @@ impl Pipeline {
         let encoder = EncoderThread {
             encoder: self.encoder,
             sink: SharedSink::new(self.sink),
-            route,
+            route: route.clone(),
             monitor: monitor.clone(),
             meters: meters.clone(),
             notify: notify.clone(),
@@ -110,6 +113,8 @@ impl Pipeline {
         }
         let decoder = DecoderThread {
             feed: self.feed,
+            cues: self.cues,
+            route,
             budget: budget.clone(),
             frame_bytes,
             decoded: send_decoded,

@@ -122,8 +122,8 @@ impl<T: Depth> Host<T> for Workers {
         task.source.frame.item.picture(self.formats.input)
     }
 
-    fn cue(&self, _: &Task) -> Cue {
-        Cue::default()
+    fn cue(&self, task: &Task) -> Cue {
+        task.source.cue.clone()
     }
 
     fn finish(&self, Task { source, place }: Task, render: Render<T>) {
@@ -215,6 +215,7 @@ impl Painting {
 /// Runs each step at once, on the caller's thread.
 struct Inline {
     formats: Formats,
+    cue: Cue,
     deliver: Sender<Result<Frame>>,
 }
 
@@ -230,7 +231,7 @@ impl<T: Depth> Host<T> for Inline {
     }
 
     fn cue(&self, _: &Arc<Frame>) -> Cue {
-        Cue::default()
+        self.cue.clone()
     }
 
     fn finish(&self, frame: Arc<Frame>, render: Render<T>) {
@@ -239,9 +240,9 @@ impl<T: Depth> Host<T> for Inline {
 }
 
 /// Paints one frame with none before it, on the current pool.
-pub fn paint_alone(style: &Style, route: &Route, frame: &Arc<Frame>) -> Result<Frame> {
+pub fn paint_alone(style: &Style, route: &Route, frame: &Arc<Frame>, cue: Cue) -> Result<Frame> {
     let (deliver, painted) = bounded(1);
-    let host = Arc::new(Inline { formats: Formats::new(route)?, deliver });
+    let host = Arc::new(Inline { formats: Formats::new(route)?, cue, deliver });
     let mut sequence = host.formats.sequence(style, host.clone())?;
     sequence.push(frame.clone(), Turn { number: 0, afresh: true });
     painted.try_recv().map_err(|_| Error::bug("painting"))?

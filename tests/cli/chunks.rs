@@ -149,7 +149,7 @@ fn a_job_moves_with_its_input_and_refuses_another() {
     lab.write("b/in.mp4", changed);
     lab.run("chunk b/job 0").expect(3, "has changed");
     lab.run("join b/job -y").expect(3, "has changed");
-    lab.write("b/job/job.json", r#"{"version": 3}"#);
+    lab.write("b/job/job.json", r#"{"version": 4}"#);
     lab.run("chunk b/job 0").expect(3, "needs a newer kuwahara");
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Batch;
 use crate::error::{Error, Result};
-use crate::job::stored::path_from_bytes;
+use crate::settings::path_from_bytes;
 use crate::text;
 
 impl Batch {

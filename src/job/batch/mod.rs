@@ -10,13 +10,15 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::Controls;
+use super::convert::check_apart_from_cues;
 use super::fingerprint::Fingerprint;
+use super::place::name_files_by_content;
 use crate::atomic::{Pending, beside};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::media::{Target, check_codec, local_path, names_picture};
-use crate::pipeline::Report;
+use crate::pipeline::{Cues, Report};
 use crate::settings::Settings;
 use record::Record;
 
@@ -28,6 +30,8 @@ pub struct Batch {
     files: Vec<BatchFile>,
     passed_over: Vec<PathBuf>,
     settings: Settings,
+    /// The same, as records hold them.
+    stored: Settings,
     has_videos: bool,
 }
 
@@ -59,8 +63,8 @@ impl Batch {
     ///
     /// # Errors
     ///
-    /// [`Error::Usage`] if two files would get one name or a setting is wrong, or [`Error::Io`] if
-    /// a folder cannot be read.
+    /// [`Error::Usage`] if two files would get one name or a setting is wrong, [`Error::Input`] if
+    /// the mask or the focus cannot be used, or [`Error::Io`] if a folder cannot be read.
     pub fn new(
         inputs: &[PathBuf],
         base: Option<&Path>,
@@ -71,8 +75,14 @@ impl Batch {
         let mut passed_over = Vec::new();
         let files = find::files(inputs, base, &folder, settings, &mut passed_over)?;
         let has_videos = !files.iter().all(|file| names_picture(&file.output));
-        let batch = Self { files, passed_over, folder, settings: settings.clone(), has_videos };
         // A wrong setting is one mistake, not a failure of every file.
+        Cues::open(settings, &Cancel::new())?;
+        let (stored, cue_files) = name_files_by_content(settings, &Cancel::new())?;
+        for file in files.iter().filter(|_| !cue_files.is_empty()) {
+            check_apart_from_cues(&Target::from(&file.output), settings)?;
+        }
+        let batch =
+            Self { files, passed_over, folder, settings: settings.clone(), stored, has_videos };
         let mut checked = HashSet::new();
         for file in batch.files.iter().filter(|file| checked.insert(file.output.extension())) {
             let settings = batch.settings_for(file);
@@ -83,7 +93,10 @@ impl Batch {
 
     /// The settings to paint `file` with. Where there are videos, the encoder's are theirs alone.
     pub fn settings_for(&self, file: &BatchFile) -> Settings {
-        let mut settings = self.settings.clone();
+        self.fit(self.settings.clone(), file)
+    }
+
+    fn fit(&self, mut settings: Settings, file: &BatchFile) -> Settings {
         if self.has_videos && names_picture(&file.output) {
             (settings.codec, settings.crf, settings.preset) = (None, None, None);
             (settings.pixel_format, settings.output_options) = (None, Vec::new());
@@ -102,7 +115,7 @@ impl Batch {
         let Some(former) = self.settings.style.former() else { return false };
         self.files.iter().take_while(|_| !controls.cancel.is_cancelled()).any(|file| {
             let Ok(Some(record)) = Record::load(&self.folder, &file.output) else { return false };
-            let then = Settings { style: former.clone(), ..self.settings_for(file) };
+            let then = Settings { style: former.clone(), ..self.fit(self.stored.clone(), file) };
             record.is_current(file, &then, &controls.cancel) == Ok(true)
         })
     }
@@ -157,7 +170,8 @@ impl Batch {
         paint: impl FnOnce(&Path) -> Result<Report>,
     ) -> Result<Outcome> {
         let (BatchFile { input, output }, cancel) = (file, &controls.cancel);
-        let (record, settings) = (Record::load(&self.folder, output)?, self.settings_for(file));
+        let (record, settings) =
+            (Record::load(&self.folder, output)?, self.fit(self.stored.clone(), file));
         if let Some(record) = &record
             && record.is_current(file, &settings, cancel)?
         {

@@ -13,7 +13,8 @@ use crate::job::fingerprint::Fingerprint;
 use crate::job::stored::{Found, digest, read_versioned, to_json};
 use crate::settings::Settings;
 
-const VERSION: u64 = 1;
+/// Version 2 has a mask, a focus, a strength or a painting in. Any other record is of version 1.
+const VERSION: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 pub struct Record {
@@ -50,7 +51,8 @@ impl Record {
         output: Fingerprint,
         replaced: Option<Fingerprint>,
     ) -> Self {
-        Self { version: VERSION, input, settings: settings.clone(), output, replaced }
+        let version = if settings.has_cues() { VERSION } else { 1 };
+        Self { version, input, settings: settings.clone(), output, replaced }
     }
 
     /// A damaged record counts as none, which errs towards leaving the output alone.

@@ -106,6 +106,12 @@ impl Target {
             // A wrong name is refused later, and may not be fit for a path.
             return Container::named(format).map_or("mp4".into(), |found| found.name());
         }
+        if settings.paint_in.is_some() && (names_picture(input) || Heif::sniff(input).is_some()) {
+            return Self::extension_for(
+                "clip.mp4".as_ref(),
+                &Settings { paint_in: None, ..settings.clone() },
+            );
+        }
         if let Some(picture) = Heif::sniff(input).filter(|_| settings.codec.is_none()) {
             return if picture.has_alpha { "png" } else { "jpg" }.into();
         }

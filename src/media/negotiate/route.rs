@@ -83,7 +83,10 @@ impl Route {
         let encoded = encoding.format(settings.pixel_format.as_deref())?;
         let work = work_format(decoded, encoded);
         let painted = match styling {
-            Styling::Fixed if has_paint => painted_format(work, natural, encoded),
+            // Footage stays exact only if it is mixed with paint in its own format.
+            Styling::Fixed if has_paint && !settings.shows_footage() => {
+                painted_format(work, natural, encoded)
+            }
             _ => work,
         };
 
@@ -159,7 +162,7 @@ fn family(video: &Video, settings: &Settings, styling: Styling) -> Family {
     let asked = settings.pixel_format.as_deref().and_then(PixelFormat::named);
     // A black picture in a sequence is often saved as grey.
     let may_gain_colour = styling == Styling::Changeable
-        || style.has_paint() && video.is_sequence
+        || style.has_paint() && (video.is_sequence || settings.shows_footage())
         || asked.is_some_and(|pixel| !pixel.is_grey());
     let needs_rgb = !style.has_paint() && style.filter.is_some_and(|filter| filter.needs_rgb());
     match video.format.family() {

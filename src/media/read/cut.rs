@@ -17,6 +17,8 @@ pub struct Cutter<T> {
     step: Option<i64>,
     /// A wait for the first frame that is long enough to see.
     noticeable: i64,
+    /// The last frame lasts at least until then.
+    pub hold: i64,
     /// The frame on show: at a constant rate the latest, otherwise the last before the range.
     showing: Option<Timed<T>>,
     /// Frames to give out, each with how many times.
@@ -30,6 +32,7 @@ impl<T: Clone> Cutter<T> {
             range,
             step,
             noticeable: ticks_a_second / 4,
+            hold: i64::MIN,
             showing: None,
             ready: VecDeque::new(),
             finished: false,
@@ -48,7 +51,8 @@ impl<T: Clone> Cutter<T> {
         }
         let shown = self.showing.take();
         let next = frame.as_ref().map(|frame| frame.time);
-        let until = next.or(shown.as_ref().map(|shown| shown.time + shown.duration)).unwrap_or(0);
+        let last = shown.as_ref().map(|shown| (shown.time + shown.duration).max(self.hold));
+        let until = next.or(last).unwrap_or(0);
         let Range { start, end } = self.range;
         if let Some(step) = self.step {
             let slot = |time: i64| (time + step / 2).div_euclid(step);

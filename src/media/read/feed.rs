@@ -3,12 +3,14 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::cut::{Cutter, Timed};
 use super::decode::{Decoded, Input};
 use super::normalise::Normaliser;
 use crate::error::{Error, Result};
 use crate::media::av::{Frame, MICROSECONDS, Packet, Rational, rescale};
+use crate::media::endpoint::Source;
 use crate::media::negotiate::Route;
 
 /// The frames before the first painted one that the deinterlacer and the cutter need.
@@ -16,6 +18,9 @@ pub(super) const RUN_UP: usize = 3;
 
 /// No time comes near this, and nothing overflows before it.
 pub(super) const NEVER: i64 = 1 << 60;
+
+/// For how long a photograph that is painted in is shown whole.
+const LAST_LOOK: Duration = Duration::from_secs(1);
 
 pub enum Item {
     Frame(Timed<Arc<Frame>>),
@@ -68,9 +73,21 @@ impl Input {
         self.demuxer.settings.duration.map_or(NEVER, |duration| self.ticks(duration).max(1))
     }
 
+    /// The length of the clip that a photograph becomes when it is painted in.
+    fn held(&self) -> Option<i64> {
+        let settings = &self.demuxer.settings;
+        let is_photograph = self.is_pictures() && !matches!(self.source(), Source::Sequence(_));
+        let whole = settings.paint_in.filter(|_| is_photograph)?.saturating_add(LAST_LOOK);
+        Some(self.ticks(settings.duration.unwrap_or(whole)))
+    }
+
     pub(super) fn cutter<T: Clone>(&self, route: &Route, times: Range<i64>) -> Cutter<T> {
-        let step = route.constant_rate.map(|rate| rescale(1, rate.invert(), self.time_base).max(1));
-        Cutter::new(times.start..times.end.min(self.end()), step, self.time_base.1.into())
+        let rate = route.constant_rate.or(self.held().map(|_| route.rate));
+        let step = rate.map(|rate| rescale(1, rate.invert(), self.time_base).max(1));
+        let mut cutter =
+            Cutter::new(times.start..times.end.min(self.end()), step, self.time_base.1.into());
+        cutter.hold = self.held().unwrap_or(cutter.hold);
+        cutter
     }
 
     pub(super) fn nothing_in_range(&self) -> Error {
@@ -222,7 +239,10 @@ impl Feed {
             .duration(self.input.video)
             .map(|duration| rescale(duration, MICROSECONDS, time_base));
         let declared = declared.map(|duration| self.input.zero + duration - self.origin);
-        let end = declared
+        let end = self
+            .input
+            .held()
+            .or(declared)
             .filter(|&end| end + i64::from(time_base.1) > time)
             .unwrap_or(NEVER)
             .min(self.times.end);

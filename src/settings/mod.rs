@@ -1,6 +1,11 @@
 //! What a conversion makes.
 
+mod focus;
+mod path;
+mod strength;
+
 use std::fmt;
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -8,6 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::paint::Style;
+pub use focus::Focus;
+pub(crate) use path::{StoredPath, path_from_bytes};
+pub use strength::Strength;
 
 /// The most pixels in a frame. FFmpeg itself stops at about 268 million.
 pub(crate) const MAX_PIXELS: u64 = 250_000_000;
@@ -20,6 +28,25 @@ pub struct Settings {
     /// How frames are painted.
     #[serde(with = "style_text")]
     pub style: Style,
+    // These five are stored only when set, so that earlier jobs keep their ids.
+    /// A picture or a video, stretched over the frame as it is shown: white is painted, black keeps
+    /// the footage, and grey is between. Its alpha serves instead if any of it is transparent. A
+    /// video runs beside the input from its very start, and its last frame holds.
+    #[serde(with = "path::optional", skip_serializing_if = "Option::is_none")]
+    pub mask: Option<PathBuf>,
+    /// Whether the mask's black is painted, and not its white.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub invert_mask: bool,
+    /// Where the fine brush goes, if the style is not to find that by itself.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub focus: Option<Focus>,
+    /// How far to go from the footage to the painting. By default all the way.
+    #[serde(skip_serializing_if = "is_default")]
+    pub strength: Strength,
+    /// For how long the output shows the picture being painted, from bare paper. A photograph
+    /// becomes a clip that lasts a second more, or for `duration`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub paint_in: Option<Duration>,
     /// How much to skip at the start.
     pub start: Duration,
     /// How much to convert, if not all.
@@ -62,6 +89,11 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             style: Style::default(),
+            mask: None,
+            invert_mask: false,
+            focus: None,
+            strength: Strength::default(),
+            paint_in: None,
             start: Duration::ZERO,
             duration: None,
             scale: None,
@@ -82,6 +114,34 @@ impl Default for Settings {
             timeout: Some(Duration::from_secs(10)),
         }
     }
+}
+
+impl Settings {
+    /// Whether any of the footage is to show beside or through the paint.
+    pub(crate) fn shows_footage(&self) -> bool {
+        self.mask.is_some() || !self.strength.is_full()
+    }
+
+    /// Whether any setting is in use that 0.1.0 would not know when it is stored.
+    pub(crate) fn has_cues(&self) -> bool {
+        self.mask.is_some()
+            || self.focus.is_some()
+            || !is_default(&self.strength)
+            || self.paint_in.is_some()
+    }
+
+    /// The files that are read beside the input, each with what it is.
+    pub(crate) fn files_mut(&mut self) -> impl Iterator<Item = (&'static str, &mut PathBuf)> {
+        let focus = match &mut self.focus {
+            Some(Focus::File(path)) => Some(("focus", path)),
+            _ => None,
+        };
+        self.mask.as_mut().map(|path| ("mask", path)).into_iter().chain(focus)
+    }
+}
+
+fn is_default(strength: &Strength) -> bool {
+    *strength == Strength::default()
 }
 
 /// A style is stored as the lines of a style file, with that format's version.
@@ -115,6 +175,8 @@ macro_rules! stored_as_text {
         }
     };
 }
+
+stored_as_text!(Strength);
 
 /// A size, parsed from `720p` (the shorter side) or `1280x720`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
