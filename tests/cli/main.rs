@@ -2,6 +2,7 @@
 #![cfg(all(unix, feature = "cli"))]
 
 mod batch;
+mod brush;
 mod chunks;
 mod convert;
 mod fidelity;
