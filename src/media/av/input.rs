@@ -36,24 +36,34 @@ impl InputFormat {
         self.0.flags & ffi::AVFMT_TS_DISCONT != 0
     }
 
-    /// The name and description of each video device that it can list.
-    pub fn devices(self) -> Vec<(String, String)> {
+    /// The name and description of each device of one kind that it can list.
+    pub fn devices(self, kind: Capture) -> Vec<(String, String)> {
         let mut list = ptr::null_mut();
         // SAFETY: the list is read only if it was made, and is freed here.
         unsafe {
             ffi::avdevice_list_input_sources(self.0, ptr::null(), ptr::null_mut(), &mut list);
             let devices =
                 list.as_ref().map_or(&[][..], |list| slice(list.devices, list.nb_devices as usize));
-            let video = ffi::AVMediaType::AVMEDIA_TYPE_VIDEO;
+            let kind = match kind {
+                Capture::Video => ffi::AVMediaType::AVMEDIA_TYPE_VIDEO,
+                Capture::Sound => ffi::AVMediaType::AVMEDIA_TYPE_AUDIO,
+            };
             let devices = devices.iter().map(|&device| &*device);
-            let devices = devices
-                .filter(|d| slice(d.media_types, d.nb_media_types as usize).contains(&video));
+            let devices =
+                devices.filter(|d| slice(d.media_types, d.nb_media_types as usize).contains(&kind));
             let names =
                 devices.map(|d| (string(d.device_name), string(d.device_description))).collect();
             ffi::avdevice_free_list_devices(&mut list);
             names
         }
     }
+}
+
+/// What a device delivers.
+#[derive(Clone, Copy)]
+pub enum Capture {
+    Video,
+    Sound,
 }
 
 #[derive(Clone)]

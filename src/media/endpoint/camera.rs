@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Request;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
-use crate::media::av::{AvError, Cause, InputFormat};
+use crate::media::av::{AvError, Capture, Cause, InputFormat};
 use crate::settings::Settings;
 
 /// A camera that is plugged in.
@@ -40,8 +40,8 @@ const WANTED: (u32, u32, f32) = (1280, 720, 30.0);
 /// The cameras on this machine.
 #[cfg(not(target_os = "linux"))]
 pub fn cameras() -> Vec<Camera> {
-    let names = InputFormat::named(DRIVER).map(InputFormat::devices).unwrap_or_default();
-    (0..).zip(names).map(|(number, (_, name))| Camera { number, name, modes: Vec::new() }).collect()
+    let names = InputFormat::named(DRIVER).map(super::devices::cameras).unwrap_or_default();
+    names.into_iter().map(|(number, name)| Camera { number, name, modes: Vec::new() }).collect()
 }
 
 /// The cameras on this machine.
@@ -162,7 +162,7 @@ pub fn request(number: Option<u32>, settings: &Settings) -> Result<Request> {
         }
         "dshow" => format!(
             "video={}",
-            driver.devices().get(number.unwrap_or(0) as usize).ok_or_else(missing)?.0
+            driver.devices(Capture::Video).get(number.unwrap_or(0) as usize).ok_or_else(missing)?.0
         ),
         _ => {
             request.options.set("timestamps", "abs");

@@ -1,6 +1,7 @@
 //! What a source or a target names: a file, a pattern, a URL or a camera.
 
 pub mod camera;
+pub mod devices;
 mod heif;
 mod pattern;
 mod request;

@@ -6,13 +6,12 @@ use super::decode::Input;
 use super::demux::Demuxer;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
-use crate::media::av::{InputFormat, MICROSECONDS, Packet, Stream, rescale};
-use crate::media::endpoint::Source;
+use crate::media::av::{Capture, InputFormat, MICROSECONDS, Packet, Stream, rescale};
+use crate::media::endpoint::{Source, devices};
 use crate::settings::Settings;
 
-/// Capture devices that are tried in turn, each with how it writes a name.
-const DRIVERS: [(&str, &str); 4] =
-    [("pulse", ""), ("alsa", ""), ("avfoundation", "none:"), ("dshow", "audio=")];
+/// Capture devices that are tried in turn.
+const DRIVERS: [&str; 4] = ["pulse", "alsa", "avfoundation", "dshow"];
 
 pub struct Microphone {
     demuxer: Demuxer,
@@ -39,14 +38,13 @@ impl Microphone {
         let named = name
             .split_once(':')
             .filter(|(driver, _)| InputFormat::named(driver).is_some_and(InputFormat::is_device));
-        let choices = match named {
-            Some((driver, name)) => vec![(driver, name.to_string())],
-            None => DRIVERS.map(|(driver, prefix)| (driver, format!("{prefix}{name}"))).into(),
-        };
+        let choices =
+            named.map_or_else(|| DRIVERS.map(|driver| (driver, name)).into(), |one| vec![one]);
         let mut reason = "this FFmpeg was built without sound devices".to_string();
-        for (driver, device) in
-            choices.into_iter().filter(|choice| InputFormat::named(choice.0).is_some())
-        {
+        for (driver, name) in choices {
+            let Some(format) = InputFormat::named(driver) else { continue };
+            let first = || Some(format.devices(Capture::Sound).into_iter().next()?.0);
+            let device = devices::microphone(driver, name, first);
             let settings =
                 Settings { input_format: Some(driver.into()), live: true, ..Settings::default() };
             let demuxer = match Demuxer::open(

@@ -15,6 +15,7 @@ static LISTENER: Mutex<Option<fn(&str)>> = Mutex::new(None);
 thread_local! {
     static FIRST_ERROR: RefCell<Option<String>> = const { RefCell::new(None) };
     static ERRORS: Cell<u64> = const { Cell::new(0) };
+    static TRANSCRIPT: RefCell<Option<String>> = const { RefCell::new(None) };
 }
 
 /// Passes FFmpeg's own messages to `listener`, with passwords masked. By default they are dropped.
@@ -38,6 +39,13 @@ pub fn errors_logged() -> u64 {
     ERRORS.get()
 }
 
+/// All that `work` logs on this thread, apart from debugging.
+pub fn transcript(work: impl FnOnce()) -> String {
+    TRANSCRIPT.set(Some(String::new()));
+    work();
+    TRANSCRIPT.take().unwrap_or_default()
+}
+
 unsafe extern "C" fn hear(from: *mut c_void, level: c_int, format: *const c_char, with: Arguments) {
     let (mut level, listener) =
         (level & 0xff, *LISTENER.lock().unwrap_or_else(PoisonError::into_inner));
@@ -48,7 +56,9 @@ unsafe extern "C" fn hear(from: *mut c_void, level: c_int, format: *const c_char
     {
         level = ffi::AV_LOG_ERROR;
     }
-    if level > if listener.is_some() { ffi::AV_LOG_INFO } else { ffi::AV_LOG_ERROR } {
+    let is_heard =
+        listener.is_some() || TRANSCRIPT.try_with(|own| own.borrow().is_some()) == Ok(true);
+    if level > if is_heard { ffi::AV_LOG_INFO } else { ffi::AV_LOG_ERROR } {
         return;
     }
     let (mut line, mut name_the_source) = ([0; 1024], 0);
@@ -72,6 +82,7 @@ unsafe extern "C" fn hear(from: *mut c_void, level: c_int, format: *const c_char
         let _ = FIRST_ERROR
             .try_with(|first| first.replace_with(|first| first.take().or(Some(sentence))));
     }
+    let _ = TRANSCRIPT.try_with(|own| own.borrow_mut().iter_mut().for_each(|own| *own += &line));
     if let Some(listener) = listener {
         listener(&line);
     }
