@@ -1,9 +1,14 @@
-"""Makes the manual's pictures, and its tables of settings and of noise removal."""
+"""Makes the manual's pictures, and its tables of settings and of noise removal.
+
+With names, such as `controls`, it makes only those.
+"""
 
 import os
 import re
+import sys
 import tempfile
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +80,37 @@ def filters() -> None:
         kuwahara(STILL, "--filter", name, "--radius", radius, "-o", PICTURES / f"{name}.webp")
 
 
+def side_by_side(pictures: list[Path], height: int, name: str) -> None:
+    inputs: list[Word] = [word for picture in pictures for word in ("-i", picture)]
+    graph = f"hstack={len(pictures)},scale=-2:{height}:flags=area"
+    ffmpeg(*inputs, "-filter_complex", graph, "-q:v", 3, PICTURES / name)
+
+
+def controls(scratch: Path) -> None:
+    def painted(*words: Word) -> Path:
+        path = scratch / f"control {len(list(scratch.glob('control *')))}.png"
+        kuwahara(*words, "-o", path)
+        return path
+
+    cup, mask = scratch / "cup.png", scratch / "mask.png"
+    kuwahara(CLIP, "--filter", "none", "-o", cup)
+    oval = "255*gt(hypot((X-225)/190,(Y-200)/180),1)"
+    drawn = f"color=s={SIDE}x{SIDE},format=gray,geq='{oval}',format=rgb24"
+    ffmpeg("-f", "lavfi", "-i", drawn, "-frames:v", 1, mask)
+    masked = [painted(STILL, "--mask", mask, *flag) for flag in ([], ["--invert-mask"])]
+    side_by_side([mask, *masked], SIDE, "mask.jpg")
+    foci = [painted(STILL, "--focus", point) for point in ("0.44,0.24", "0.72,0.8")]
+    side_by_side(foci, SIDE, "focus.jpg")
+    side_by_side([painted(STILL, "--strength", n) for n in (0, 0.5, 1)], SIDE, "strength.jpg")
+
+    clip = scratch / "painted-in.mkv"
+    kuwahara(cup, "--paint-in", 4, "--fps", 10, "--scale", "360p", "--codec", "ffv1", "-o", clip)
+    webp: list[Word] = ["-c:v", "libwebp", "-q:v", 60, "-loop", 0]
+    ffmpeg("-i", clip, *webp, "-pix_fmt", "bgra", PICTURES / "paint-in.webp")
+    stages = r"select=eq(n\,9)+eq(n\,15)+eq(n\,22)+eq(n\,40),scale=400:-2:flags=area,tile=4x1"
+    ffmpeg("-i", clip, "-vf", stages, "-frames:v", 1, "-q:v", 3, PICTURES / "paint-in.jpg")
+
+
 def box_blur(picture: Pixels, radius: int) -> Pixels:
     padded = np.pad(picture, [(radius, radius), (radius, radius), (0, 0)], "reflect")
     steps = range(2 * radius + 1)
@@ -109,8 +145,13 @@ if __name__ == "__main__":
     PICTURES.mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        before_and_after(Path(folder))
-        stills(Path(folder))
-        styles()
-        filters()
-        noise_removal(Path(folder))
+        makers: dict[str, Callable[[Path], None]] = {
+            "demo": before_and_after,
+            "stills": stills,
+            "styles": lambda _: styles(),
+            "controls": controls,
+            "filters": lambda _: filters(),
+            "noise": noise_removal,
+        }
+        for name in sys.argv[1:] or makers:
+            makers[name](Path(folder))

@@ -13,7 +13,6 @@ use fearless_simd::Level;
 use super::cue::{Cue, Retoucher};
 use super::glaze::{self, Glazing};
 use super::in_order::InOrder;
-use super::sheet::ground;
 use super::steady::{self, SteadyFilter};
 use super::style::{Medium, Paint, Style};
 use super::technique::{Memory, Technique};
@@ -81,21 +80,21 @@ impl<F: Send + 'static> Sequence<F> {
         let Style { filter, steadiness, seed, .. } = *style;
         let size = (layout.width, layout.height);
         let remembers = steadiness > 0.0;
-        let retoucher = |paper| Retoucher::new(level, size, seed, paper);
+        let retoucher = Retoucher::new(style, level, size);
         match &style.paint {
             Some(Paint { medium: Medium::Glaze(palette), effects }) => {
                 let glazing = Glazing::new(level, size, filter, effects, palette, steadiness, seed);
-                Self::staged(glazing, retoucher(None), remembers, host)
+                Self::staged(glazing, retoucher, remembers, host)
             }
             Some(Paint { medium: Medium::Wash, effects }) => {
                 let washing = Washing::new(level, size, filter, effects, steadiness, seed);
-                Self::staged(washing, retoucher(Some(ground(effects.tint))), remembers, host)
+                Self::staged(washing, retoucher, remembers, host)
             }
             None if remembers => {
                 let steady = SteadyFilter::new(level, layout, filter, steadiness);
-                Self::staged(steady, retoucher(Some(ground(1.0))), true, host)
+                Self::staged(steady, retoucher, true, host)
             }
-            None => Self::filtered(level, filter, retoucher(Some(ground(1.0))), host),
+            None => Self::filtered(level, filter, retoucher, host),
         }
     }
 
@@ -331,7 +330,7 @@ mod tests {
         for seed in 0..40 {
             let (mut random, host) = (random(seed), Arc::new(Shuffler::default()));
             let remembers = seed % 4 > 0;
-            let retoucher = Retoucher::new(Level::new(), (1, 1), 0, None);
+            let retoucher = Retoucher::new(&Style::unpainted(), Level::new(), (1, 1));
             let mut sequence = Sequence::staged(Checksum, retoucher, remembers, host.clone());
             let (mut expected, mut state, mut before) = (Vec::new(), 0, None);
             for number in 100..130 {

@@ -116,3 +116,17 @@ fn a_batch_of_version_1_knows_its_own_files() {
     lab.run("batch clip.mkv --out-dir painted --style style.toml").expect(0, "1 up to date");
     lab.run("batch clip.mkv --out-dir painted --style oil").expect(0, "Painted 1 file");
 }
+
+#[test]
+fn a_job_and_a_batch_with_a_mask_go_on() {
+    let lab = copy_of("3/masked");
+    let flags =
+        "--filter classic --codec ffv1 --mask mask.png --invert-mask --strength 1@0.2,0@0.5";
+    lab.run(&format!("plan clip.mkv -o out.mkv --job job --chunk-seconds 0.3 {flags}")).ok();
+    lab.run("chunk job 0").expect(0, "done already");
+    lab.run("chunk job 1").ok();
+    lab.run("join job").ok();
+    let [joined, footage] = ["out.mkv", "clip.mkv"].map(|file| lab.pixels(file, "crop=12:32:36:0"));
+    assert!(joined == footage && lab.pixels("out.mkv", "null") != lab.pixels("clip.mkv", "null"));
+    lab.run(&format!("batch clip.mkv --out-dir painted {flags}")).expect(0, "1 up to date");
+}

@@ -2,10 +2,10 @@
 
 use fearless_simd::Level;
 
-use crate::grid::{Grid, Noise, Recipe, Size, Warp, cells, mix, ramp, squash};
+use crate::grid::{Grid, Noise, Recipe, Size, Warp, cells, min, mix, ramp, squash};
 
 /// The furthest that the brush strays from the mask, along each axis.
-const STRAY: f32 = 4.5;
+const STRAY: f32 = 6.0;
 
 /// The chance in an edge. It lies on the sheet, and is the same in every frame.
 pub(super) struct Rag {
@@ -22,11 +22,11 @@ impl Rag {
             Noise::new(level, size, size, key, Recipe { cell, octaves, gain }).whole()
         };
         let stray = [0, 1]
-            .map(|axis| cells!([way = noise(axis, 22.0, 4, 0.62)] => STRAY * squash(0.6 * way)));
+            .map(|axis| cells!([way = noise(axis, 24.0, 4, 0.78)] => STRAY * squash(0.55 * way)));
         Self {
             stray: Warp::new(&stray),
             tooth: noise(2, 2.6, 2, 0.7),
-            wet: cells!([damp = noise(3, 45.0, 2, 0.5)] => ramp(0.5, 1.3, damp)),
+            wet: cells!([damp = noise(3, 45.0, 2, 0.5)] => ramp(0.7, 1.4, damp)),
         }
     }
 }
@@ -37,14 +37,27 @@ pub(super) struct Cover {
     pub more: Grid,
     /// The paint begins at -1 and covers from 1 on. Its rim has faded by [`Self::RIM_END`].
     pub edge: Grid,
+    /// The least and the most that the mask has near each place.
+    range: [Grid; 2],
 }
 
 impl Cover {
-    pub const RIM_END: f32 = 6.0;
+    pub const RIM_END: f32 = 7.0;
 
     pub fn whole(level: Level) -> Self {
-        let [least, more, edge] = [1.0, 0.0, 0.0].map(|value| Grid::filled(level, (1, 1), value));
-        Self { least, more, edge }
+        let [least, more, edge, low, high] =
+            [1.0, 0.0, 0.0, 1.0, 1.0].map(|value| Grid::filled(level, (1, 1), value));
+        Self { least, more, edge, range: [low, high] }
+    }
+
+    /// From 0 if all is either painted or not, apart from edges, to 1 if some is half painted.
+    pub fn between(&self, strength: f32) -> f32 {
+        let [low, high] = &self.range;
+        ramp(
+            0.0002,
+            0.002,
+            cells!([low, high] => min(strength * low, 1.0 - strength * high)).mean(),
+        )
     }
 
     /// A step in the mask becomes an edge. A gentle slope, or a level grey, stays what it is.
@@ -57,10 +70,11 @@ impl Cover {
         Self {
             least: cells!([run, low, dry] => mix(run, low, dry)),
             more: cells!([low, high, dry] => dry * (high - low)),
-            edge: cells!([soft = mask.blur(1.8), low, high, tooth = rag.tooth] => {
+            edge: cells!([soft = mask.blur(2.2), low, high, tooth = rag.tooth] => {
                 let inside = (2.0 * soft - low - high) / (high - low + 1e-3);
-                (Self::RIM_END + 1.0) * inside + 2.2 * squash(0.6 * tooth) * (1.0 - inside * inside)
+                (Self::RIM_END + 1.0) * inside + 3.5 * squash(0.6 * tooth) * (1.0 - inside * inside)
             }),
+            range: [low, high],
         }
     }
 }

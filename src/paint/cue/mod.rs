@@ -13,9 +13,12 @@ use std::sync::OnceLock;
 
 use fearless_simd::Level;
 
+use super::sheet::ground;
 use super::sizes::Sizes;
+use super::style::{Medium, Paint, Style};
 use crate::grid::{Grid, Size, mix};
 use crate::image::{Depth, Picture, PictureMut};
+use blend::Hand;
 use edge::{Cover, Rag};
 pub use matte::Matte;
 
@@ -57,12 +60,19 @@ pub(super) struct Retoucher {
     seed: u32,
     /// The colour of bare paper, unless the technique heeds the progress by itself.
     paper: Option<[f32; 3]>,
+    has_paint: bool,
     rag: OnceLock<Rag>,
 }
 
 impl Retoucher {
-    pub fn new(level: Level, size: Size, seed: u32, paper: Option<[f32; 3]>) -> Self {
-        Self { level, sizes: Sizes::new(size), seed, paper, rag: OnceLock::new() }
+    pub fn new(style: &Style, level: Level, size: Size) -> Self {
+        let paper = match &style.paint {
+            Some(Paint { medium: Medium::Glaze(_), .. }) => None,
+            Some(Paint { medium: Medium::Wash, effects }) => Some(ground(effects.tint)),
+            None => Some(ground(1.0)),
+        };
+        let (seed, has_paint) = (style.seed, style.has_paint());
+        Self { level, sizes: Sizes::new(size), seed, paper, has_paint, rag: OnceLock::new() }
     }
 
     /// Fills the colour planes of `out`, by `paint` and from the `footage`. Wherever footage is to
@@ -95,6 +105,8 @@ impl Retoucher {
             None if strength < 1.0 => Cover::whole(*level),
             None => return,
         };
-        blend::with_footage(sizes, &cover, strength, footage, out);
+        // A filter alone may itself be finer than the small brush.
+        let small_brush = if self.has_paint { cover.between(strength) } else { 0.0 };
+        blend::with_footage(sizes, &cover, Hand { strength, small_brush }, footage, out);
     }
 }
