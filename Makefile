@@ -1,7 +1,7 @@
 KUWAHARA = target/release/kuwahara
 VENV = target/venv
 
-.PHONY: demo build test fuzz lint bench pictures samples models
+.PHONY: demo build plugin deb deb-check test fuzz lint bench pictures samples models
 
 demo: build
 	$(KUWAHARA) samples/clip.mp4 -y
@@ -11,9 +11,21 @@ build:
 	scripts/setup.sh build
 	cargo build --release --locked
 
+# Built alone, so that it gets none of the command's features, and links no FFmpeg.
+plugin:
+	cargo build --release --locked --package kuwahara-frei0r
+	install -D -m 644 target/release/libkuwahara_frei0r.so target/frei0r/kuwahara.so
+
+deb: build plugin
+	scripts/deb.sh
+
+deb-check: build plugin
+	scripts/setup.sh deb-check
+	scripts/deb_check.sh "$$(scripts/deb.sh)"
+
 test:
 	scripts/setup.sh test
-	cargo test --locked
+	cargo test --locked --workspace
 
 # make fuzz [SECONDS=600]
 fuzz:
@@ -24,7 +36,7 @@ fuzz:
 lint:
 	scripts/setup.sh lint
 	cargo fmt --check
-	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --no-default-features -- -D warnings
 	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
 	shellcheck .ci/run scripts/*.sh recipes/*.sh
@@ -47,10 +59,11 @@ ifneq ($(filter peers,$(TABLES)),)
 endif
 	$(VENV)/bin/python scripts/bench.py $(if $(CLIP),--clip "$(CLIP)") $(TABLES)
 
+# make pictures [ONLY="controls styles"]
 pictures: build
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install -q numpy opencv-python-headless
-	$(VENV)/bin/python scripts/pictures.py
+	$(VENV)/bin/python scripts/pictures.py $(ONLY)
 
 samples:
 	python3 -m venv $(VENV)

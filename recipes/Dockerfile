@@ -6,6 +6,7 @@ WORKDIR /source
 COPY Cargo.toml Cargo.lock build.rs README.md ./
 COPY scripts/setup.sh scripts/
 COPY benches benches
+COPY plugin plugin
 COPY src src
 RUN scripts/setup.sh build && cargo build --release --locked --no-default-features --features cli,heif
 

@@ -1,17 +1,18 @@
 #!/usr/bin/env bash
 # Installs the system packages that are missing.
 #
-#   scripts/setup.sh build|test|bench|lint
+#   scripts/setup.sh build|test|bench|lint|deb-check
 set -euo pipefail
 
 packages=(build-essential clang libclang-dev pkg-config libheif-dev)
 libraries=(libavcodec-dev libavdevice-dev libavfilter-dev libavformat-dev libavutil-dev)
 case ${1:-build} in
   build) ;;
-  test) packages+=(ffmpeg libheif-examples parallel strace xvfb xdotool libxcursor1) ;;
+  test) packages+=(ffmpeg libheif-examples melt parallel strace xvfb xdotool libxcursor1) ;;
   bench) packages+=(ffmpeg imagemagick gmic time python3-venv libxi6 libxkbcommon0 libsm6 libgl1 libegl1) ;;
   lint) packages=(shellcheck python3-venv) libraries=() ;;
-  *) echo "usage: $0 build|test|bench|lint" >&2; exit 2 ;;
+  deb-check) packages=(mmdebstrap) libraries=() ;;
+  *) echo "usage: $0 build|test|bench|lint|deb-check" >&2; exit 2 ;;
 esac
 
 if ! command -v cargo >/dev/null; then

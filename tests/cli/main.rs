@@ -12,6 +12,8 @@ mod lab;
 mod live;
 mod outputs;
 mod pipes;
+#[cfg(target_os = "linux")]
+mod plugin;
 mod seams;
 mod stored;
 mod styles;
