@@ -1,7 +1,7 @@
 KUWAHARA = target/release/kuwahara
 VENV = target/venv
 
-.PHONY: demo build plugin deb deb-check test fuzz lint bench pictures samples models
+.PHONY: demo build plugin deb deb-check test test-newest-ffmpeg fuzz lint bench pictures samples photos models
 
 demo: build
 	$(KUWAHARA) samples/clip.mp4 -y
@@ -26,6 +26,11 @@ deb-check: build plugin
 test:
 	scripts/setup.sh test
 	cargo test --locked --workspace
+
+# make test-newest-ffmpeg [ONLY=fidelity]
+test-newest-ffmpeg:
+	scripts/setup.sh test
+	scripts/newest_ffmpeg.sh test --locked $(ONLY)
 
 # make fuzz [SECONDS=600]
 fuzz:
@@ -69,6 +74,11 @@ samples:
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install -q scikit-image
 	$(VENV)/bin/python scripts/samples.py
+
+photos:
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install -q numpy pillow pillow-heif
+	$(VENV)/bin/python scripts/photos.py
 
 # Only two files of MediaPipe's wheel are read, so its dependencies are left out.
 models:

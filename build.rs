@@ -1,7 +1,13 @@
-//! Tells `src/media/av/compat.rs` which FFmpeg it is built against.
+//! Tells `src/media/av/compat.rs` which FFmpeg it is built against. `KUWAHARA_RPATH` names the
+//! folder of one that is not the system's, for the program to find it in.
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::rerun-if-env-changed=KUWAHARA_RPATH");
+    if let Ok(folder) = std::env::var("KUWAHARA_RPATH") {
+        // The old tag also holds for the libraries' own libraries.
+        println!("cargo::rustc-link-arg=-Wl,--disable-new-dtags,-rpath,{folder}");
+    }
     let has = |version| {
         std::env::var(format!("DEP_FFMPEG_FFMPEG_{version}")).is_ok_and(|set| set == "true")
     };

@@ -8,7 +8,7 @@ packages=(build-essential clang libclang-dev pkg-config libheif-dev)
 libraries=(libavcodec-dev libavdevice-dev libavfilter-dev libavformat-dev libavutil-dev)
 case ${1:-build} in
   build) ;;
-  test) packages+=(ffmpeg libheif-examples melt parallel strace xvfb xdotool libxcursor1) ;;
+  test) packages+=(ffmpeg libheif-examples libimage-exiftool-perl melt parallel strace xvfb xdotool libxcursor1) ;;
   bench) packages+=(ffmpeg imagemagick gmic time python3-venv libxi6 libxkbcommon0 libsm6 libgl1 libegl1) ;;
   lint) packages=(shellcheck python3-venv) libraries=() ;;
   deb-check) packages=(mmdebstrap) libraries=() ;;

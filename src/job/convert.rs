@@ -142,26 +142,8 @@ fn open(
         );
         input.warnings.push(Hint::OtherFrame.after(cause));
     }
-    if route.flattens() && input.starts_transparent() && container.access != Access::Nowhere {
-        let able = if pictures {
-            "PNG, WebP and TIFF"
-        } else {
-            "VP9 in WebM, ProRes in MOV and FFV1 in MKV"
-        };
-        input
-            .warnings
-            .push(format!("transparency is laid over paper in this output; {able} can keep it"));
-    }
-    let holds_profile = ["png", "apng", "jpg"].contains(&&*container.name());
-    let is_srgb = |profile: &Vec<u8>| {
-        [&b"sRGB"[..], b"s\0R\0G\0B"]
-            .iter()
-            .any(|name| profile.windows(name.len()).any(|own| own == *name))
-    };
-    if !holds_profile && route.colour_profile.as_ref().is_some_and(|profile| !is_srgb(profile)) {
-        input.warnings.push(
-            "the colour profile is left out, so colours will shift; PNG and JPEG keep it".into(),
-        );
+    if !matches!(container.access, Access::Nowhere | Access::Device) {
+        input.warnings.extend(input.lost_details(&container));
     }
     let latency = match target {
         _ if live => Latency::Live,

@@ -15,7 +15,7 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::media::{
-    Container, Encoder, Input, Latency, Muxer, Route, Source, Styling, Target, Timed, Times,
+    Container, Encoder, Input, Latency, Muxer, Reading, Route, Source, Styling, Target, Timed,
     local_path,
 };
 use crate::paint::Style;
@@ -79,6 +79,9 @@ pub(super) struct Work {
     /// Since version 2: whether the input's rounded times were made exact.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     exact_times: bool,
+    /// Since version 2: whether the input has an ICC profile, which is applied.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    applies_profile: bool,
     pub chunks: Vec<Chunk>,
 }
 
@@ -154,7 +157,7 @@ impl Job {
     }
 
     /// Makes the plan without storing it. If the same request began a job in `folder` when its style
-    /// had another look, or its times were left rounded, the plan is that job's.
+    /// had another look, or its input was read otherwise, the plan is that job's.
     pub(super) fn prepare(
         input: &Path,
         output: &Path,
@@ -163,16 +166,16 @@ impl Job {
         settings: &Settings,
         controls: &Controls,
     ) -> Result<Self> {
-        let draw_up = |settings: &_, times| {
-            Self::draw_up([input, output, folder], length, settings, times, controls)
+        let draw_up = |settings: &_, reading| {
+            Self::draw_up([input, output, folder], length, settings, reading, controls)
         };
-        let job = draw_up(settings, Times::Exact)?;
+        let job = draw_up(settings, Reading::Current)?;
         let Some(begun) = Self::open(folder).ok().filter(|begun| begun.id != job.id) else {
             return Ok(job);
         };
         if begun.style() == &settings.style || Some(begun.style()) == settings.style.former() {
             let then = Settings { style: begun.style().clone(), ..settings.clone() };
-            let earlier = draw_up(&then, begun.times())?;
+            let earlier = draw_up(&then, begun.reading())?;
             if earlier.id == begun.id {
                 return Ok(earlier);
             }
@@ -180,15 +183,16 @@ impl Job {
         Ok(job)
     }
 
-    fn times(&self) -> Times {
-        if self.stored.work.exact_times { Times::Exact } else { Times::Rounded }
+    fn reading(&self) -> Reading {
+        let Work { exact_times, applies_profile, .. } = self.stored.work;
+        if exact_times || applies_profile { Reading::Current } else { Reading::First }
     }
 
     fn draw_up(
         paths: [&Path; 3],
         length: Duration,
         settings: &Settings,
-        times: Times,
+        reading: Reading,
         controls: &Controls,
     ) -> Result<Self> {
         let [input, output, folder] = paths.map(local_path);
@@ -204,8 +208,9 @@ impl Job {
         }
         Cues::open(settings, &controls.cancel)?;
         let mut opened =
-            Input::open_with(&source, settings, controls.threads(), &controls.cancel, times)?;
+            Input::open_with(&source, settings, controls.threads(), &controls.cancel, reading)?;
         let exact_times = opened.unrounds;
+        let applies_profile = opened.has_profile();
         let route = Route::new(&opened.describe(), settings, container, Styling::Fixed)?;
         let encoder = Encoder::open(&route, settings, 1, Latency::Any)?;
         if encoder.time_base != route.time_base || !container.joinable {
@@ -219,7 +224,11 @@ impl Job {
         let (settings, files) = name_files_by_content(settings, &controls.cancel)?;
         let files = files.into_iter();
         let stored = Stored {
-            version: if settings.has_cues() { 3 } else { 1 + u64::from(exact_times) },
+            version: if settings.has_cues() {
+                3
+            } else {
+                1 + u64::from(exact_times || applies_profile)
+            },
             input: place(input),
             fingerprint: Fingerprint::of(input, &controls.cancel)?,
             cue_files: files
@@ -232,6 +241,7 @@ impl Job {
                 container: container.name(),
                 ticks_a_second: route.time_base.1,
                 exact_times,
+                applies_profile,
                 chunks,
             },
         };
@@ -318,7 +328,8 @@ impl Job {
     ) -> Result<(Input, Route)> {
         let Stored { input, fingerprint, work, .. } = &self.stored;
         let path = input.find(("input", fingerprint), &self.folder, thorough, cancel)?;
-        let input = Input::open_with(&path.into(), &work.settings, threads, cancel, self.times())?;
+        let input =
+            Input::open_with(&path.into(), &work.settings, threads, cancel, self.reading())?;
         let container = Container::named(&work.container)?;
         let route = Route::new(&input.describe(), &work.settings, container, Styling::Fixed)?;
         Ok((input, route))

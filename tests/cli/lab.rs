@@ -1,6 +1,8 @@
 //! A scratch folder, and the ways to make and judge files in it.
 
 use std::fs;
+use std::io::{BufRead, BufReader, Read};
+use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -116,6 +118,21 @@ pub fn events(said: &str, kind: &str) -> Vec<serde_json::Value> {
     all.filter(|event| event["event"] == kind).collect()
 }
 
+/// Calls `answer` with the head of each request, and returns the server's address.
+pub fn serve(answer: impl Fn(&str, &mut BufReader<TcpStream>) + Send + 'static) -> String {
+    let server = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = format!("http://{}", server.local_addr().unwrap());
+    std::thread::spawn(move || {
+        for client in server.incoming() {
+            let mut client = BufReader::new(client.unwrap());
+            let lines = client.by_ref().lines().map_while(Result::ok);
+            let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
+            answer(&head.join("\n"), &mut client);
+        }
+    });
+    address
+}
+
 pub fn mean_gap(a: &[u8], b: &[u8]) -> f64 {
     assert!(a.len() == b.len() && !a.is_empty(), "{} bytes and {}", a.len(), b.len());
     a.iter().zip(b).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / a.len() as f64
@@ -211,6 +228,17 @@ impl Lab {
     #[track_caller]
     pub fn ffmpeg(&self, words: &str) -> Run {
         Running::start(&mut self.tool("ffmpeg", &format!("-v error -y {words}"))).finish().ok()
+    }
+
+    #[track_caller]
+    pub fn exiftool(&self, words: &str) -> String {
+        Running::start(&mut self.tool("exiftool", &format!("-q -n {words}"))).finish().ok().text()
+    }
+
+    /// Copies in a file of `tests/photos`.
+    pub fn add_photo(&self, name: &str) {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/photos");
+        fs::copy(folder.join(name), self.path(name)).unwrap();
     }
 
     /// The values of `entries` for the `streams`, joined by commas and spaces.

@@ -15,7 +15,7 @@ use crate::settings::Settings;
 
 /// What is taken from a folder. A file that is named is taken whatever its extension.
 const EXTENSIONS: &str = "mp4 m4v mov qt mkv webm avi wmv asf flv f4v mpg mpeg m2v vob ts mts m2ts 3gp 3g2 \
-    ogv mxf dv nut y4m 264 h264 265 h265 hevc ivf gif apng png jpg jpeg webp tif tiff bmp heic heif hif avif";
+    ogv mxf dv nut y4m 264 h264 265 h265 hevc ivf gif apng png jpg jpeg jfif webp tif tiff bmp heic heif hif avif exr";
 
 fn is_media(path: &Path) -> bool {
     path.extension().is_some_and(|own| {

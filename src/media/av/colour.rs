@@ -40,6 +40,8 @@ impl Primaries {
     pub const UNSPECIFIED: Self = Self(AVCOL_PRI_UNSPECIFIED);
     pub const BT709: Self = Self(AVCOL_PRI_BT709);
     pub const BT2020: Self = Self(AVCOL_PRI_BT2020);
+    pub const DCI_P3: Self = Self(AVCOL_PRI_SMPTE431);
+    pub const DISPLAY_P3: Self = Self(AVCOL_PRI_SMPTE432);
 
     pub fn code(self) -> i32 {
         self.0 as i32
@@ -52,6 +54,7 @@ pub struct Transfer(ffi::AVColorTransferCharacteristic);
 impl Transfer {
     pub const UNSPECIFIED: Self = Self(AVCOL_TRC_UNSPECIFIED);
     pub const BT709: Self = Self(AVCOL_TRC_BT709);
+    pub const LINEAR: Self = Self(AVCOL_TRC_LINEAR);
     pub const PQ: Self = Self(AVCOL_TRC_SMPTE2084);
     pub const HLG: Self = Self(AVCOL_TRC_ARIB_STD_B67);
 

@@ -1,9 +1,5 @@
 //! Frames, and their pixels as planes.
 
-use std::ptr;
-
-use ffi::AVFrameSideDataType as Side;
-
 use super::{AvResult, Dictionary, PixelFormat, allocated, call, expose, ffi, slice, string};
 use crate::image::{Depth, Layout, Picture, PictureMut, Plane, PlaneMut};
 
@@ -54,6 +50,20 @@ impl Frame {
         self.format = pixel.0 as i32;
     }
 
+    /// Makes grey floats the red, green and blue of a frame that is only to be read. The scaler of
+    /// FFmpeg 9 takes them to be of limited range, whatever it is told.
+    pub fn spread_float_grey(&mut self) {
+        let name = self.pixel().to_string();
+        let spread = name.strip_prefix("grayf").map(|rest| format!("gbrpf{rest}"));
+        if let Some(pixel) = spread.as_deref().and_then(PixelFormat::named) {
+            self.format = pixel.0 as i32;
+            for plane in [1, 2] {
+                self.data[plane] = self.data[0];
+                self.linesize[plane] = self.linesize[0];
+            }
+        }
+    }
+
     /// Damaged files can put any number in the colour tags, which Rust's enums must not hold.
     pub(super) fn clear_unknown_colours(&mut self) {
         const UNSPECIFIED: u32 = 2;
@@ -73,46 +83,6 @@ impl Frame {
                 }
             }
         }
-    }
-
-    fn side(&self, kind: Side) -> Option<&[u8]> {
-        // SAFETY: side data lives as long as its frame.
-        unsafe {
-            ffi::av_frame_get_side_data(&**self, kind)
-                .as_ref()
-                .map(|side| slice(side.data, side.size))
-        }
-    }
-
-    pub fn display_matrix(&self) -> Option<&[u8]> {
-        self.side(Side::AV_FRAME_DATA_DISPLAYMATRIX)
-    }
-
-    pub fn colour_profile(&self) -> Option<&[u8]> {
-        self.side(Side::AV_FRAME_DATA_ICC_PROFILE)
-    }
-
-    pub fn set_colour_profile(&mut self, profile: &[u8]) -> AvResult {
-        self.set_side(Side::AV_FRAME_DATA_ICC_PROFILE, profile)
-    }
-
-    fn set_side(&mut self, kind: Side, bytes: &[u8]) -> AvResult {
-        // SAFETY: the new side data has the length that is copied into it.
-        unsafe {
-            ffi::av_frame_remove_side_data(&mut **self, kind);
-            let side = allocated(ffi::av_frame_new_side_data(&mut **self, kind, bytes.len()))?;
-            ptr::copy_nonoverlapping(bytes.as_ptr(), (*side).data, bytes.len());
-        }
-        Ok(())
-    }
-
-    pub fn has_captions(&self) -> bool {
-        self.side(Side::AV_FRAME_DATA_A53_CC).is_some()
-    }
-
-    pub fn copy_captions(&mut self, from: &Self) -> AvResult {
-        let kind = Side::AV_FRAME_DATA_A53_CC;
-        from.side(kind).map_or(Ok(()), |captions| self.set_side(kind, captions))
     }
 
     /// They are noted as the frame's cropping, which nothing applies unless it is asked to.
@@ -244,6 +214,25 @@ impl Frame {
         // SAFETY: the row and its width have just been checked.
         unsafe {
             slice(self.data[0].offset(y as isize * self.linesize[0] as isize).cast(), self.size().0)
+        }
+    }
+
+    /// Copies the pixels, if another frame has them too.
+    pub fn make_writable(&mut self) -> AvResult {
+        // SAFETY: the frame is valid.
+        call(|| unsafe { ffi::av_frame_make_writable(&mut **self) }).map(drop)
+    }
+
+    /// Row `y` of a frame whose channels lie side by side, each in a `T`.
+    pub fn packed_samples<T: Depth>(&mut self, y: usize) -> &mut [T] {
+        let channels = self.pixel().components().count();
+        let step = channels * size_of::<T>();
+        assert!(self.pixel().components().all(|own| own == (0, step)) && y < self.size().1);
+        // SAFETY: the row, its width and its alignment are checked, and no one shares it.
+        unsafe {
+            let first = self.data[0].offset(y as isize * self.linesize[0] as isize).cast::<T>();
+            assert!(first.is_aligned() && ffi::av_frame_is_writable(&mut **self) != 0);
+            std::slice::from_raw_parts_mut(first, channels * self.size().0)
         }
     }
 

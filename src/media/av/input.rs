@@ -188,6 +188,7 @@ impl InputContext {
                 mean_rate: positive(stream.avg_frame_rate),
                 aspect: positive(stream.sample_aspect_ratio),
                 display_matrix: side(AV_PKT_DATA_DISPLAYMATRIX),
+                colour_profile: side(AV_PKT_DATA_ICC_PROFILE),
                 view_marks: [AV_PKT_DATA_SPHERICAL, AV_PKT_DATA_STEREO3D]
                     .into_iter()
                     .filter_map(mark)

@@ -20,6 +20,7 @@ mod log;
 mod output;
 mod packet;
 mod pixel;
+mod side_data;
 mod stream;
 
 use std::ffi::{CStr, CString, c_char, c_int};

@@ -46,7 +46,12 @@ impl Packet {
 
     /// A copy in memory of its own. `av_packet_make_writable` copies only what is shared.
     pub(super) fn detached(&self) -> AvResult<Self> {
-        let mut copy = Self::new(self.bytes())?;
+        self.with_bytes(self.bytes())
+    }
+
+    /// Another packet with the same times and flags.
+    pub fn with_bytes(&self, bytes: &[u8]) -> AvResult<Self> {
+        let mut copy = Self::new(bytes)?;
         // SAFETY: both are valid.
         call(|| unsafe { ffi::av_packet_copy_props(&mut *copy, &**self) }).map(|_| copy)
     }

@@ -10,6 +10,12 @@ use super::{c_string, ffi, string};
 pub struct PixelFormat(pub(super) ffi::AVPixelFormat);
 
 impl PixelFormat {
+    pub const RGB: Self = Self(ffi::AVPixelFormat::AV_PIX_FMT_RGB24);
+    pub const DEEP_RGB: Self = Self(ffi::AV_PIX_FMT_RGB48);
+    pub const DEEP_RGBA: Self = Self(match cfg!(target_endian = "little") {
+        true => ffi::AVPixelFormat::AV_PIX_FMT_RGBA64LE,
+        false => ffi::AVPixelFormat::AV_PIX_FMT_RGBA64BE,
+    });
     pub const RGBA: Self = Self(ffi::AVPixelFormat::AV_PIX_FMT_RGBA);
     pub const BGRA: Self = Self(ffi::AVPixelFormat::AV_PIX_FMT_BGRA);
     pub const PALETTE: Self = Self(ffi::AVPixelFormat::AV_PIX_FMT_PAL8);
@@ -24,7 +30,9 @@ impl PixelFormat {
     /// A name with no byte order means this machine's.
     pub fn named(name: &str) -> Option<Self> {
         // SAFETY: the name is terminated.
-        Self::from_code(unsafe { ffi::av_get_pix_fmt(c_string(name).as_ptr()) } as c_int)
+        Self::from_code(
+            unsafe { ffi::av_get_pix_fmt(c_string(name.to_lowercase()).as_ptr()) } as c_int
+        )
     }
 
     /// FFmpeg has a second name for YUV in full range. This gives the plain one.

@@ -25,6 +25,7 @@ pub struct Stream {
     pub mean_rate: Option<Rational>,
     pub aspect: Option<Rational>,
     pub display_matrix: Option<Vec<u8>>,
+    pub colour_profile: Option<Vec<u8>>,
     pub view_marks: Vec<ViewMark>,
     /// What the container crops from the top, the bottom, the left and the right.
     pub cropping: Option<[usize; 4]>,
@@ -37,6 +38,13 @@ pub struct ViewMark {
 }
 
 impl Stream {
+    /// Adds a mark, unless it has one of that kind.
+    pub fn mark(&mut self, mark: ViewMark) {
+        if self.view_marks.iter().all(|own| own.kind != mark.kind) {
+            self.view_marks.push(mark);
+        }
+    }
+
     pub fn codec_name(&self) -> String {
         codec_name(self.parameters.codec_id)
     }

@@ -9,6 +9,4 @@ pub struct Request {
     pub io: Option<StreamIo>,
     pub format: Option<InputFormat>,
     pub options: Dictionary,
-    /// Of a picture that was decoded before FFmpeg sees it.
-    pub colour_profile: Option<Vec<u8>>,
 }

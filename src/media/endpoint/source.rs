@@ -9,7 +9,7 @@ use same_file::Handle;
 use super::{Pattern, camera, url};
 use crate::error::{Error, Result};
 use crate::media::av::{InputFormat, redact};
-use crate::settings::Settings;
+use crate::settings::{MAX_PIXELS, Settings};
 
 /// Where frames come from. A path converts to [`Source::File`] whatever its name.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -117,6 +117,13 @@ impl Source {
             Self::File(path) => path.is_file(),
             other => matches!(other, Self::Sequence(_)),
         }
+    }
+
+    pub(crate) fn too_large(&self) -> Error {
+        Error::Input(format!(
+            "{self} is too large: the limit is {} megapixels a frame",
+            MAX_PIXELS / 1_000_000
+        ))
     }
 
     pub(crate) fn is_redirected_file(&self) -> bool {

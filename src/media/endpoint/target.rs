@@ -47,6 +47,10 @@ impl fmt::Display for Target {
     }
 }
 
+/// Pictures that are read and not written.
+const OTHER_PICTURES: &str = "exr hdr pfm pam ppm pgm pbm pnm tga psd dpx jp2 jxl qoi sgi pcx dds";
+const OTHER_JPEGS: &str = "jfif jpe";
+
 fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().into()
 }
@@ -100,7 +104,7 @@ impl Target {
     }
 
     /// The extension for a painting of `input`: the one that the format or the codec asks for, else
-    /// the input's own if that is commonly played, else `mp4`.
+    /// the input's own if that is commonly played, else `png` or `jpg` for a picture, else `mp4`.
     pub fn extension_for(input: &Path, settings: &Settings) -> String {
         if let Some(format) = &settings.format {
             // A wrong name is refused later, and may not be fit for a path.
@@ -114,6 +118,12 @@ impl Target {
         }
         if let Some(picture) = Heif::sniff(input).filter(|_| settings.codec.is_none()) {
             return if picture.has_alpha { "png" } else { "jpg" }.into();
+        }
+        for (others, nearest) in [(OTHER_PICTURES, "png"), (OTHER_JPEGS, "jpg")] {
+            let is_other = others.split(' ').any(|own| own.eq_ignore_ascii_case(&extension(input)));
+            if is_other && settings.codec.is_none() {
+                return nearest.into();
+            }
         }
         let own =
             Some(extension(input)).filter(|own| Container::known(own).is_some_and(|c| c.common));
@@ -154,6 +164,7 @@ impl Target {
                 return Container::for_extension(&extension(path));
             }
             (Self::Stdout, _) => "mkv",
+            (Self::Url(url), _) if url::names_playlist(url) => "hls",
             (Self::Url(url), _) => match &*url::scheme(url).unwrap_or_default() {
                 "rtsp" | "rtsps" => "rtsp",
                 "rtp" => "rtp_mpegts",

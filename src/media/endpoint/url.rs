@@ -70,6 +70,16 @@ pub fn scheme(text: &str) -> Option<String> {
         .then(|| scheme.to_lowercase())
 }
 
+pub fn is_http(url: &str) -> bool {
+    scheme(url).is_some_and(|scheme| scheme == "http" || scheme == "https")
+}
+
+/// Whether it leads to an HLS playlist on a web server.
+pub fn names_playlist(url: &str) -> bool {
+    let path = url.split(['?', '#']).next().unwrap_or_default();
+    is_http(url) && path.to_lowercase().ends_with(".m3u8")
+}
+
 /// Whether the other end sends at its own pace, whether or not it is read.
 pub fn is_live(url: &str) -> bool {
     let scheme = scheme(url).unwrap_or_default();

@@ -125,7 +125,7 @@ pub fn options(
     if let Some(crf) = settings.crf {
         quality_keys(&name, crf)?.iter().for_each(|key| options.set(key, crf));
     }
-    if let Some(preset) = &settings.preset {
+    if let Some(preset) = settings.preset.as_deref().map(str::to_lowercase) {
         if name.starts_with("libx26") && !X264_PRESETS.split(' ').any(|own| own == preset) {
             let choices = one_of(X264_PRESETS.split(' '));
             return Err(Error::Usage(format!("there is no preset '{preset}'; choose {choices}")));

@@ -6,10 +6,12 @@ pub mod codecs;
 mod container;
 mod format;
 mod pixels;
+mod profile;
 mod route;
 mod size;
 
 pub use codecs::Latency;
 pub use container::{Access, Animation, Container, Timing};
 pub use format::{Family, Format, is_hdr, to_bgra};
+pub use profile::{Conversion, Profile};
 pub use route::{Route, Styling, Video};

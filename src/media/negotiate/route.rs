@@ -3,7 +3,7 @@
 use super::format::{Family, Format, Planes, usual_matrix};
 use super::pixels::Encoding;
 use super::size::{Dimensions, SQUARE, constant_rate, resize};
-use super::{Access, Container, Timing, codecs};
+use super::{Access, Container, Profile, Timing, codecs};
 use crate::error::Result;
 use crate::media::av::{
     Bars, Codec, ColourSpace, Frame, PixelFormat, Primaries, Rational, Transfer,
@@ -23,7 +23,9 @@ pub struct Video {
     pub hdr: bool,
     pub primaries: Primaries,
     pub transfer: Transfer,
-    pub colour_profile: Option<Vec<u8>>,
+    /// Its ICC profile, or else sRGB.
+    pub profile: Profile,
+    pub is_picture: bool,
     /// Whether each frame is a file with a format of its own.
     pub is_sequence: bool,
     pub rate: Rational,
@@ -61,7 +63,10 @@ pub struct Route {
     pub encoded: Format,
     pub primaries: Primaries,
     pub transfer: Transfer,
-    pub colour_profile: Option<Vec<u8>>,
+    /// Whether frames stay in the primaries that they are tagged with.
+    pub keeps_primaries: bool,
+    /// What other frames are converted to. The output holds it, unless it is plain sRGB.
+    pub profile: Profile,
 }
 
 impl Route {
@@ -91,17 +96,20 @@ impl Route {
         };
 
         let constant_rate = constant_rate(video.rate, settings.fps, &container)?;
-        let (primaries, transfer) = primaries_and_transfer(video);
-        // A profile describes red, green and blue only if it says so at byte 16.
-        let describes_rgb = |profile: &Vec<u8>| profile.get(16..19) == Some(b"RGB");
-        let has_colour = !video.hdr && encoded.family() != Family::Grey;
+        let differs_from_srgb = video.profile.differs_from(&Profile::Srgb) == Ok(true);
+        // Paint and paper are mixed in sRGB.
+        let needs_srgb = has_paint || styling == Styling::Changeable || work != decoded;
+        let keeps_profile = container.holds_profile
+            && video.profile.rgb_icc().is_some()
+            && encoded.family() != Family::Grey
+            && !(video.hdr || needs_srgb && differs_from_srgb);
+        let keeps_primaries = (container.names_matrix || codecs::names_matrix(codec))
+            && !(video.hdr || video.is_picture || differs_from_srgb);
+        let (primaries, transfer) = primaries_and_transfer(video, keeps_primaries);
         Ok(Self {
             size: whole_chroma(size, encoded.pixel, codec, &container),
-            colour_profile: video
-                .colour_profile
-                .clone()
-                .filter(describes_rgb)
-                .filter(|_| has_colour),
+            profile: if keeps_profile { video.profile.clone() } else { Profile::Srgb },
+            keeps_primaries,
             rate: constant_rate.unwrap_or(video.rate),
             time_base: video.time_base,
             one_frame: false,
@@ -118,7 +126,8 @@ impl Route {
         })
     }
 
-    /// Gives a painted frame what paint must not touch: its original's black bars and captions.
+    /// Gives a painted frame what paint must not touch: its original's black bars, captions and
+    /// details.
     pub fn restore(&self, original: &Frame, painted: &mut Frame) -> Result<()> {
         if original.bars() != Bars::default() {
             self.painted.blacken(painted, original.bars());
@@ -126,7 +135,7 @@ impl Route {
         if self.keeps_captions() {
             painted.copy_captions(original)?;
         }
-        Ok(())
+        Ok(painted.copy_note(original)?)
     }
 
     /// Captions come a letter or two with each frame, so no frame may be dropped or repeated.
@@ -235,11 +244,10 @@ fn whole_chroma(
     (width.next_multiple_of(1 << across), height.next_multiple_of(1 << down))
 }
 
-/// What is not said, or has been tone-mapped, is BT.709.
-fn primaries_and_transfer(video: &Video) -> (Primaries, Transfer) {
-    let primaries =
-        Some(video.primaries).filter(|&own| own != Primaries::UNSPECIFIED && !video.hdr);
-    let transfer = Some(video.transfer).filter(|&own| own != Transfer::UNSPECIFIED && !video.hdr);
+/// What is not said, or has been converted, is BT.709.
+fn primaries_and_transfer(video: &Video, are_kept: bool) -> (Primaries, Transfer) {
+    let primaries = Some(video.primaries).filter(|&own| own != Primaries::UNSPECIFIED && are_kept);
+    let transfer = Some(video.transfer).filter(|&own| own != Transfer::UNSPECIFIED && are_kept);
     (primaries.unwrap_or(Primaries::BT709), transfer.unwrap_or(Transfer::BT709))
 }
 

@@ -24,7 +24,8 @@ pub struct Demuxer {
     pub reader: InputContext,
     pub streams: Vec<Stream>,
     pub jumps: Jumps,
-    pub photo: Photo,
+    /// The tags of a picture that was decoded before FFmpeg saw it.
+    pub photo: Option<Photo>,
     /// The places at which the container was broken.
     pub breaks: u64,
     /// Whether the input ended in the middle of something.
@@ -44,7 +45,7 @@ impl Demuxer {
         cancel: &Cancel,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let Opened { reader, colour_profile } = source.open(settings, cancel, warnings)?;
+        let Opened { reader, photo } = source.open(settings, cancel, warnings)?;
         let (streams, format) = (reader.describe_streams()?, reader.format());
         Ok(Self {
             source: source.clone(),
@@ -62,7 +63,7 @@ impl Demuxer {
             },
             reader,
             streams,
-            photo: Photo { colour_profile, ..Photo::default() },
+            photo,
             breaks: 0,
             cut_off: false,
         })
@@ -88,6 +89,12 @@ impl Demuxer {
             _ => "",
         };
         Err(Error::Input(format!("{} has no video to paint{only}", self.source)))
+    }
+
+    /// Whether the container is one of single pictures.
+    pub fn is_pictures(&self) -> bool {
+        let format = self.reader.format().name();
+        format.starts_with("image2") || format.ends_with("_pipe")
     }
 
     /// Keeps only the streams for which `wanted` is true.

@@ -3,24 +3,13 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::Duration;
 
 use super::cut::{Cutter, Timed};
-use super::decode::{Decoded, Input};
+use super::input::{Decoded, Input, NEVER, RUN_UP};
 use super::normalise::Normaliser;
 use crate::error::{Error, Result};
 use crate::media::av::{Frame, MICROSECONDS, Packet, Rational, rescale};
-use crate::media::endpoint::Source;
 use crate::media::negotiate::Route;
-
-/// The frames before the first painted one that the deinterlacer and the cutter need.
-pub(super) const RUN_UP: usize = 3;
-
-/// No time comes near this, and nothing overflows before it.
-pub(super) const NEVER: i64 = 1 << 60;
-
-/// For how long a photograph that is painted in is shown whole.
-const LAST_LOOK: Duration = Duration::from_secs(1);
 
 pub enum Item {
     Frame(Timed<Arc<Frame>>),
@@ -54,48 +43,6 @@ pub struct Feed {
     run_up: VecDeque<Timed<Frame>>,
     frames: u64,
     one_frame: bool,
-}
-
-impl Input {
-    /// The input's time at which the output starts.
-    pub(super) fn origin(&self) -> i64 {
-        self.zero + self.ticks(self.demuxer.settings.start)
-    }
-
-    /// The part of the input that is converted, in microseconds.
-    pub fn window(&self) -> Range<i64> {
-        let [start, end] =
-            [0, self.end()].map(|time| rescale(self.origin() + time, self.time_base, MICROSECONDS));
-        start..end
-    }
-
-    fn end(&self) -> i64 {
-        self.demuxer.settings.duration.map_or(NEVER, |duration| self.ticks(duration).max(1))
-    }
-
-    /// The length of the clip that a photograph becomes when it is painted in.
-    fn held(&self) -> Option<i64> {
-        let settings = &self.demuxer.settings;
-        let is_photograph = self.is_pictures() && !matches!(self.source(), Source::Sequence(_));
-        let whole = settings.paint_in.filter(|_| is_photograph)?.saturating_add(LAST_LOOK);
-        Some(self.ticks(settings.duration.unwrap_or(whole)))
-    }
-
-    pub(super) fn cutter<T: Clone>(&self, route: &Route, times: Range<i64>) -> Cutter<T> {
-        let rate = route.constant_rate.or(self.held().map(|_| route.rate));
-        let step = rate.map(|rate| rescale(1, rate.invert(), self.time_base).max(1));
-        let mut cutter =
-            Cutter::new(times.start..times.end.min(self.end()), step, self.time_base.1.into());
-        cutter.hold = self.held().unwrap_or(cutter.hold);
-        cutter
-    }
-
-    pub(super) fn nothing_in_range(&self) -> Error {
-        let (source, start) = (&self.demuxer.source, self.demuxer.settings.start.as_secs_f64());
-        Error::Usage(format!(
-            "{source} has no frame in the time asked for, which starts at {start} s"
-        ))
-    }
 }
 
 impl Feed {
@@ -170,13 +117,13 @@ impl Feed {
         }
         let mut ready = Vec::new();
         for frame in self.run_up.drain(..) {
-            self.input.warnings.extend(self.normaliser.new_loss(&frame.item));
             let geometry = self.input.geometry(&frame.item);
             self.normaliser.push(frame, geometry, &mut ready)?;
         }
         if ended {
             self.normaliser.drain(&mut ready)?;
         }
+        self.input.warnings.extend(self.normaliser.new_losses());
         for Timed { item, time, duration } in ready {
             self.cutter.push(Some(Timed { item: Arc::new(item), time, duration }));
         }

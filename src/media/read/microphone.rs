@@ -2,8 +2,8 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::decode::Input;
 use super::demux::Demuxer;
+use super::input::Input;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::media::av::{Capture, InputFormat, MICROSECONDS, Packet, Stream, rescale};

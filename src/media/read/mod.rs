@@ -1,23 +1,20 @@
-//! From a source to the frames to paint: [`open`], [`demux`], [`decode`], [`normalise`], [`cut`].
+//! From a source to the frames to paint: [`open`], [`demux`], [`input`], [`normalise`], [`cut`].
 //! [`Feed`] ties those together.
 
 mod animation;
 mod cut;
-mod decode;
 mod demux;
 mod feed;
-mod index;
+mod input;
 mod microphone;
 mod normalise;
 mod open;
 mod orientation;
 mod photo;
 mod pipe;
-mod steady_sound;
 mod timeline;
 
 pub use cut::Timed;
-pub use decode::Input;
 pub use feed::{Feed, Item, Span};
+pub use input::{Input, Reading};
 pub use microphone::Microphone;
-pub use timeline::Times;

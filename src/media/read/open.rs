@@ -1,13 +1,15 @@
 //! Opening a source, and saying why that failed.
 
 use std::fs::File;
+use std::io::{Cursor, Read};
 
-use super::pipe;
+use super::photo::{self, Photo};
+use super::pipe::{self, Piped};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::hint::Hint;
 use crate::media::av::{AvError, Cause, Dictionary, InputContext, InputFormat, Interrupt};
-use crate::media::av::{Blocking, Patience, Stream};
+use crate::media::av::{Blocking, Connection, Patience, Stream, StreamIo};
 use crate::media::endpoint::url::{self, file_url};
 use crate::media::endpoint::{Heif, Pattern, Request, Source, camera, named_format};
 use crate::settings::{MAX_PIXELS, Settings};
@@ -15,7 +17,14 @@ use crate::settings::{MAX_PIXELS, Settings};
 pub struct Opened {
     pub reader: InputContext,
     /// Of a picture that was decoded before FFmpeg saw it.
-    pub colour_profile: Option<Vec<u8>>,
+    pub photo: Option<Photo>,
+}
+
+/// Who reads a source.
+enum Reader {
+    Ffmpeg(Request),
+    /// With the whole file.
+    Libheif(Vec<u8>),
 }
 
 impl Source {
@@ -25,8 +34,67 @@ impl Source {
         cancel: &Cancel,
         warnings: &mut Vec<String>,
     ) -> Result<Opened> {
-        let Request { url, io, format, mut options, colour_profile } =
-            self.request(settings, warnings)?;
+        let file = match self.reader(settings, warnings)? {
+            Reader::Libheif(file) => file,
+            Reader::Ffmpeg(request) => {
+                let opened = self.open_request(request, settings, cancel);
+                match self.remote_heif(&opened, settings, cancel)? {
+                    Some(file) => file,
+                    None => return opened.map(|reader| Opened { reader, photo: None }),
+                }
+            }
+        };
+        let (pam, photo) = photo::decode_heif(&file, self, warnings)?;
+        let io = StreamIo::from_read(Cursor::new(pam));
+        let request = Request {
+            io: Some(io.map_err(|error| Error::Failed(error.to_string()))?),
+            format: InputFormat::named("pam_pipe"),
+            ..Request::default()
+        };
+        let mut settings = settings.clone();
+        // They were for the protocol.
+        settings.input_options.retain(|_| !matches!(self, Self::Url(_)));
+        Ok(Opened { reader: self.open_request(request, &settings, cancel)?, photo: Some(photo) })
+    }
+
+    /// A URL's HEIC or AVIF picture, which FFmpeg refuses or opens only in part.
+    fn remote_heif(
+        &self,
+        opened: &Result<InputContext>,
+        settings: &Settings,
+        cancel: &Cancel,
+    ) -> Result<Option<Vec<u8>>> {
+        let Self::Url(url) = self else { return Ok(None) };
+        let may_be = match opened {
+            Ok(reader) => {
+                reader.tags().get("major_brand").is_some_and(|own| Heif::is_brand(own.as_bytes()))
+            }
+            Err(error) => matches!(error, Error::Input(_)),
+        };
+        if !may_be || !url::is_http(url) || settings.input_format.is_some() {
+            return Ok(None);
+        }
+        let mut options = Dictionary::default();
+        options.set("protocol_whitelist", url::remote_protocols());
+        options.extend(&settings.input_options);
+        let interrupt = Interrupt::new(cancel.clone(), url::patience(url, settings.timeout));
+        let mut head = vec![0; 12];
+        let connection = Connection::fetch(url, &mut options, interrupt).ok();
+        let picture = connection.and_then(|mut connection| {
+            connection.read_exact(&mut head).ok()?;
+            Heif::of(&head).map(|_| pipe::read_rest(connection, head, self))
+        });
+        cancel.check()?;
+        picture.transpose()
+    }
+
+    fn open_request(
+        &self,
+        request: Request,
+        settings: &Settings,
+        cancel: &Cancel,
+    ) -> Result<InputContext> {
+        let Request { url, io, format, mut options } = request;
         let is_live = self.is_live(settings) && !self.is_stored();
         let is_pipe = io.is_some();
         if is_live {
@@ -73,7 +141,7 @@ impl Source {
         // A failed probe may still leave streams that decode.
         match probed.unwrap_or_else(|fault| fault.logged) {
             Some(logged) if is_about_size(&logged) => Err(self.too_large()),
-            _ => Ok(Opened { reader, colour_profile }),
+            _ => Ok(reader),
         }
     }
 
@@ -99,16 +167,21 @@ impl Source {
         })
     }
 
-    fn request(&self, settings: &Settings, warnings: &mut Vec<String>) -> Result<Request> {
+    fn reader(&self, settings: &Settings, warnings: &mut Vec<String>) -> Result<Reader> {
         let mut request = Request { format: named_format(settings)?, ..Request::default() };
         let unreadable = |cause: std::io::Error| Error::Io(format!("cannot read {self}: {cause}"));
-        // What is local must not lead, through a playlist, to anything that is not.
-        let mut protocols = "file";
+        let piped = |piped, mut request: Request| match piped {
+            Piped::Heif(file) => Reader::Libheif(file),
+            Piped::Stream(io) => {
+                request.options.set("protocol_whitelist", "none");
+                Reader::Ffmpeg(Request { io: Some(io), ..request })
+            }
+        };
         match self {
-            Self::Camera(number) => return camera::request(*number, settings),
+            Self::Camera(number) => return camera::request(*number, settings).map(Reader::Ffmpeg),
             Self::Url(url) => {
                 request.options.set("protocol_whitelist", url::remote_protocols());
-                return Ok(Request { url: url.clone().into(), ..request });
+                return Ok(Reader::Ffmpeg(Request { url: url.clone().into(), ..request }));
             }
             Self::File(name) | Self::Sequence(name)
                 if request.format.is_some_and(InputFormat::is_device) =>
@@ -116,7 +189,8 @@ impl Source {
                 if request.format.is_some_and(|format| format.name().ends_with("grab")) {
                     request.options.set("framerate", 30);
                 }
-                return Ok(Request { url: name.as_os_str().as_encoded_bytes().into(), ..request });
+                request.url = name.as_os_str().as_encoded_bytes().into();
+                return Ok(Reader::Ffmpeg(request));
             }
             Self::Sequence(path) => {
                 let pattern = Pattern::parse(path)
@@ -125,24 +199,14 @@ impl Source {
                 if let Some(fps) = settings.fps {
                     request.options.set("framerate", fps);
                 }
-                (request.url, request.format) = (pattern.url(), InputFormat::named("image2"));
+                request.url = pattern.url();
+                request.format = InputFormat::named("image2");
             }
             Self::File(path) if request.format.is_none() && Heif::sniff(path).is_some() => {
-                #[cfg(not(feature = "heif"))]
-                return Err(Error::Input(format!(
-                    "{self} is HEIC or AVIF, which this kuwahara was built without"
-                )));
-                #[cfg(feature = "heif")]
-                {
-                    let picture = super::photo::heif::decode(path, warnings)?;
-                    request.io = Some(pipe::open(std::io::Cursor::new(picture.pam), self)?);
-                    request.format = InputFormat::named("pam_pipe");
-                    request.colour_profile = picture.colour_profile;
-                }
+                let file = File::open(path).map_err(unreadable)?;
+                return pipe::read_rest(file, Vec::new(), self).map(Reader::Libheif);
             }
-            Self::Stdin => {
-                (request.io, protocols) = (Some(pipe::open(std::io::stdin(), self)?), "none")
-            }
+            Self::Stdin => return Ok(piped(pipe::open(std::io::stdin(), self)?, request)),
             Self::File(path) => {
                 let file = File::open(path).map_err(|error| match error.kind() {
                     std::io::ErrorKind::NotFound => Error::Input(format!("{self} does not exist")),
@@ -152,22 +216,15 @@ impl Source {
                 if facts.is_dir() {
                     return Err(Error::Input(Hint::UseBatch.after(format!("{self} is a folder"))));
                 } else if !facts.is_file() || facts.len() == 0 {
-                    (request.io, protocols) = (Some(pipe::open(file, self)?), "none");
-                } else {
-                    request.url = file_url(path);
-                    request.options.set("pattern_type", "none");
+                    return Ok(piped(pipe::open(file, self)?, request));
                 }
+                request.url = file_url(path);
+                request.options.set("pattern_type", "none");
             }
         }
-        request.options.set("protocol_whitelist", protocols);
-        Ok(request)
-    }
-
-    pub(super) fn too_large(&self) -> Error {
-        Error::Input(format!(
-            "{self} is too large: the limit is {} megapixels a frame",
-            MAX_PIXELS / 1_000_000
-        ))
+        // What is local must not lead, through a playlist, to anything that is not.
+        request.options.set("protocol_whitelist", "file");
+        Ok(Reader::Ffmpeg(request))
     }
 
     /// Why opening or reading failed.

@@ -19,9 +19,15 @@ impl Orientation {
         Some(Self { transposed, mirrored: x < 0, upended: y < 0 })
     }
 
-    pub fn from_exif(code: &str) -> Option<Self> {
-        let code: u8 = code.trim().parse().ok().filter(|code| (1..=8).contains(code))?;
-        Some(Self {
+    pub fn matrix(self) -> Vec<u8> {
+        let [x, y] =
+            [self.mirrored, self.upended].map(|flips| if flips { -1 << 16 } else { 1 << 16 });
+        let [a, b, c, d] = if self.transposed { [0, y, x, 0] } else { [x, 0, 0, y] };
+        [a, b, 0, c, d, 0, 0, 0, 1 << 30].into_iter().flat_map(i32::to_ne_bytes).collect()
+    }
+
+    pub fn from_exif(code: u32) -> Option<Self> {
+        (1..=8).contains(&code).then_some(Self {
             transposed: code > 4,
             mirrored: matches!(code, 2 | 3 | 6 | 7),
             upended: matches!(code, 3 | 4 | 7 | 8),

@@ -9,15 +9,6 @@ pub fn time_base_for(time_base: Rational) -> Rational {
     Rational(1, if ticks > 120_000 { 90_000 } else { ticks * (9_999 / ticks + 1) })
 }
 
-/// What becomes of times that a container has rounded to milliseconds.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Times {
-    /// Those of a constant rate are made exact again.
-    Exact,
-    /// They are left, as in jobs of version 1.
-    Rounded,
-}
-
 /// The constant rate that a stream may have had before its times were rounded to milliseconds.
 pub fn rounded_rate(stream_time_base: Rational, declared: Rational) -> Option<Rational> {
     // Matroska stores 60000/1001 as 19001/317.

@@ -3,6 +3,7 @@
 use std::io::ErrorKind;
 
 use super::playlist;
+use super::relay::Relay;
 use super::upload::Upload;
 use crate::atomic::Pending;
 use crate::cancel::Cancel;
@@ -26,6 +27,7 @@ pub struct Destination {
     /// The file, unless the target is written in place.
     pub pending: Option<Pending>,
     upload: Option<Upload>,
+    relay: Option<Relay>,
 }
 
 impl Destination {
@@ -56,7 +58,7 @@ impl Destination {
             (Target::File(path), _) => Some(Pending::new(path, overwrite)?),
             _ => None,
         };
-        Ok(Self { target: target.clone(), pending, upload: None })
+        Ok(Self { target: target.clone(), pending, upload: None, relay: None })
     }
 
     /// Leaves in `options` those that the protocol did not take.
@@ -78,6 +80,10 @@ impl Destination {
                 file_url(path)
             }
             (_, Target::File(path)) => file_url(path),
+            (_, Target::Url(url)) if container.access == Access::Playlist && url::is_http(url) => {
+                let relay = Relay::new(url, options, url::patience(url, timeout))?;
+                file_url(&self.relay.insert(relay).playlist())
+            }
             (_, Target::Url(url)) => {
                 patience = url::patience(url, timeout);
                 url.clone().into()
@@ -101,10 +107,20 @@ impl Destination {
         opened.map_err(|error| self.explain(&error))
     }
 
+    /// Sends on what has become whole, where that is ours to do.
+    pub fn forward(&self) -> Result<()> {
+        self.answered(self.relay.as_ref().map_or(Ok(()), Relay::forward))
+    }
+
     /// Makes sure that the other end took all of an output that has been closed.
     pub fn confirm(&self) -> Result<()> {
+        self.forward()?;
+        self.answered(self.upload.as_ref().map_or(Ok(()), Upload::finish))
+    }
+
+    fn answered(&self, outcome: std::io::Result<()>) -> Result<()> {
         let target = &self.target;
-        self.upload.as_ref().map_or(Ok(()), Upload::finish).map_err(|error| match error.kind() {
+        outcome.map_err(|error| match error.kind() {
             ErrorKind::TimedOut => Error::Io(format!("timed out: {target} did not answer")),
             _ => Error::Io(format!("cannot write {target}: {error}")),
         })
@@ -135,7 +151,7 @@ impl Destination {
 
 /// A user who turns chunks off has a server that reads to the end of the connection.
 fn is_upload(url: &str, container: &Container, options: &Dictionary) -> bool {
-    url::scheme(url).is_some_and(|scheme| scheme == "http" || scheme == "https")
+    url::is_http(url)
         && container.access == Access::Bytes
         && options.get("chunked_post").is_none_or(|chunked| chunked == "1")
         && options.get("listen").is_none()

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::embed::embed;
 use super::palette::Palette;
 use crate::error::{Error, Result};
 use crate::hint::{Hint, setting};
@@ -9,6 +10,7 @@ use crate::media::av::{
     self, AvError, CodecContext, CodecParameters, ColourTags, Dictionary, FilterGraph, Frame,
     Packet, PixelFormat, Rational, Threading, rescale,
 };
+use crate::media::details::Details;
 use crate::media::negotiate::{Access, Latency, Route, Timing, codecs};
 use crate::media::read::Timed;
 use crate::settings::Settings;
@@ -22,13 +24,20 @@ pub struct Encoder {
     pub(super) leftovers: Dictionary,
     converter: Option<FilterGraph>,
     palette: Option<Palette>,
-    /// The lengths of the frames inside the encoder, by time.
-    durations: BTreeMap<i64, i64>,
+    /// The frames inside the encoder, by time.
+    inside: BTreeMap<i64, Inside>,
     last: Option<i64>,
     /// The frames that came faster than the output's fixed rate.
     crowded_out: u64,
     /// The header of other encoders, whose packets are written in place of this one's.
     borrowed_extradata: Option<Vec<u8>>,
+}
+
+/// What a packet gets from its frame.
+struct Inside {
+    duration: i64,
+    /// Empty, unless the packet is a picture file.
+    details: Details,
 }
 
 impl Encoder {
@@ -63,7 +72,7 @@ impl Encoder {
             leftovers: options,
             converter: None,
             palette: (kind == "gif").then(Palette::default),
-            durations: BTreeMap::new(),
+            inside: BTreeMap::new(),
             last: None,
             crowded_out: 0,
             borrowed_extradata: None,
@@ -113,7 +122,10 @@ impl Encoder {
         frame: Timed<Frame>,
         mut out: impl FnMut(Packet) -> Result<()>,
     ) -> Result<()> {
-        let (Timed { item: mut frame, time, duration }, route) = (frame, &self.route);
+        let Timed { item: mut frame, time, duration } = frame;
+        let route = &self.route;
+        let details =
+            if route.container.is_picture() { Details::of(&frame) } else { Details::default() };
         route.painted.tag(&mut frame);
         if !route.painted.is_same_as(&route.encoded) {
             let converter = match &mut self.converter {
@@ -139,7 +151,7 @@ impl Encoder {
         }
         frame.pts = self.last.map_or(time, |last| time.max(last + 1));
         self.last = Some(frame.pts);
-        self.durations.insert(frame.pts, duration.max(1));
+        self.inside.insert(frame.pts, Inside { duration: duration.max(1), details });
         self.send(Some(frame), &mut out, &|| true).map(drop)
     }
 
@@ -187,7 +199,7 @@ impl Encoder {
             }
             frame.set_colour(self.context.colour());
             frame.sample_aspect_ratio = self.context.sample_aspect_ratio;
-            if let Some(profile) = &self.route.colour_profile {
+            if let Some(profile) = self.route.profile.rgb_icc() {
                 frame.set_colour_profile(profile)?;
             }
             self.context.send_frame(Some(&frame)).map_err(failure)?;
@@ -202,8 +214,17 @@ impl Encoder {
         let Some(mut packet) = self.context.receive_packet().map_err(failure)? else {
             return Ok(None);
         };
-        packet.duration = self.durations.remove(&packet.pts).unwrap_or(packet.duration);
-        Ok(Some(packet))
+        let Some(Inside { duration, details }) = self.inside.remove(&packet.pts) else {
+            return Ok(Some(packet));
+        };
+        packet.duration = duration;
+        let profile = self.route.profile.rgb_icc().filter(|_| self.route.container.is_picture());
+        if details == Details::default() && profile.is_none() {
+            return Ok(Some(packet));
+        }
+        let file = embed(&av::codec_name(self.route.codec.id()), packet.bytes(), &details, profile);
+        let file = file.ok_or_else(|| Error::bug("adding tags to a picture"))?;
+        Ok(Some(packet.with_bytes(&file)?))
     }
 }
 

@@ -2,10 +2,12 @@
 
 mod carry;
 mod destination;
+mod embed;
 mod encode;
 mod mux;
 mod palette;
 mod playlist;
+mod relay;
 mod sink;
 mod sound;
 mod stills;

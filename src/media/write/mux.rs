@@ -94,6 +94,9 @@ impl Muxer {
         };
         let mut file_tags = tags::kept(&input.demuxer.reader.tags(), settings.keep_location);
         file_tags.remove("timecode");
+        if container.holds_details {
+            file_tags.merge(&input.picture_details().tags());
+        }
         match this.output.write_header(&file_tags, &mut options) {
             Ok(time_bases) => {
                 encoder.refuse(&options)?;
@@ -189,6 +192,7 @@ impl Sink for Muxer {
         self.write(packet)?;
         let flushed = if self.flushes && !self.abandoned { self.output.flush() } else { Ok(()) };
         self.check(flushed)?;
+        self.destination.forward()?;
         if let (true, Some(recording)) = (self.live, &mut self.destination.pending) {
             recording.keep();
             self.partial.get_or_init(|| recording.shown_path());

@@ -62,6 +62,40 @@ fn transparency_that_is_lost_names_a_codec_that_keeps_it() {
 }
 
 #[test]
+fn transparency_that_begins_later_is_named_too() {
+    let lab = Lab::new();
+    lab.ffmpeg(
+        "-f lavfi -i color=red:s=32x32:d=0.2,format=rgba,fade=out:2:2:alpha=1 -c:v png in.mov",
+    );
+    assert_eq!(lab.run("in.mov --filter none").ok().said.matches("ProRes").count(), 1);
+}
+
+#[test]
+#[cfg(ffmpeg_7_1)]
+fn a_containers_cropping_is_applied() {
+    let lab = Lab::new();
+    lab.ffmpeg(&format!("{} -vf setsar=0 -c:v ffv1 -write_crc32 0 plain.mkv", pattern(0.08)));
+    let plain = lab.read("plain.mkv");
+    // It takes the place of the element that says that the display's unit is unknown.
+    let at = plain.windows(4).position(|own| own == b"\x54\xb2\x81\x04").unwrap();
+    for (edge, crop) in
+        [(0xaa, "96:48:0:0"), (0xbb, "96:48:0:16"), (0xcc, "80:64:16:0"), (0xdd, "80:64:0:0")]
+    {
+        lab.write("in.mkv", [&plain[..at], &[0x54, edge, 0x81, 16], &plain[at + 4..]].concat());
+        lab.run(&format!("in.mkv -y -o out.mkv {COPY}")).ok();
+        assert!(lab.pixels("out.mkv", "null") == lab.pixels("plain.mkv", &format!("crop={crop}")));
+    }
+}
+
+#[test]
+fn stereo_that_only_the_video_stream_marks_carries_over() {
+    let lab = Lab::new();
+    lab.ffmpeg(&format!("{} -c:v libx264 -x264-params frame-packing=3 in.ts", pattern(0.08)));
+    lab.run("in.ts -o out.webm --filter none").ok();
+    assert!(lab.probe("out.webm", "v", "stream_side_data=type").contains("side by side"));
+}
+
+#[test]
 fn a_bit_rate_does_not_starve_vp9s_first_frame() {
     let lab = Lab::new();
     lab.ffmpeg("-f lavfi -i testsrc2=s=320x240:d=1 -crf 0 in.mp4 -cpu-used 4 -b:v 500k plain.webm");
@@ -147,4 +181,12 @@ fn hls_is_written_with_the_care_that_one_file_gets() {
     running.signal("INT");
     running.finish().ok();
     assert!(lab.read("live.m3u8").ends_with(b"#EXT-X-ENDLIST\n"));
+}
+
+#[test]
+fn the_names_of_an_encoders_settings_are_taken_in_any_case() {
+    let lab = Lab::with_clip(0.08);
+    lab.run("in.mp4 -o out.MP4 --filter NONE --codec H264 --preset FAST --pixel-format YUV444P")
+        .ok();
+    assert_eq!(lab.probe("out.MP4", "v", "stream=pix_fmt"), "yuv444p");
 }

@@ -7,21 +7,6 @@ use std::time::Duration;
 
 use crate::lab::*;
 
-/// Calls `answer` with the head of each request, and returns the server's address.
-fn serve(answer: impl Fn(&str, &mut BufReader<TcpStream>) + Send + 'static) -> String {
-    let server = TcpListener::bind("127.0.0.1:0").unwrap();
-    let address = format!("http://{}", server.local_addr().unwrap());
-    std::thread::spawn(move || {
-        for client in server.incoming() {
-            let mut client = BufReader::new(client.unwrap());
-            let lines = client.by_ref().lines().map_while(Result::ok);
-            let head: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
-            answer(&head.join("\n"), &mut client);
-        }
-    });
-    address
-}
-
 fn read_chunks(client: &mut BufReader<TcpStream>) -> Vec<u8> {
     let mut body = Vec::new();
     loop {
@@ -173,5 +158,34 @@ fn an_upload_is_done_only_if_the_server_says_so() {
         ("mute", "without an answer"),
     ] {
         lab.run(&format!("in.mp4 -o {address}/{path}/a.ts")).expect(4, cause);
+    }
+}
+
+#[test]
+fn hls_is_uploaded_piece_by_piece_and_each_answer_is_read() {
+    let lab = Lab::with_clip(2.4);
+    let (keep, uploads) = mpsc::channel();
+    let address = serve(move |head, client| {
+        let request = head.split(" HTTP").next().unwrap().to_owned();
+        let is_refused =
+            ["/full/a.00001.ts", "/locked/a.m3u8"].iter().any(|own| request.contains(own));
+        keep.send((request, head.contains("X-Mine:1"), read_chunks(client))).unwrap();
+        write!(client.get_mut(), "HTTP/1.1 {} So\r\n\r\n", if is_refused { 507 } else { 201 })
+            .unwrap();
+    });
+    lab.run(&format!("in.mp4 --filter none -o {address}/web/a.m3u8?key=1 -x headers=X-Mine:1"))
+        .ok();
+    let mut names = Vec::new();
+    for (request, has_header, body) in uploads.try_iter() {
+        let name = request.strip_prefix("PUT /web/").and_then(|rest| rest.strip_suffix("?key=1"));
+        assert!(has_header);
+        lab.write(name.unwrap(), body);
+        names.extend(name.map(String::from));
+    }
+    assert_eq!(names, ["a.00000.ts", "a.m3u8", "a.00001.ts", "a.m3u8"]);
+    assert_eq!(lab.times("a.m3u8").len(), 60);
+    for folder in ["full", "locked"] {
+        lab.run(&format!("in.mp4 --filter none -o {address}/{folder}/a.m3u8"))
+            .expect(4, "answered 507");
     }
 }

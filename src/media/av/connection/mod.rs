@@ -21,19 +21,27 @@ unsafe impl Send for Connection {}
 impl Connection {
     /// Leaves in `options` those that the protocol did not take.
     pub fn open(url: &str, options: &mut Dictionary, interrupt: Arc<Interrupt>) -> AvResult<Self> {
+        Self::open_for(ffi::AVIO_FLAG_READ_WRITE, url, options, interrupt)
+    }
+
+    /// For reading alone, which in HTTP is a GET.
+    pub fn fetch(url: &str, options: &mut Dictionary, interrupt: Arc<Interrupt>) -> AvResult<Self> {
+        Self::open_for(ffi::AVIO_FLAG_READ, url, options, interrupt)
+    }
+
+    fn open_for(
+        access: i32,
+        url: &str,
+        options: &mut Dictionary,
+        interrupt: Arc<Interrupt>,
+    ) -> AvResult<Self> {
         super::init();
-        let (url, callback, mut io) = (c_string(url), interrupt.callback(), ptr::null_mut());
+        let url = c_string(url);
+        let callback = interrupt.callback();
+        let mut io = ptr::null_mut();
         options.offer(|options| {
             // SAFETY: the callback is copied, and its interrupt outlives the connection.
-            call(|| unsafe {
-                ffi::avio_open2(
-                    &mut io,
-                    url.as_ptr(),
-                    ffi::AVIO_FLAG_READ_WRITE,
-                    &callback,
-                    options,
-                )
-            })
+            call(|| unsafe { ffi::avio_open2(&mut io, url.as_ptr(), access, &callback, options) })
         })?;
         Ok(Self { io, interrupt })
     }
@@ -50,11 +58,13 @@ impl Connection {
     }
 }
 
-fn io_error(error: AvError) -> io::Error {
-    match error.cause() {
-        Cause::Interrupted => io::ErrorKind::TimedOut.into(),
-        _ if error.is_system() => io::Error::from_raw_os_error(ffi::AVUNERROR(error.code)),
-        _ => io::Error::other(error),
+impl From<AvError> for io::Error {
+    fn from(error: AvError) -> Self {
+        match error.cause() {
+            Cause::Interrupted => io::ErrorKind::TimedOut.into(),
+            _ if error.is_system() => Self::from_raw_os_error(ffi::AVUNERROR(error.code)),
+            _ => Self::other(error),
+        }
     }
 }
 
@@ -65,7 +75,7 @@ fn length(bytes: &[u8]) -> i32 {
 
 impl Write for Connection {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.send(bytes).map_err(io_error)
+        self.send(bytes).map_err(io::Error::from)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -79,7 +89,7 @@ impl Read for Connection {
         match call(|| unsafe { ffi::avio_read_partial(self.io, bytes.as_mut_ptr(), length(bytes)) })
         {
             Err(error) if error.cause() == Cause::EndOfFile => Ok(0),
-            other => other.map(|count| count as usize).map_err(io_error),
+            other => other.map(|count| count as usize).map_err(io::Error::from),
         }
     }
 }

@@ -75,6 +75,9 @@ pub struct Container {
     pub(super) square_pixels: bool,
     /// Whether it names the colour matrix itself, whatever the codec.
     pub(super) names_matrix: bool,
+    pub(super) holds_profile: bool,
+    /// Whether it holds a picture's date, author, copyright and location.
+    pub holds_details: bool,
     pub animation: Option<Animation>,
     /// The most frames a second that its players show.
     pub(super) fastest: Option<Rational>,

@@ -15,6 +15,8 @@ pub const PLAIN: Container = Container {
     raw_pixels: RawPixels::AsPainted,
     square_pixels: false,
     names_matrix: false,
+    holds_profile: false,
+    holds_details: false,
     animation: None,
     fastest: None,
     copied_sound: &[],
@@ -37,6 +39,7 @@ const MP4_FAMILY: Container = Container {
     chapters: true,
     edit_lists: true,
     names_matrix: true,
+    holds_details: true,
     options: &[("movflags", "+faststart")],
     streamed_options: &[
         ("movflags", "+empty_moov+delay_moov+default_base_moof"),
@@ -51,12 +54,19 @@ const MATROSKA_FAMILY: Container = Container {
     chapters: true,
     clusters: true,
     names_matrix: true,
+    holds_details: true,
     ..PLAIN
 };
 
 const ANIMATION: Container = Container { common: true, square_pixels: true, ..PLAIN };
 
-const PICTURE: Container = Container { muxer: "image2pipe", timing: Timing::Picture, ..ANIMATION };
+const PICTURE: Container = Container {
+    muxer: "image2pipe",
+    timing: Timing::Picture,
+    holds_profile: true,
+    holds_details: true,
+    ..ANIMATION
+};
 
 #[rustfmt::skip]
 pub const TABLE: &[Container] = &[
@@ -178,6 +188,7 @@ pub const TABLE: &[Container] = &[
         muxer: "apng",
         video: &["apng"],
         animation: Some(Animation::Apng),
+        holds_profile: true,
         options: &[("plays", "0")],
         ..ANIMATION
     },
@@ -215,5 +226,11 @@ pub const TABLE: &[Container] = &[
     Container { names: &["jpg", "jpeg"], video: &["mjpeg"], ..PICTURE },
     Container { names: &["webp"], video: &["webp"], ..PICTURE },
     Container { names: &["tiff", "tif"], video: &["tiff"], ..PICTURE },
-    Container { names: &["bmp"], video: &["bmp"], ..PICTURE },
+    Container {
+        names: &["bmp"],
+        video: &["bmp"],
+        holds_profile: false,
+        holds_details: false,
+        ..PICTURE
+    },
 ];

@@ -11,7 +11,8 @@ fn video(pixel: &str) -> Video {
         hdr: false,
         primaries: Primaries::UNSPECIFIED,
         transfer: Transfer::UNSPECIFIED,
-        colour_profile: None,
+        profile: Profile::Srgb,
+        is_picture: false,
         is_sequence: false,
         rate: Rational(25, 1),
         time_base: Rational(1, 10_000),
@@ -108,4 +109,18 @@ fn an_output_that_names_no_matrix_gets_the_one_that_readers_assume() {
     ] {
         assert_eq!(painted(video, to).encoded.matrix, matrix, "{to}");
     }
+}
+
+#[test]
+fn a_wide_profile_is_kept_only_without_paint_and_where_it_can_be_written() {
+    let with = |profile: moxcms::ColorProfile| Video {
+        profile: Profile::Icc(profile.encode().unwrap().into()),
+        ..video("rgb24")
+    };
+    let wide = with(moxcms::ColorProfile::new_display_p3());
+    assert_eq!(unpainted(&wide, "tiff").profile, wide.profile);
+    assert_eq!(unpainted(&wide, "bmp").profile, Profile::Srgb);
+    assert_eq!(painted(&wide, "tiff").profile, Profile::Srgb);
+    let plain = with(moxcms::ColorProfile::new_srgb());
+    assert_eq!(painted(&plain, "tiff").profile, plain.profile);
 }

@@ -1,48 +1,41 @@
 //! HEIC and AVIF pictures, through libheif. FFmpeg opens none before 7.1, and then only as tiles.
 
-use std::path::Path;
+use libheif_rs::{
+    ColorPrimaries, ColorSpace, HeifContext, HeifError, ImageHandle, LibHeif, RgbChroma,
+    TransferCharacteristics,
+};
 
-use libheif_rs::{ColorSpace, HeifContext, HeifError, LibHeif, RgbChroma, TransferCharacteristics};
-
+use super::{Photo, mend};
 use crate::error::{Error, Result};
+use crate::media::av::{Primaries, Transfer};
+use crate::media::details::Details;
 use crate::media::endpoint::Source;
 use crate::settings::MAX_PIXELS;
 
-pub struct Decoded {
-    /// The upright picture as a PAM file, for FFmpeg to read.
-    pub pam: Vec<u8>,
-    pub colour_profile: Option<Vec<u8>>,
-}
-
-pub fn decode(path: &Path, warnings: &mut Vec<String>) -> Result<Decoded> {
-    let source = Source::from(path);
+/// The upright picture as a PAM file, for FFmpeg to read, and its tags.
+pub fn decode(
+    file: &[u8],
+    source: &Source,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<u8>, Photo)> {
     let damaged = |error: HeifError| {
         Error::Input(format!(
             "{source} is a HEIC or AVIF picture that cannot be decoded ({})",
-            error.message
+            error.message.trim()
         ))
     };
-    let file = std::fs::read(path).map_err(|error| Error::reading(path, &error))?;
     let library = LibHeif::new();
-    let context = HeifContext::read_from_bytes(&file).map_err(damaged)?;
+    let mended = mend::mended(file).filter(|_| library.version() < [1, 18, 0]);
+    let context = match mended.as_deref().map(HeifContext::read_from_bytes) {
+        Some(Ok(context)) => context,
+        _ => HeifContext::read_from_bytes(file).map_err(damaged)?,
+    };
     let handle = context.primary_image_handle().map_err(damaged)?;
     if u64::from(handle.width()) * u64::from(handle.height()) > MAX_PIXELS {
         return Err(source.too_large());
     }
     if context.number_of_top_level_images() > 1 {
         warnings.push(format!("{source} holds several pictures, and only its main one is painted"));
-    }
-    let curve = handle.color_profile_nclx().map(|tags| tags.transfer_characteristics());
-    if matches!(
-        curve,
-        Some(
-            TransferCharacteristics::ITU_R_BT_2100_0_PQ
-                | TransferCharacteristics::ITU_R_BT_2100_0_HLG
-        )
-    ) {
-        warnings.push(format!(
-            "{source} is an HDR picture, which is not tone-mapped and will look flat"
-        ));
     }
     let depth = u32::from(handle.luma_bits_per_pixel()).clamp(8, 16);
     let (chroma, channels, kind) = match (handle.has_alpha_channel(), depth) {
@@ -54,7 +47,7 @@ pub fn decode(path: &Path, warnings: &mut Vec<String>) -> Result<Decoded> {
     let image = library.decode(&handle, ColorSpace::Rgb(chroma), None).map_err(damaged)?;
     let plane =
         image.planes().interleaved.ok_or_else(|| Error::bug("decoding a HEIC or AVIF picture"))?;
-    let (width, height) = (plane.width, plane.height);
+    let libheif_rs::Plane { width, height, .. } = plane;
     let (bytes, peak) = if depth == 8 { (1, 255) } else { (2, 65_535) };
     let mut pam = format!("P7\nWIDTH {width}\nHEIGHT {height}\nDEPTH {channels}\nMAXVAL {peak}\nTUPLTYPE {kind}\nENDHDR\n").into_bytes();
     let widen = |&sample: &[u8; 2]| {
@@ -69,5 +62,41 @@ pub fn decode(path: &Path, warnings: &mut Vec<String>) -> Result<Decoded> {
             pam.extend(row.as_chunks().0.iter().flat_map(widen))
         }
     }
-    Ok(Decoded { pam, colour_profile: handle.color_profile_raw().map(|profile| profile.data) })
+    Ok((pam, tags(&handle)))
+}
+
+fn metadata(handle: &ImageHandle, kind: &[u8; 4]) -> Vec<Vec<u8>> {
+    let mut ids = [0; 8];
+    let count = handle.metadata_block_ids(&mut ids, kind);
+    ids.iter().take(count).filter_map(|&id| handle.metadata(id).ok()).collect()
+}
+
+fn tags(handle: &ImageHandle) -> Photo {
+    // A block starts with the number of bytes to skip.
+    let exif = metadata(handle, b"Exif").into_iter().find_map(|block| {
+        let (skipped, rest) = block.split_first_chunk()?;
+        Some(Photo::of_raw_exif(rest.get(u32::from_be_bytes(*skipped) as usize..)?).details)
+    });
+    let xmp = metadata(handle, b"mime").into_iter().map(|block| Details::from_xmp(&block));
+    let codes = handle.color_profile_nclx();
+    // EXIF's orientation only repeats the file's own, which libheif has applied.
+    Photo {
+        details: xmp.fold(exif.unwrap_or_default(), Details::or),
+        colour_profile: handle.color_profile_raw().map(|profile| profile.data),
+        primaries: codes.as_ref().and_then(|codes| match codes.color_primaries() {
+            ColorPrimaries::ITU_R_BT_709_5 => Some(Primaries::BT709),
+            ColorPrimaries::ITU_R_BT_2020_2_and_2100_0 => Some(Primaries::BT2020),
+            ColorPrimaries::SMPTE_RP_431_2 => Some(Primaries::DCI_P3),
+            ColorPrimaries::SMPTE_EG_432_1 => Some(Primaries::DISPLAY_P3),
+            _ => None,
+        }),
+        transfer: codes.as_ref().and_then(|codes| match codes.transfer_characteristics() {
+            TransferCharacteristics::ITU_R_BT_2100_0_PQ => Some(Transfer::PQ),
+            TransferCharacteristics::ITU_R_BT_2100_0_HLG => Some(Transfer::HLG),
+            TransferCharacteristics::Linear => Some(Transfer::LINEAR),
+            _ => None,
+        }),
+        is_premultiplied: handle.is_premultiplied_alpha(),
+        ..Photo::default()
+    }
 }

@@ -1,11 +1,10 @@
 //! Listing the output's frames without decoding them.
 
-use super::cut::Timed;
-use super::decode::{Decoded, Input};
-use super::feed::{NEVER, RUN_UP};
+use super::{Decoded, Input, NEVER, RUN_UP};
 use crate::error::{Error, Result};
 use crate::media::av::known;
 use crate::media::negotiate::Route;
+use crate::media::read::cut::Timed;
 
 impl Input {
     /// The time of each frame of the output, with the input's time from which to decode for it.

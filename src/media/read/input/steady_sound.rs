@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::decode::Input;
-use super::demux::Demuxer;
+use super::Input;
 use crate::error::Result;
 use crate::media::av::{Packet, Stream};
+use crate::media::read::demux::Demuxer;
 
 /// The profile, rate and channels in a packet's own ADTS header, or in a header that comes with it.
 fn format_of<'a>(packet: &'a Packet, stream: &'a Stream) -> Vec<u8> {
