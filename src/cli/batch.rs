@@ -60,7 +60,8 @@ pub fn run(
     controls: &Controls,
     reporter: &Reporter,
 ) -> Result<ExitCode> {
-    let (started, settings) = (Instant::now(), args.settings.build()?);
+    let started = Instant::now();
+    let settings = args.settings.build()?;
     let inputs =
         [args.inputs.clone(), args.from.as_deref().map(read_list).transpose()?.unwrap_or_default()]
             .concat();
@@ -127,7 +128,8 @@ pub fn run(
         clock(started.elapsed())
     );
     failures.iter().for_each(|input| text += &format!("\n  failed: {input}"));
-    (summary["event"], summary["failures"]) = (json!("summary"), json!(failures));
+    summary["event"] = json!("summary");
+    summary["failures"] = json!(failures);
     reporter.clear();
     reporter.emit(&summary, if failed > 0 { Some(&text) } else { reporter.aloud(&text) });
     if let Some((mut file, path, report)) = report {
@@ -189,11 +191,13 @@ impl Tally {
             self.running.remove(&file.output).unwrap_or_default();
         let (mut entry, count) = match outcome {
             Outcome::Painted(report) => {
-                let (frames, elapsed) = (Some(report.frames), Some(report.elapsed.as_secs_f64()));
+                let frames = Some(report.frames);
+                let elapsed = Some(report.elapsed.as_secs_f64());
                 (Entry { frames, elapsed, ..Entry::new(file, "painted") }, &mut self.painted)
             }
             Outcome::Failed(error) => {
-                let (error, code) = (Some(error.to_string()), Some(super::exit_code(&error)));
+                let code = Some(super::exit_code(&error));
+                let error = Some(error.to_string());
                 (Entry { error, code, ..Entry::new(file, "failed") }, &mut self.failed)
             }
             _ => (Entry::new(file, "up_to_date"), &mut self.up_to_date),

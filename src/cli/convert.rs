@@ -16,8 +16,8 @@ pub fn run(args: &ConvertArgs, controls: &Controls, reporter: &Reporter) -> Resu
             && settings.format.is_none();
     // A window alone plays a file at its own speed.
     settings.live = args.live || preview && args.output.is_none();
-    (settings.microphone, settings.timeout) =
-        (args.microphone.clone(), Some(args.timeout).filter(|time| !time.is_zero()));
+    settings.microphone = args.microphone.clone();
+    settings.timeout = Some(args.timeout).filter(|time| !time.is_zero());
 
     let no_name = || {
         Error::Usage(format!(

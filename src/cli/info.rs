@@ -65,7 +65,8 @@ pub fn completions(shell: clap_complete::Shell) -> Result<()> {
 }
 
 pub fn man() -> Result<()> {
-    let (mut page, command) = (Vec::new(), Cli::command());
+    let mut page = Vec::new();
+    let command = Cli::command();
     // A manual page has its examples at the end.
     let [examples, codes] = [command.get_before_help(), command.get_after_help()]
         .map(|text| text.cloned().unwrap_or_default());

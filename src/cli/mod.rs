@@ -33,7 +33,8 @@ pub fn main() -> ExitCode {
     kuwahara::set_hints(hints::wording);
     let reporter = Reporter::new(&flags);
     let mut controls = Controls::default();
-    (controls.threads, controls.overwrite) = (flags.threads, flags.overwrite);
+    controls.threads = flags.threads;
+    controls.overwrite = flags.overwrite;
     match signals::listen(&controls.cancel).and_then(|()| run(cli, &flags, &controls, &reporter)) {
         Ok(code) => code,
         Err(error) => {

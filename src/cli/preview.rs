@@ -23,7 +23,9 @@ pub fn show(
     let no_display = "cannot open a window, because there is no display; leave out --preview, and name an output with -o";
     let window = Window::new("kuwahara", FIRST_SIZE.0, FIRST_SIZE.1, options)
         .map_err(|_| Error::Usage(no_display.into()))?;
-    let (monitor, mut controls, fresh) = (Monitor::new(), controls.clone(), AtomicBool::new(false));
+    let monitor = Monitor::new();
+    let mut controls = controls.clone();
+    let fresh = AtomicBool::new(false);
     controls.monitor = Some(monitor.clone());
     let mut viewer =
         Viewer { window, monitor, style: settings.style.clone(), place: None, original: false };
@@ -111,8 +113,8 @@ impl Viewer {
 
     fn choose(&mut self, place: usize) -> Result<()> {
         let names: Vec<&str> = Style::built_in().map(|style| style.0).collect();
-        (self.style, self.place) =
-            (Style::named(names[place % names.len()])?, Some(place % names.len()));
+        self.style = Style::named(names[place % names.len()])?;
+        self.place = Some(place % names.len());
         self.monitor.set_style(self.style.clone());
         Ok(())
     }

@@ -123,8 +123,8 @@ impl Reporter {
 
     /// `fields` are added to the JSON event, and `place` to the text.
     pub fn progress(&self, frames: u64, fraction: Option<f64>, mut fields: Value, place: &str) {
-        let (mut pace, now) =
-            (self.pace.lock().unwrap_or_else(PoisonError::into_inner), Instant::now());
+        let mut pace = self.pace.lock().unwrap_or_else(PoisonError::into_inner);
+        let now = Instant::now();
         let is_first = pace.is_none();
         let pace = pace.get_or_insert(Pace {
             since: now,
@@ -179,8 +179,8 @@ impl Reporter {
     pub fn done(&self, verb: &str, output: &dyn Display, report: &Report) {
         self.clear();
         let Report { frames, duration, dropped, elapsed, stats, .. } = report;
-        let (speed, output) =
-            (*frames as f64 / elapsed.as_secs_f64().max(1e-3), output.to_string());
+        let speed = *frames as f64 / elapsed.as_secs_f64().max(1e-3);
+        let output = output.to_string();
         let pace = if *frames > 1 { format!(" ({speed:.1} fps)") } else { String::new() };
         let drops = if *dropped > 0 { format!(", {dropped} dropped") } else { String::new() };
         let place = if output == kuwahara::Target::Discard.to_string() {

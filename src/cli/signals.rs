@@ -15,7 +15,8 @@ static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 const ECHO: Duration = Duration::from_millis(30);
 
 pub fn listen(cancel: &Cancel) -> Result<()> {
-    let (armed, cancel) = (Arc::new(AtomicBool::new(false)), cancel.clone());
+    let armed = Arc::new(AtomicBool::new(false));
+    let cancel = cancel.clone();
     let register = || {
         for signal in [SIGINT, SIGTERM] {
             flag::register_conditional_shutdown(signal, 128 + signal, armed.clone())?;

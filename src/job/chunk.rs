@@ -50,11 +50,13 @@ impl Job {
         controls: &Controls,
         mut on_event: impl FnMut(Event),
     ) -> Result<Option<Report>> {
-        let (settings, last) = (&self.stored.work.settings, self.chunks() - 1);
+        let settings = &self.stored.work.settings;
+        let last = self.chunks() - 1;
         let none =
             || Error::Usage(format!("there is no chunk {index}: this job has chunks 0 to {last}"));
         let chunk = self.stored.work.chunks.get(index).ok_or_else(none)?;
-        let (threads, reading) = (controls.threads(), controls.cancel.child());
+        let threads = controls.threads();
+        let reading = controls.cancel.child();
         let (input, route) = self.open_input(false, threads, &reading)?;
         let cues = Cues::open(&self.settings_with_files(&reading)?, &reading)?;
         if self.verify(index, &controls.cancel)?.is_ok() {

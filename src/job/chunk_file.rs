@@ -62,7 +62,8 @@ impl Entry {
         // It grows as it reads, since a damaged length may be absurd.
         let mut run = |length: i64| {
             let length = u64::try_from(length).ok().filter(|&length| length < 1 << 31);
-            let (length, mut bytes) = (length.ok_or(InvalidData)?, Vec::new());
+            let length = length.ok_or(InvalidData)?;
+            let mut bytes = Vec::new();
             let is_whole = from.by_ref().take(length).read_to_end(&mut bytes)? as u64 == length;
             if is_whole { Ok(bytes) } else { Err(io::Error::from(UnexpectedEof)) }
         };
@@ -186,7 +187,8 @@ impl ChunkReader {
     }
 
     fn side_data(&self, entry: &Entry) -> io::Result<Vec<Entry>> {
-        let (mut rest, mut sides) = (&entry.second[..], Vec::new());
+        let mut rest = &entry.second[..];
+        let mut sides = Vec::new();
         if self.version == b'1' && !rest.is_empty() {
             return Ok(vec![Entry::pair(ALPHA.as_bytes(), rest)]);
         }
@@ -220,7 +222,8 @@ pub fn verify(
     cancel: &Cancel,
 ) -> Result<Result<Verified, Flaw>> {
     let read = || -> io::Result<_> {
-        let (mut reader, mut times) = (ChunkReader::open(path)?, Vec::new());
+        let mut reader = ChunkReader::open(path)?;
+        let mut times = Vec::new();
         while let Some(entry) = reader.entry()?.filter(|_| !cancel.is_cancelled()) {
             reader.side_data(&entry)?;
             times.push(entry.time);

@@ -49,7 +49,8 @@ pub fn convert(
 ) -> Result<Report> {
     let (source, target) = (source.into().checked()?, target.into().checked()?);
     let opening = {
-        let (settings, controls) = (settings.clone(), controls.clone());
+        let settings = settings.clone();
+        let controls = controls.clone();
         move || open(&source, &target, &settings, &controls)
     };
     let Opened { pipeline, warnings, partial } = controls.cancel.attend(opening)?;

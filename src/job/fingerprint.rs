@@ -36,8 +36,9 @@ impl Fingerprint {
             _ => Error::reading(path, &error),
         };
         let mut file = File::open(path).map_err(fault)?;
-        let (facts, mut hash, mut buffer) =
-            (file.metadata().map_err(fault)?, Xxh3::new(), vec![0; 1 << 18]);
+        let facts = file.metadata().map_err(fault)?;
+        let mut hash = Xxh3::new();
+        let mut buffer = vec![0; 1 << 18];
         while let length @ 1.. = file.read(&mut buffer).map_err(fault)? {
             cancel.check()?;
             hash.update(&buffer[..length]);

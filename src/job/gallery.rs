@@ -44,7 +44,8 @@ pub fn gallery(
 ) -> Result<()> {
     let source = source.into().checked()?;
     let target = Target::from(local_path(sheet.as_ref())?);
-    let (settings, own) = (settings.clone(), controls.clone());
+    let settings = settings.clone();
+    let own = controls.clone();
     controls.cancel.attend(move || draw(&source, &target, settings, &own))
 }
 
@@ -122,7 +123,7 @@ fn grab(
         .declared_length()
         .map(|length| length / 3)
         .filter(|&third| third > Duration::from_millis(300));
-    if let (Some(start), true) = (third, settings.start.is_zero() && source.is_stored()) {
+    if let Some(start) = third.filter(|_| settings.start.is_zero() && source.is_stored()) {
         let later = Settings { start, ..settings.clone() };
         if let Ok(found) = take(open(&later)?, &later) {
             return Ok(found);

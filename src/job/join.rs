@@ -21,12 +21,13 @@ impl Job {
     /// [`Error::Input`] if the input has changed, or names the chunks that are missing, damaged or
     /// from another job. Otherwise as for [`convert`](super::convert).
     pub fn join(&self, controls: &Controls, mut on_event: impl FnMut(Event)) -> Result<Report> {
-        let (started, cancel, settings) =
-            (Instant::now(), &controls.cancel, &self.stored.work.settings);
+        let started = Instant::now();
+        let cancel = &controls.cancel;
+        let settings = &self.stored.work.settings;
         let (mut input, route) = self.open_input(true, 1, cancel)?;
         let chunks = self.verify_all(cancel)?;
-        let (target, overwrite) =
-            (Target::File(self.output()), controls.overwrite || self.stored.overwrite);
+        let target = Target::File(self.output());
+        let overwrite = controls.overwrite || self.stored.overwrite;
         check_request(input.source(), &target, settings, overwrite)?;
         let mut encoder = Encoder::open(&route, settings, 1, Latency::Any)?;
         encoder.stand_in_for(self.extradata(&chunks[0], &route)?);
@@ -35,7 +36,8 @@ impl Job {
         input.warnings.drain(..).map(Event::Warning).for_each(&mut on_event);
 
         let times: Vec<i64> = chunks.into_iter().flat_map(|chunk| chunk.times).collect();
-        let (mut sides, mut heard) = (Feed::new(input, &route, Span::Sides, 1)?, i64::MIN);
+        let mut sides = Feed::new(input, &route, Span::Sides, 1)?;
+        let mut heard = i64::MIN;
         let mut add_sides = |muxer: &mut Muxer, until: i64| -> Result<()> {
             while heard <= until {
                 let Some(Item::Packet(packet)) = sides.next()? else {
@@ -49,8 +51,8 @@ impl Job {
             }
             Ok(())
         };
-        let (mut decode_times, mut progress) =
-            (decode_times(&times).into_iter(), Progress::default());
+        let mut decode_times = decode_times(&times).into_iter();
+        let mut progress = Progress::default();
         for (index, chunk) in self.stored.work.chunks.iter().enumerate() {
             let path = self.chunk_path(index);
             let mut reader =
@@ -61,8 +63,8 @@ impl Job {
                 add_sides(&mut muxer, packet.dts)?;
                 muxer.video(packet)?;
             }
-            (progress.frames, progress.position) =
-                (progress.frames + chunk.frames, self.seconds(chunk.end));
+            progress.frames += chunk.frames;
+            progress.position = self.seconds(chunk.end);
             progress.fraction = Some(progress.frames as f64 / times.len() as f64);
             on_event(Event::Progress(progress.clone()));
         }

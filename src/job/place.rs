@@ -61,7 +61,8 @@ pub fn name_files_by_content(
     settings: &Settings,
     cancel: &Cancel,
 ) -> Result<(Settings, Vec<(PathBuf, Fingerprint)>)> {
-    let (mut stored, mut files) = (settings.clone(), Vec::new());
+    let mut stored = settings.clone();
+    let mut files = Vec::new();
     for (_, name) in stored.files_mut() {
         let path = local_path(name)?;
         let fingerprint = Fingerprint::of(&path, cancel)?;

@@ -105,7 +105,8 @@ pub(super) fn digest_times(times: impl Iterator<Item = i64>) -> String {
 }
 
 fn cut(frames: &[Timed<i64>], length: i64, style: &Style) -> Vec<Chunk> {
-    let (mut chunks, mut first) = (Vec::new(), 0usize);
+    let mut chunks = Vec::new();
+    let mut first = 0usize;
     for part in frames.chunk_by(|a, b| a.time / length == b.time / length) {
         let needed = style.first_needed(first as u64) as usize;
         let next = first + part.len();

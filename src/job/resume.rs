@@ -61,11 +61,13 @@ pub fn convert_resumably(
             });
         })?;
         done += chunks[index].frames;
-        let (sum, own) = (&mut report.stats, painted.unwrap_or_default().stats);
-        (sum.decoding, sum.painting, sum.encoding) =
-            (sum.decoding + own.decoding, sum.painting + own.painting, sum.encoding + own.encoding);
-        (sum.out_of_order, sum.delay) =
-            (sum.out_of_order + own.out_of_order, sum.delay.max(own.delay));
+        let sum = &mut report.stats;
+        let own = painted.unwrap_or_default().stats;
+        sum.decoding += own.decoding;
+        sum.painting += own.painting;
+        sum.encoding += own.encoding;
+        sum.out_of_order += own.out_of_order;
+        sum.delay = sum.delay.max(own.delay);
     }
     let joined = job.join(controls, |event| {
         if matches!(event, Event::Warning(_)) {

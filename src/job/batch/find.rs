@@ -76,8 +76,10 @@ pub fn files(
     settings: &Settings,
     passed_over: &mut Vec<PathBuf>,
 ) -> Result<Vec<BatchFile>> {
-    let (out, base) = (resolved(folder), base.map(resolved));
-    let (mut files, mut taken) = (Vec::new(), HashSet::new());
+    let out = resolved(folder);
+    let base = base.map(resolved);
+    let mut files = Vec::new();
+    let mut taken = HashSet::new();
     for found in inputs.iter().map(|input| walk(input, &out, passed_over)) {
         for (input, mut inside) in found? {
             let place = resolved(&input);

@@ -98,8 +98,11 @@ impl Batch {
 
     fn fit(&self, mut settings: Settings, file: &BatchFile) -> Settings {
         if self.has_videos && names_picture(&file.output) {
-            (settings.codec, settings.crf, settings.preset) = (None, None, None);
-            (settings.pixel_format, settings.output_options) = (None, Vec::new());
+            settings.codec = None;
+            settings.crf = None;
+            settings.preset = None;
+            settings.pixel_format = None;
+            settings.output_options = Vec::new();
         }
         settings
     }
@@ -144,7 +147,8 @@ impl Batch {
         paint: impl Fn(&BatchFile, &Path, &Controls) -> Result<Report> + Sync,
         on_outcome: impl Fn(&BatchFile, Outcome) + Sync,
     ) {
-        let (threads, next) = (controls.threads(), AtomicUsize::new(0));
+        let threads = controls.threads();
+        let next = AtomicUsize::new(0);
         let jobs = jobs.get().min(threads).min(self.files.len());
         let work = |job: usize| {
             let threads = NonZeroUsize::new((threads + job) / jobs);
@@ -169,9 +173,10 @@ impl Batch {
         controls: &Controls,
         paint: impl FnOnce(&Path) -> Result<Report>,
     ) -> Result<Outcome> {
-        let (BatchFile { input, output }, cancel) = (file, &controls.cancel);
-        let (record, settings) =
-            (Record::load(&self.folder, output)?, self.fit(self.stored.clone(), file));
+        let BatchFile { input, output } = file;
+        let cancel = &controls.cancel;
+        let record = Record::load(&self.folder, output)?;
+        let settings = self.fit(self.stored.clone(), file);
         if let Some(record) = &record
             && record.is_current(file, &settings, cancel)?
         {

@@ -207,7 +207,8 @@ impl CodecContext {
     /// Sets a sound encoder's rate and channels, and returns its format as `aformat` takes it.
     pub fn set_sound(&mut self, rate: i32, channels: &str) -> AvResult<String> {
         let format = supported(self.1.0, Support::SampleFormats).first().copied().unwrap_or(1);
-        (self.sample_rate, self.time_base) = (rate, Rational(1, rate).into());
+        self.sample_rate = rate;
+        self.time_base = Rational(1, rate).into();
         // SAFETY: the format is one of the encoder's own, and the name is terminated.
         let format = unsafe {
             *(&raw mut self.sample_fmt).cast() = format;
@@ -282,7 +283,8 @@ impl CodecContext {
         cue: &mut Packet,
         encoder: &mut Self,
     ) -> AvResult<Option<Packet>> {
-        let (mut found, mut text) = (0, vec![0; 4096 + 16 * cue.bytes().len().min(1 << 20)]);
+        let mut found = 0;
+        let mut text = vec![0; 4096 + 16 * cue.bytes().len().min(1 << 20)];
         // SAFETY: a subtitle may start as zeros, and is freed here. The buffer is as long as stated.
         let length = unsafe {
             let mut subtitle: ffi::AVSubtitle = std::mem::zeroed();

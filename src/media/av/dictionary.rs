@@ -38,7 +38,8 @@ impl Dictionary {
     ///
     /// `dictionary` is null or alive.
     pub(super) unsafe fn read(dictionary: *const ffi::AVDictionary) -> Self {
-        let (mut entries, mut entry) = (Vec::new(), ptr::null());
+        let mut entries = Vec::new();
+        let mut entry = ptr::null();
         // SAFETY: an entry's key and value are terminated strings.
         unsafe {
             loop {

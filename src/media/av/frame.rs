@@ -119,11 +119,12 @@ impl Frame {
         let descriptor = pixel.descriptor();
         let alpha = usize::from(descriptor.nb_components) - 1;
         let opaque = (1u32 << descriptor.comp[alpha].depth) - 1;
-        let (mut planes, mut row) =
-            (self.data.map(<*mut u8>::cast_const), vec![0u16; self.size().0]);
+        let mut planes = self.data.map(<*mut u8>::cast_const);
+        let mut row = vec![0u16; self.size().0];
         (0..self.height).any(|y| {
-            let (to, from, strides) =
-                (row.as_mut_ptr(), planes.as_mut_ptr(), self.linesize.as_ptr());
+            let to = row.as_mut_ptr();
+            let from = planes.as_mut_ptr();
+            let strides = self.linesize.as_ptr();
             // SAFETY: the row is in the frame, and as wide as the buffer.
             unsafe {
                 ffi::av_read_image_line(
@@ -171,13 +172,14 @@ impl Frame {
 
     /// Where each plane of `layout` starts, its length in samples, its width and its stride.
     fn planes<T>(&self, layout: &Layout) -> Vec<(*mut T, usize, usize, usize)> {
-        let (pixel, bytes) = (self.pixel(), size_of::<T>());
+        let pixel = self.pixel();
+        let bytes = size_of::<T>();
         assert!(self.is_plain() && self.size() == (layout.width, layout.height));
         assert!(pixel.components().count() == layout.planes() && pixel.shift() == layout.shift(1));
         let plane = |(index, (plane, step)): (usize, (usize, usize))| {
             assert_eq!(step, bytes, "{pixel} is not planar at this depth");
-            let ((width, height), stride) =
-                (layout.plane_size(index), self.linesize[plane] as usize / bytes);
+            let (width, height) = layout.plane_size(index);
+            let stride = self.linesize[plane] as usize / bytes;
             (self.data[plane].cast(), stride * (height - 1) + width, width, stride)
         };
         pixel.components().enumerate().map(plane).collect()
@@ -327,7 +329,8 @@ impl FramePool {
     pub fn take(&self) -> AvResult<Frame> {
         let mut frame = Frame::empty()?;
         let raw = &mut *frame;
-        (raw.format, (raw.width, raw.height)) = (self.pixel.0 as i32, self.size);
+        raw.format = self.pixel.0 as i32;
+        (raw.width, raw.height) = self.size;
         // SAFETY: the buffer holds this format at this size, with room to align it.
         unsafe {
             raw.buf[0] = allocated(ffi::av_buffer_pool_get(self.pool))?;

@@ -23,8 +23,10 @@ impl FilterGraph {
 
     /// A graph for pictures like `frame`.
     pub fn video(frame: &Frame, filters: &str, threads: usize) -> AvResult<Self> {
-        let (width, height, pixel, colour) =
-            (frame.width, frame.height, frame.format, colour_arguments(frame));
+        let width = frame.width;
+        let height = frame.height;
+        let pixel = frame.format;
+        let colour = colour_arguments(frame);
         let source = format!(
             "video_size={width}x{height}:pix_fmt={pixel}:time_base=1/25:pixel_aspect=1/1{colour}"
         );
@@ -60,7 +62,8 @@ impl FilterGraph {
                     c_string(format!("{prefix}{name}")).as_ptr(),
                 ))
             };
-            (this.source, this.sink) = (find("buffer@in")?, find("buffersink@out")?);
+            this.source = find("buffer@in")?;
+            this.sink = find("buffersink@out")?;
             Ok(this)
         }
     }

@@ -109,7 +109,8 @@ impl InputContext {
         blocking: Blocking,
     ) -> AvResult<Self> {
         super::init();
-        let (url, format) = (c_string(url), format.map_or(ptr::null(), |format| format.0));
+        let url = c_string(url);
+        let format = format.map_or(ptr::null(), |format| format.0);
         // SAFETY: the stream and the interrupt outlive the context, which FFmpeg frees if it fails.
         unsafe {
             let mut context = allocated(ffi::avformat_alloc_context())?;

@@ -199,10 +199,13 @@ impl OutputContext {
         unsafe {
             let raw =
                 allocated(ffi::av_mallocz(size_of::<ffi::AVChapter>()))?.cast::<ffi::AVChapter>();
-            let (context, time_base) = (&mut *self.context, Rational(1, 1000));
+            let context = &mut *self.context;
+            let time_base = Rational(1, 1000);
             let time = |time| super::rescale(time, super::MICROSECONDS, time_base);
-            ((*raw).id, (*raw).time_base) = (i64::from(context.nb_chapters) + 1, time_base.into());
-            ((*raw).start, (*raw).end) = (time(chapter.times.start), time(chapter.times.end));
+            (*raw).id = i64::from(context.nb_chapters) + 1;
+            (*raw).time_base = time_base.into();
+            (*raw).start = time(chapter.times.start);
+            (*raw).end = time(chapter.times.end);
             chapter.tags.write(&mut (*raw).metadata);
             let (list, count) =
                 ((&raw mut context.chapters).cast(), (&raw mut context.nb_chapters).cast());
@@ -243,7 +246,9 @@ impl OutputContext {
 
     /// Changes one of the format's own options, if it has it.
     pub fn change_option(&mut self, name: &str, value: &str) {
-        let (name, value, search) = (c_string(name), c_string(value), ffi::AV_OPT_SEARCH_CHILDREN);
+        let name = c_string(name);
+        let value = c_string(value);
+        let search = ffi::AV_OPT_SEARCH_CHILDREN;
         // SAFETY: the context is open, and the strings outlive the call.
         unsafe { ffi::av_opt_set(self.context.cast(), name.as_ptr(), value.as_ptr(), search) };
     }

@@ -91,7 +91,8 @@ impl PixelFormat {
     /// The one of `choices` that loses least of this format.
     pub fn nearest(self, choices: &[Self]) -> Option<Self> {
         let better = |a: Self, b: Self| {
-            let (alpha, loss) = (self.has_alpha().into(), std::ptr::null_mut());
+            let alpha = self.has_alpha().into();
+            let loss = std::ptr::null_mut();
             // SAFETY: the loss is optional.
             Self(unsafe { ffi::av_find_best_pix_fmt_of_2(a.0, b.0, self.0, alpha, loss) })
         };

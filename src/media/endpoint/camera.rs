@@ -133,7 +133,8 @@ fn best_mode<'a>(modes: impl Iterator<Item = &'a CameraMode>) -> Option<(&'a Cam
     let choices = modes.flat_map(|mode| mode.rates.iter().map(move |&rate| (mode, rate)));
     choices.min_by_key(|&(mode, rate)| {
         let size = mode.width as f32 * mode.height as f32 / (WANTED.0 * WANTED.1) as f32;
-        let (slowness, misfit) = ((24.0 - rate).max(0.0) as u32, (size.ln().abs() * 100.0) as u32);
+        let slowness = (24.0 - rate).max(0.0) as u32;
+        let misfit = (size.ln().abs() * 100.0) as u32;
         (slowness, misfit, (rate - WANTED.2).abs().round() as u32, mode.format == "mjpeg")
     })
 }

@@ -91,7 +91,8 @@ impl Pattern {
         let first = *numbers.first().ok_or_else(none)?;
         let count = Self::unbroken(&numbers);
         if count < numbers.len() {
-            let (missing, all) = (self.name(first + count as u32), numbers.len());
+            let missing = self.name(first + count as u32);
+            let all = numbers.len();
             warnings.push(format!(
                 "{} is missing, so only {count} of {all} pictures are used",
                 missing.display()

@@ -136,8 +136,8 @@ impl Format {
                 let peak = layout.peak() as f32;
                 let level: T =
                     to_sample(if index < layout.colours() { black[index] } else { peak }, peak);
-                let ((width, height), (across, down)) =
-                    (layout.plane_size(index), layout.shift(index));
+                let (width, height) = layout.plane_size(index);
+                let (across, down) = layout.shift(index);
                 let rows = bars.top >> down..height - (bars.bottom >> down);
                 for y in 0..height {
                     let row = plane.row(y);

@@ -46,7 +46,8 @@ impl Demuxer {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let Opened { reader, photo } = source.open(settings, cancel, warnings)?;
-        let (streams, format) = (reader.describe_streams()?, reader.format());
+        let streams = reader.describe_streams()?;
+        let format = reader.format();
         Ok(Self {
             source: source.clone(),
             settings: settings.clone(),
@@ -133,7 +134,8 @@ impl Demuxer {
         self.reader.interrupt().restart();
         loop {
             self.cancel.check()?;
-            let (errors, position) = (av::errors_logged(), self.reader.position());
+            let errors = av::errors_logged();
+            let position = self.reader.position();
             let outcome = self.reader.read();
             let complained = av::errors_logged() > errors;
             let fault = match outcome {

@@ -47,7 +47,9 @@ pub struct Feed {
 
 impl Feed {
     pub fn new(mut input: Input, route: &Route, span: Span, threads: usize) -> Result<Self> {
-        let (origin, second, video) = (input.origin(), i64::from(input.time_base.1), input.video);
+        let origin = input.origin();
+        let second = i64::from(input.time_base.1);
+        let video = input.video;
         let cuts_the_start = origin > input.zero;
         let mut times = 0..input.end();
         if let Span::Frames { times: part, seek } = &span {
@@ -108,8 +110,8 @@ impl Feed {
     }
 
     fn take(&mut self, frame: Option<Timed<Frame>>) -> Result<()> {
-        let (ended, early) =
-            (frame.is_none(), frame.as_ref().is_some_and(|frame| frame.time < self.times.start));
+        let ended = frame.is_none();
+        let early = frame.as_ref().is_some_and(|frame| frame.time < self.times.start);
         self.run_up.extend(frame);
         if early {
             self.run_up.drain(..self.run_up.len().saturating_sub(RUN_UP));
@@ -181,7 +183,8 @@ impl Feed {
 
     /// How much is done once the frame at `time` is, from 0 to 1, if that can be told.
     pub fn fraction(&self, time: i64) -> Option<f64> {
-        let (demuxer, time_base) = (&self.input.demuxer, self.input.time_base);
+        let demuxer = &self.input.demuxer;
+        let time_base = self.input.time_base;
         let declared = demuxer
             .duration(self.input.video)
             .map(|duration| rescale(duration, MICROSECONDS, time_base));

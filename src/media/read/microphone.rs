@@ -33,7 +33,8 @@ fn time_of_day(time: i64, present: i64) -> i64 {
 impl Microphone {
     /// `input` has just been opened.
     pub fn open(name: &str, input: &Input) -> Result<Self> {
-        let (window, video) = (input.window(), &input.demuxer);
+        let window = input.window();
+        let video = &input.demuxer;
         let start = time_of_day(window.start, video.reached().max(window.start));
         let named = name
             .split_once(':')
@@ -62,7 +63,8 @@ impl Microphone {
             if let Some(stream) =
                 demuxer.reader.describe_streams()?.into_iter().find(Stream::is_audio)
             {
-                let (mut demuxer, own) = (demuxer, stream.index);
+                let mut demuxer = demuxer;
+                let own = stream.index;
                 demuxer.keep(|stream| stream.index == own);
                 // It is numbered after the input's own streams.
                 let stream = Stream { index: video.streams.len(), ..stream };

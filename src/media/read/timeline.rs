@@ -75,7 +75,8 @@ impl Jumps {
                 };
                 if !fits(*shift, 500_000) {
                     if self.latest_shift == *shift || !fits(self.latest_shift, 2_000_000) {
-                        (self.latest_shift, self.count) = (own - time, self.count + 1);
+                        self.latest_shift = own - time;
+                        self.count += 1;
                     }
                     *shift = self.latest_shift;
                 }

@@ -139,7 +139,9 @@ impl TextConverter {
     fn convert(&mut self, mut cue: Packet) -> Option<Packet> {
         let converted = self.decoder.recode_subtitle(&mut cue, &mut self.encoder);
         let mut text = converted.inspect_err(|_| self.unreadable += 1).ok()??;
-        (text.pts, text.dts, text.duration) = (cue.pts, cue.pts, cue.duration);
+        text.pts = cue.pts;
+        text.dts = cue.pts;
+        text.duration = cue.duration;
         Some(text)
     }
 }

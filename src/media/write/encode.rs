@@ -111,7 +111,8 @@ impl Encoder {
         else {
             return Ok(());
         };
-        let (encoder, container) = (self.route.codec.name(), self.route.container.name());
+        let encoder = self.route.codec.name();
+        let container = self.route.container.name();
         Err(Error::Usage(format!("neither {encoder} nor {container} has an option '{key}'")))
     }
 
@@ -156,7 +157,8 @@ impl Encoder {
     }
 
     pub fn warning(&self) -> Option<String> {
-        let (count, rate) = (self.crowded_out, f64::from(self.route.rate));
+        let count = self.crowded_out;
+        let rate = f64::from(self.route.rate);
         (count > 0).then(|| {
             Hint::RaiseRate.after(format!("{count} frames were left out, since this output has a fixed rate of {rate:.2} a second"))
         })
@@ -280,7 +282,8 @@ fn failure(fault: AvError) -> Error {
 }
 
 fn refusal(route: &Route, fault: &AvError) -> Error {
-    let (name, (width, height)) = (route.codec.name(), route.size);
+    let name = route.codec.name();
+    let (width, height) = route.size;
     let reason = fault.logged.clone().unwrap_or_else(|| fault.to_string());
     Error::Usage(match route.codec.is_hardware() {
         true => Hint::SoftwareCodec.after(format!(

@@ -193,7 +193,9 @@ impl Sink for Muxer {
         let flushed = if self.flushes && !self.abandoned { self.output.flush() } else { Ok(()) };
         self.check(flushed)?;
         self.destination.forward()?;
-        if let (true, Some(recording)) = (self.live, &mut self.destination.pending) {
+        if self.live
+            && let Some(recording) = &mut self.destination.pending
+        {
             recording.keep();
             self.partial.get_or_init(|| recording.shown_path());
         }
@@ -224,7 +226,9 @@ impl Sink for Muxer {
     fn finish(mut self: Box<Self>) -> Result<()> {
         (1..self.tracks.len()).try_for_each(|index| self.carry(index, None))?;
         self.release(i64::MAX)?;
-        if let (true, Some(loss)) = (self.strict, self.tracks.iter().find_map(Track::loss)) {
+        if self.strict
+            && let Some(loss) = self.tracks.iter().find_map(Track::loss)
+        {
             return Err(Error::Input(loss));
         }
         self.close()?;

@@ -21,7 +21,7 @@ impl Stills {
         else {
             return Pending::new(path, overwrite).map(Self::One);
         };
-        if let (false, Some(&number)) = (overwrite, pattern.numbers().first()) {
+        if !overwrite && let Some(&number) = pattern.numbers().first() {
             return Err(already_exists(&pattern.name(number)));
         }
         // A sequence is usually given a folder of its own. If making it fails, so does the next step.

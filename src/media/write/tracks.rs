@@ -119,7 +119,8 @@ pub fn add_all(
     let unsteady = if has_header && settings.audio { input.unsteady_sound()? } else { Vec::new() };
     let is_wanted = |s: &&Stream| s.index != input.video && (settings.audio || !s.is_audio());
     let others = input.demuxer.streams.iter().filter(is_wanted);
-    let (mut warnings, mut no_place) = (Vec::new(), Vec::new());
+    let mut warnings = Vec::new();
+    let mut no_place = Vec::new();
     for stream in others.chain(microphone.map(Microphone::stream)) {
         let cargo = Cargo {
             stream,

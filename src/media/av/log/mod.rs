@@ -47,8 +47,8 @@ pub fn transcript(work: impl FnOnce()) -> String {
 }
 
 unsafe extern "C" fn hear(from: *mut c_void, level: c_int, format: *const c_char, with: Arguments) {
-    let (mut level, listener) =
-        (level & 0xff, *LISTENER.lock().unwrap_or_else(PoisonError::into_inner));
+    let mut level = level & 0xff;
+    let listener = *LISTENER.lock().unwrap_or_else(PoisonError::into_inner);
     // HLS only warns when it skips a piece of the video.
     // SAFETY: the format is a string of FFmpeg's.
     if level == ffi::AV_LOG_WARNING
@@ -61,7 +61,8 @@ unsafe extern "C" fn hear(from: *mut c_void, level: c_int, format: *const c_char
     if level > if is_heard { ffi::AV_LOG_INFO } else { ffi::AV_LOG_ERROR } {
         return;
     }
-    let (mut line, mut name_the_source) = ([0; 1024], 0);
+    let mut line = [0; 1024];
+    let mut name_the_source = 0;
     // SAFETY: the arguments are FFmpeg's own, and the buffer is as long as stated.
     let line = redact(&unsafe {
         ffi::av_log_format_line2(

@@ -47,7 +47,8 @@ impl Input {
         } else if !frames.iter().map(|frame| frame[0]).take(50).eq(decoded) {
             return refuse("its packets do not match its frames one to one");
         }
-        let (origin, mut cutter) = (self.origin(), self.cutter(route, 0..NEVER));
+        let origin = self.origin();
+        let mut cutter = self.cutter(route, 0..NEVER);
         for (index, &[time, duration]) in frames.iter().enumerate() {
             let seek = frames[index.saturating_sub(RUN_UP)][0];
             cutter.push(Some(Timed { item: seek, time: time - origin, duration }));

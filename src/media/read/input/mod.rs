@@ -135,7 +135,8 @@ impl Input {
     }
 
     fn choose_streams(&mut self) {
-        let (video, audio) = (self.video, self.demuxer.settings.audio);
+        let video = self.video;
+        let audio = self.demuxer.settings.audio;
         self.demuxer.keep(|stream| {
             stream.index == video || stream.is_subtitles() || audio && stream.is_audio()
         });

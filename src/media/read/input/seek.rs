@@ -32,7 +32,8 @@ impl Input {
                     if waiting > MOST_WAITING && self.demuxer.source.is_stored() {
                         return self.look_past_sound();
                     } else if waiting > 8 * MOST_WAITING {
-                        let (source, megabytes) = (self.source(), waiting >> 20);
+                        let source = self.source();
+                        let megabytes = waiting >> 20;
                         return Err(Error::Input(format!(
                             "{source} sent {megabytes} MB of sound, and no frame that can be decoded"
                         )));
@@ -63,15 +64,20 @@ impl Input {
     }
 
     pub(super) fn forget_damage(&mut self) {
-        (self.packets, self.frames, self.bad_frames) = (0, 0, 0);
-        (self.demuxer.breaks, self.demuxer.cut_off) = (0, false);
+        self.packets = 0;
+        self.frames = 0;
+        self.bad_frames = 0;
+        self.demuxer.breaks = 0;
+        self.demuxer.cut_off = false;
     }
 
     fn reset(&mut self) {
         self.decoder.flush();
         self.queue.clear();
         self.demuxer.jumps.forget_places();
-        (self.repair, self.ending, self.resume_at) = (Repair::default(), None, None);
+        self.repair = Repair::default();
+        self.ending = None;
+        self.resume_at = None;
         self.demuxer.forget_times();
         self.forget_damage();
     }

@@ -32,7 +32,8 @@ impl Input {
         }
         let mut demuxer = Demuxer::open(source, settings, cancel, &mut Vec::new())?;
         demuxer.keep(|stream| suspects.contains(&stream.index));
-        let (mut first_formats, mut unsteady) = (HashMap::new(), Vec::new());
+        let mut first_formats = HashMap::new();
+        let mut unsteady = Vec::new();
         while unsteady.len() < suspects.len()
             && demuxer.least_heard().is_some_and(|time| time < self.window().end)
             && let Some(packet) = demuxer.read()?

@@ -91,7 +91,8 @@ impl Input {
     }
 
     pub fn nothing_in_range(&self) -> Error {
-        let (source, start) = (&self.demuxer.source, self.demuxer.settings.start.as_secs_f64());
+        let source = &self.demuxer.source;
+        let start = self.demuxer.settings.start.as_secs_f64();
         Error::Usage(format!(
             "{source} has no frame in the time asked for, which starts at {start} s"
         ))

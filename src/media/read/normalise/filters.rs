@@ -49,7 +49,8 @@ pub fn bars(shape: &FrameProperties, route: &Route) -> Bars {
 
 pub fn filters(shape: &FrameProperties, bars: Bars, route: &Route) -> Vec<String> {
     let (orientation, _) = shape.geometry;
-    let (mut from, mut to) = (shape.format, route.decoded);
+    let mut from = shape.format;
+    let mut to = route.decoded;
     let mut filters = Vec::new();
     if shape.interlaced && shape.size.0.min(shape.size.1) >= 8 {
         filters.push("bwdif=mode=send_frame:deint=interlaced".into());

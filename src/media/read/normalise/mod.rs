@@ -128,7 +128,8 @@ impl Normaliser {
             graph.push(None)?;
             self.collect(out)?;
         }
-        (self.graph, self.shape) = (None, None);
+        self.graph = None;
+        self.shape = None;
         self.inside.clear();
         Ok(())
     }
