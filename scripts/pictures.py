@@ -80,9 +80,11 @@ def filters() -> None:
         kuwahara(STILL, "--filter", name, "--radius", radius, "-o", PICTURES / f"{name}.webp")
 
 
-def side_by_side(pictures: list[Path], height: int, name: str) -> None:
+def side_by_side(pictures: list[Path], name: str) -> None:
     inputs: list[Word] = [word for picture in pictures for word in ("-i", picture)]
-    graph = f"hstack={len(pictures)},scale=-2:{height}:flags=area"
+    numbers = range(len(pictures))
+    graph = "".join(f"[{n}]format=rgb24[rgb{n}];" for n in numbers)
+    graph += "".join(f"[rgb{n}]" for n in numbers) + f"hstack={len(pictures)}"
     ffmpeg(*inputs, "-filter_complex", graph, "-q:v", 3, PICTURES / name)
 
 
@@ -92,16 +94,13 @@ def controls(scratch: Path) -> None:
         kuwahara(*words, "-o", path)
         return path
 
-    cup, mask = scratch / "cup.png", scratch / "mask.png"
+    cup, mask = scratch / "cup.png", ROOT / "samples/oval.png"
     kuwahara(CLIP, "--filter", "none", "-o", cup)
-    oval = "255*gt(hypot((X-225)/190,(Y-200)/180),1)"
-    drawn = f"color=s={SIDE}x{SIDE},format=gray,geq='{oval}',format=rgb24"
-    ffmpeg("-f", "lavfi", "-i", drawn, "-frames:v", 1, mask)
     masked = [painted(STILL, "--mask", mask, *flag) for flag in ([], ["--invert-mask"])]
-    side_by_side([mask, *masked], SIDE, "mask.jpg")
+    side_by_side([mask, *masked], "mask.jpg")
     foci = [painted(STILL, "--focus", point) for point in ("0.44,0.24", "0.72,0.8")]
-    side_by_side(foci, SIDE, "focus.jpg")
-    side_by_side([painted(STILL, "--strength", n) for n in (0, 0.5, 1)], SIDE, "strength.jpg")
+    side_by_side(foci, "focus.jpg")
+    side_by_side([painted(STILL, "--strength", n) for n in (0, 0.5, 1)], "strength.jpg")
 
     clip = scratch / "painted-in.mkv"
     kuwahara(cup, "--paint-in", 4, "--fps", 10, "--scale", "360p", "--codec", "ffv1", "-o", clip)

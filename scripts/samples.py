@@ -40,6 +40,8 @@ def main() -> None:
     )
     ffmpeg(*inputs, "-filter_complex", graph, *options.split(), SAMPLES / "clip.mp4")
     ffmpeg("-i", PHOTOS / "astronaut.png", "-pred", "mixed", SAMPLES / "still.png")
+    oval = "color=s=512x512,format=gray,geq='255*clip(180*(1-hypot((X-245)/150,(Y-225)/205)),0,1)'"
+    ffmpeg("-f", "lavfi", "-i", oval, "-frames:v", 1, SAMPLES / "oval.png")
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use kuwahara::{Channels, Image, ImageMut, Painter, Result, Style};
 
 use crate::clock::{Clock, Step};
+use crate::padding::is_padded;
 use crate::parameters::Values;
 
 /// As for the command.
@@ -21,6 +22,7 @@ pub struct Effect {
     output: Vec<u8>,
     /// The latest complaints, which are not made again for each frame.
     said: Vec<String>,
+    has_seen_padding: bool,
 }
 
 /// How the last frame was painted.
@@ -40,6 +42,7 @@ impl Effect {
             input: Vec::new(),
             output: Vec::new(),
             said: Vec::new(),
+            has_seen_padding: false,
         })
     }
 
@@ -88,6 +91,11 @@ impl Effect {
         }
         self.values.direct(&mut painter)?;
         let (width, height) = self.size;
+        if !self.has_seen_padding && is_padded(&self.input, width) {
+            self.has_seen_padding = true;
+            say("this host seems to pad its rows, which smears the painting; \
+                 make the width a multiple of 16 first, as with scale=16*round(iw/16):-2");
+        }
         painter.paint(
             &Image::new(&self.input, width, height, Channels::Rgba)?,
             &mut ImageMut::new(&mut self.output, width, height, Channels::Rgba)?,
@@ -96,13 +104,15 @@ impl Effect {
         Ok(())
     }
 
-    /// Standard error is the only way that a frei0r plugin has to say anything.
     fn complain(&mut self, faults: Vec<String>) {
-        for fault in faults.iter().filter(|fault| !self.said.contains(fault)) {
-            let _ = writeln!(std::io::stderr(), "kuwahara: {fault}");
-        }
+        faults.iter().filter(|fault| !self.said.contains(fault)).for_each(|fault| say(fault));
         self.said = faults;
     }
+}
+
+/// Standard error is the only way that a frei0r plugin has to say anything.
+fn say(text: &str) {
+    let _ = writeln!(std::io::stderr(), "kuwahara: {text}");
 }
 
 #[cfg(test)]

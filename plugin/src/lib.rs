@@ -4,6 +4,7 @@
 
 mod clock;
 mod effect;
+mod padding;
 mod parameters;
 
 use std::ffi::{CStr, c_char, c_int, c_uint, c_void};

@@ -10,7 +10,7 @@ use crate::lab::Running;
 #[test]
 fn chunks_equal_one_run() {
     let lab = studio();
-    lab.ffmpeg("-i clip.mp4 -an -vf scale=64:36,fps=25 -t 4.2 -c:v ffv1 in.mkv");
+    lab.ffmpeg("-i clip.mp4 -an -vf scale=48:28,fps=25 -t 3.6 -c:v ffv1 in.mkv");
     draw(&lab, "255*gte(X,9*N)", "-frames:v 28 -g 5 -pix_fmt yuv420p sweep.mp4");
     let all = "--mask sweep.mp4 --focus sweep.mp4 --strength 1@1,0.3@3.5 --paint-in 2";
     for (input, flags) in [
@@ -20,7 +20,7 @@ fn chunks_equal_one_run() {
     ] {
         lab.run(&format!("{input} -o one.mkv -y --codec ffv1 {flags}")).ok();
         lab.run(&format!(
-            "{input} -o cut.mkv -y --codec ffv1 {flags} --resume --chunk-seconds 1.6"
+            "{input} -o cut.mkv -y --codec ffv1 {flags} --resume --chunk-seconds 1.5"
         ))
         .ok();
         assert!(lab.pixels("cut.mkv", "null") == lab.pixels("one.mkv", "null"), "{input} {flags}");
@@ -91,17 +91,21 @@ fn mistakes_are_refused_with_their_cause_before_anything_is_written() {
         for (flags, code, cause) in [
             ("--mask gone.png", 3, "cannot use the mask: gone.png does not exist"),
             ("--mask broken.png", 3, "cannot use the mask: "),
-            ("--mask folder", 3, "folder is not an ordinary file"),
-            ("--focus gone.png", 3, "cannot use the focus: gone.png does not exist"),
-            ("--focus 320,240", 2, "shares of the frame from 0 to 1"),
-            ("--focus 0.5,0.5 --filter mlv", 2, "--focus applies to a style"),
-            ("--invert-mask", 2, "--mask"),
-            ("--strength 1@2,0@1", 2, "out of order: 1 s is not later than 2 s"),
-            ("--strength 60", 2, "from 0 to 1"),
-            ("--paint-in 0", 2, "more than zero"),
         ] {
             lab.run(&format!("{command} {flags}")).expect(code, cause);
         }
+    }
+    for (flags, code, cause) in [
+        ("--mask folder", 3, "folder is not an ordinary file"),
+        ("--focus gone.png", 3, "cannot use the focus: gone.png does not exist"),
+        ("--focus 320,240", 2, "shares of the frame from 0 to 1"),
+        ("--focus 0.5,0.5 --filter mlv", 2, "--focus applies to a style"),
+        ("--invert-mask", 2, "--mask"),
+        ("--strength 1@2,0@1", 2, "out of order: 1 s is not later than 2 s"),
+        ("--strength 60", 2, "from 0 to 1"),
+        ("--paint-in 0", 2, "more than zero"),
+    ] {
+        lab.run(&format!("clip.mp4 {flags}")).expect(code, cause);
     }
     lab.run("photo.png -o out.png --paint-in 2").expect(2, "--paint-in makes a clip");
     lab.run("photo.png -o right.png -y --mask right.png").expect(2, "is the mask itself");

@@ -52,6 +52,21 @@ fn ffmpeg_paints_as_the_command_does() {
 }
 
 #[test]
+fn a_frame_with_padded_rows_is_warned_of() {
+    let lab = lab();
+    for scale in ["312:180", "309:180", "309:180,scale=16*round(iw/16):-2"] {
+        let [plain, filtered] = ["", ",frei0r=kuwahara:wash|auto|0"].map(|filter| {
+            let filters = format!("scale={scale},format=rgba{filter}");
+            host(&lab, "ffmpeg", &format!("-v error -i in.mkv -vf {filters} -f rawvideo -"))
+        });
+        // At strength 0 only padding changes a frame, and not every ffmpeg pads.
+        let warnings = filtered.said.matches("multiple of 16").count();
+        assert_eq!(warnings, usize::from(plain.out != filtered.out), "{scale}");
+        assert!(warnings == 0 || !scale.contains("16"));
+    }
+}
+
+#[test]
 fn melt_paints_as_the_command_does_and_follows_keyframes() {
     let lab = lab();
     let consumer =
