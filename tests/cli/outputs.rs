@@ -128,7 +128,13 @@ fn common_slips_are_explained_and_common_wishes_met() {
     lab.run("in.mp4 -o frames/%d.png").ok();
     assert_eq!(lab.list("frames").len(), 5);
     lab.run("in.mp4 -o out.ogv").ok();
-    assert_eq!(lab.probe("out.ogv", "v", "stream=codec_name"), "theora");
+    // conda-forge's FFmpeg has no Theora.
+    let lacks_theora =
+        lab.run("in.mp4 -o a.ogv --codec theora --filter none").said.contains("built without");
+    assert_eq!(
+        lab.probe("out.ogv", "v", "stream=codec_name"),
+        if lacks_theora { "vp8" } else { "theora" }
+    );
 }
 
 #[test]

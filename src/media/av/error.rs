@@ -23,6 +23,8 @@ pub enum Cause {
     /// An [`Interrupt`](super::Interrupt) ended the call.
     Interrupted,
     InvalidData,
+    /// The data is of a kind that FFmpeg does not read.
+    Unsupported,
     OutOfMemory,
     BrokenPipe,
     TimedOut,
@@ -44,6 +46,7 @@ impl AvError {
             ffi::AVERROR_EOF => Cause::EndOfFile,
             ffi::AVERROR_EXIT => Cause::Interrupted,
             ffi::AVERROR_INVALIDDATA => Cause::InvalidData,
+            ffi::AVERROR_PATCHWELCOME => Cause::Unsupported,
             ffi::AVERROR_PROTOCOL_NOT_FOUND => Cause::NoProtocol,
             ffi::AVERROR_HTTP_UNAUTHORIZED
             | ffi::AVERROR_HTTP_FORBIDDEN

@@ -240,7 +240,7 @@ impl Source {
                 Error::Input(format!("this FFmpeg cannot open URLs like {self}"))
             }
             (Cause::Refused, _) => Error::Input(format!("cannot open {self}: {fault}")),
-            (Cause::InvalidData, _) => self.explain_content(fault, settings),
+            (Cause::InvalidData | Cause::Unsupported, _) => self.explain_content(fault, settings),
             (_, Self::Url(_)) => unreadable(),
             (Cause::OutOfMemory, _) => self.explain_content(fault, settings),
             // Demuxers say EIO when a file ends early, and log why.
