@@ -233,7 +233,7 @@ pub struct SettingsFlags {
     /// Leave out the sound
     #[arg(long, help_heading = "Output")]
     no_audio: bool,
-    /// Keep the tags that say where the video was shot
+    /// Keep the tags that say where it was shot
     #[arg(long, help_heading = "Output")]
     keep_location: bool,
 }

@@ -75,7 +75,7 @@ pub struct Settings {
     pub audio: bool,
     /// A microphone to record beside live input: `NAME` or `FORMAT:NAME`.
     pub microphone: Option<String>,
-    /// Whether tags that say where the video was shot are carried over. By default they are not.
+    /// Whether tags that say where it was shot are carried over. By default they are not.
     pub keep_location: bool,
     /// Whether damaged input is an error, and not a warning.
     pub strict: bool,
