@@ -46,6 +46,7 @@ impl Args for PaintFlags {
                     flag.value_name("NAME").help(help + ". Without --style: that filter alone")
                 }
                 "palette" => flag.value_name("NAME|COLOURS").help(help),
+                "effort" => flag.value_name("LEVEL").help(help),
                 "guide" => flag.value_name("NAME").help(help).hide_short_help(true),
                 _ => flag
                     .value_name("N")

@@ -55,10 +55,11 @@ pub(crate) struct Face {
     pub score: f32,
 }
 
-/// The faces in red, green and blue from 0 to 1, the surest first.
-pub(crate) fn find(rgb: &[Grid; 3]) -> Vec<Face> {
+/// The faces in red, green and blue from 0 to 1, the surest first. With a `share` of the usual
+/// cells under 1 it is quicker, and misses small faces.
+pub(crate) fn find(rgb: &[Grid; 3], share: f32) -> Vec<Face> {
     let (size, level) = (rgb[0].size, rgb[0].level);
-    let small = fit(size);
+    let small = fit(size, share);
     let rgb = rgb.each_ref().map(|grid| grid.resize(small, Curve::Linear));
     let [width, height] = [small.0, small.1].map(|side| side.next_multiple_of(DETECTOR_STRIDE));
     // The detector takes -1 to 1, and was trained with black bars.
@@ -75,9 +76,9 @@ pub(crate) fn find(rgb: &[Grid; 3]) -> Vec<Face> {
 }
 
 /// How surely each cell is part of a person near the camera, from 0 to 1. The mask covers the
-/// frame, at about 256 by 144 cells or the same area in the frame's shape.
-pub(crate) fn figure(rgb: &[Grid; 3]) -> Grid {
-    let (small, level) = (fit(rgb[0].size), rgb[0].level);
+/// frame, at a `share` of 256 by 144 cells, in the frame's shape.
+pub(crate) fn figure(rgb: &[Grid; 3], share: f32) -> Grid {
+    let (small, level) = (fit(rgb[0].size, share), rgb[0].level);
     let whole = |side: usize| ((side + SEGMENTER_STRIDE / 2) / SEGMENTER_STRIDE).max(1);
     let size = (whole(small.0) * SEGMENTER_STRIDE, whole(small.1) * SEGMENTER_STRIDE);
     let rgb = rgb.each_ref().map(|grid| grid.resize(size, Curve::Linear));
@@ -91,10 +92,10 @@ pub(crate) fn figure(rgb: &[Grid; 3]) -> Grid {
     if size == small { mask } else { mask.resize(small, Curve::Linear) }
 }
 
-/// The size of about [`AREA`] cells that has the shape of `size`.
-fn fit((width, height): Size) -> Size {
+/// The size of about a `share` of [`AREA`] cells that has the shape of `size`.
+fn fit((width, height): Size, share: f32) -> Size {
     let (width, height) = (width as f32, height as f32);
-    let scale = (AREA / (width * height)).sqrt().min(LONGEST_SIDE / width.max(height));
+    let scale = (share * AREA / (width * height)).sqrt().min(LONGEST_SIDE / width.max(height));
     [width, height].map(|side| ((side * scale).round() as usize).max(1)).into()
 }
 

@@ -104,7 +104,7 @@ fn a_damaged_or_newer_file_is_refused() {
 
 #[test]
 fn the_astronaut_is_found_alike_with_every_instruction_set() {
-    let first = find(&still(Level::fallback()))[0];
+    let first = find(&still(Level::fallback()), 1.0)[0];
     for (got, expected) in
         [(first.eyes[0], EYES[0]), (first.eyes[1], EYES[1]), (first.mouth, MOUTH)]
     {
@@ -112,7 +112,7 @@ fn the_astronaut_is_found_alike_with_every_instruction_set() {
     }
     assert!(first.score > 0.7 && (80.0..125.0).contains(&first.size), "{first:?}");
     for (name, level) in available() {
-        let faces = find(&still(level));
+        let faces = find(&still(level), 1.0);
         assert_eq!(faces.len(), 1, "{name}");
         assert!(distance(faces[0].nose, first.nose) < 0.01, "{name}");
         assert!((faces[0].score - first.score).abs() < 1e-3, "{name}");
@@ -123,7 +123,7 @@ fn the_astronaut_is_found_alike_with_every_instruction_set() {
 fn each_face_of_a_group_is_found_once_in_wide_and_tall_frames() {
     let wide = [(0, 20, 250), (250, 100, 250), (500, 0, 268)];
     for (size, copies) in [((768, 432), wide), ((432, 768), wide.map(|(x, y, s)| (y, x, s)))] {
-        let faces = find(&collage(Level::new(), size, &copies));
+        let faces = find(&collage(Level::new(), size, &copies), 1.0);
         assert_eq!(faces.len(), 3, "{faces:?}");
         for (left, top, side) in copies {
             let scale = side as f32 / 512.0;
@@ -138,7 +138,7 @@ fn each_face_of_a_group_is_found_once_in_wide_and_tall_frames() {
 
 #[test]
 fn a_face_that_slides_is_followed_without_jumps() {
-    let at = |left| find(&collage(Level::new(), (768, 432), &[(left, 0, 432)]))[0];
+    let at = |left| find(&collage(Level::new(), (768, 432), &[(left, 0, 432)]), 1.0)[0];
     let faces: Vec<Face> = (100..112).map(at).collect();
     for pair in faces.windows(2) {
         let expected = [pair[0].centre[0] + 1.0, pair[0].centre[1]];
@@ -162,7 +162,7 @@ fn a_face_does_not_jump_when_another_guess_takes_the_lead() {
 #[test]
 fn the_figure_covers_the_astronaut_and_not_the_wall() {
     for size in [(512, 512), (768, 512), (400, 512)] {
-        let mask = figure(&collage(Level::new(), size, &[(0, 0, 512)]));
+        let mask = figure(&collage(Level::new(), size, &[(0, 0, 512)]), 1.0);
         let at = |x: usize, y: usize| mask.row(y * mask.size.1 / size.1)[x * mask.size.0 / size.0];
         assert!(at(224, 120) > 0.9 && at(200, 330) > 0.9, "{size:?}");
         assert!(at(330, 30) < 0.1 && at(30, 60) < 0.1, "{size:?}");
@@ -174,8 +174,8 @@ fn the_figure_covers_the_astronaut_and_not_the_wall() {
 fn empty_frames_of_any_shape_have_no_face_and_a_valid_mask() {
     for size in [(1, 1), (2, 3), (3000, 1), (1, 3000), (700, 9), (97, 61)] {
         let rgb = [0.0, 0.5, 1.0].map(|value| grid(Level::new(), size, |_, _| value));
-        assert_eq!(find(&rgb), []);
-        let mask = figure(&rgb);
+        assert_eq!(find(&rgb, 1.0), []);
+        let mask = figure(&rgb, 1.0);
         let valid = |y| mask.row(y).iter().all(|value| (0.0..=1.0001).contains(value));
         assert!((0..mask.size.1).all(valid), "{size:?}");
     }

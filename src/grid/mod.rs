@@ -111,6 +111,7 @@ impl Grid {
         }
     }
 
+    #[inline]
     fn repeat_ends(&mut self, y: usize) {
         let (width, stride) = (self.size.0, self.plane().stride);
         let row = &mut self.data[LANES + y * stride - MARGIN..][..stride];
@@ -141,23 +142,27 @@ impl Grid {
         }
     }
 
+    #[inline]
     pub fn plane(&self) -> Plane<'_, f32> {
         let width = self.size.0.next_multiple_of(LANES);
         Plane { data: &self.data[LANES..], width, stride: width + LANES }
     }
 
     /// A row, rounded up to whole vectors.
+    #[inline]
     pub fn row(&self, y: usize) -> &[f32] {
         self.plane().row(y)
     }
 
     /// Changing a row leaves what lies past its ends behind, so its neighbours must not be read.
+    #[inline]
     pub fn row_mut(&mut self, y: usize) -> &mut [f32] {
         let width = self.size.0.next_multiple_of(LANES);
         &mut self.data[LANES + y * (width + LANES)..][..width]
     }
 
     /// The value at any place, as [`places`](Self::places) counts them. Past the border, it repeats.
+    #[inline]
     pub fn sample(&self, x: f32, y: f32) -> f32 {
         let [(left, right, across), (top, bottom, down)] = [(x, self.size.0), (y, self.size.1)]
             .map(|(at, length)| {
@@ -195,13 +200,9 @@ impl Grid {
     ) -> Self {
         let Self { level, size, .. } = *from[0].0;
         debug_assert!(from.iter().all(|s| s.0.size == size && s.1.unsigned_abs() <= MARGIN));
-        Self::from_rows(level, size, |y, out| {
-            let rows = from.map(|Shifted(grid, dx, dy)| {
-                let y = y.saturating_add_signed(dy).min(size.1 - 1);
-                &grid.data[(LANES + y * (out.len() + LANES)).wrapping_add_signed(dx)..]
-            });
-            dispatch!(level, simd => combine_row(simd, out, rows, formula));
-        })
+        let mut out = Self::unset(level, size);
+        dispatch!(level, simd => combine_rows(simd, &mut out, from, formula));
+        out
     }
 
     /// The base-2 logarithm of positive cells.
@@ -297,19 +298,34 @@ pub(crate) fn luma([r, g, b]: &[Grid; 3]) -> Grid {
 pub(crate) const LUMA: [f32; 3] = [0.3, 0.56, 0.14];
 
 #[simd]
-fn combine_row<S: Simd, const N: usize, F: Fn([f32; N]) -> f32>(
+fn combine_rows<S: Simd, const N: usize, F: Fn([f32; N]) -> f32>(
     _: S,
-    out: &mut [f32],
-    mut rows: [&[f32]; N],
+    out: &mut Grid,
+    from: [Shifted; N],
     formula: F,
 ) {
-    let length = out.len();
-    for row in &mut rows {
-        *row = &row[..length];
+    let (length, height) = (out.size.0.next_multiple_of(LANES), out.size.1);
+    for y in 0..height {
+        let mut rows = [&[][..]; N];
+        for (row, &Shifted(grid, dx, dy)) in rows.iter_mut().zip(&from) {
+            let y = y.saturating_add_signed(dy).min(height - 1);
+            *row = &grid.data[(LANES + y * (length + LANES)).wrapping_add_signed(dx)..][..length];
+        }
+        combine_row(&mut out.row_mut(y)[..length], &rows, &formula);
+        out.repeat_ends(y);
     }
-    for x in 0..length {
+}
+
+#[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "one index into every row is what vectorises")]
+fn combine_row<const N: usize>(
+    out: &mut [f32],
+    rows: &[&[f32]; N],
+    formula: &impl Fn([f32; N]) -> f32,
+) {
+    for x in 0..out.len() {
         let mut values = [0.0; N];
-        for (value, row) in values.iter_mut().zip(&rows) {
+        for (value, row) in values.iter_mut().zip(rows) {
             *value = row[x];
         }
         out[x] = formula(values);

@@ -196,6 +196,10 @@ impl<T: Depth> Host<T> for Inline<T> {
         planes.input.view()
     }
 
+    fn painted_layout(&self, planes: &Planes<T>) -> Layout {
+        planes.output.layout
+    }
+
     fn cue(&self, planes: &Planes<T>) -> Cue {
         planes.cue.clone()
     }

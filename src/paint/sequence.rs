@@ -1,24 +1,24 @@
 //! Walks frames through a technique's stages, each as soon as what it needs is there.
 //!
 //! ```text
-//! analyse (any order) -> motion (with the frame before) -> advance (in order) -> render (any order)
+//! analyse -> motion (with the frame before) -> advance (in order) -> render -> hold (in order)
 //! ```
 //!
 //! No thread waits for another: whoever ends a step starts those that it has made ready.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use fearless_simd::Level;
 
 use super::cue::{Cue, Retoucher};
 use super::glaze::{self, Glazing};
-use super::in_order::InOrder;
+use super::in_order::{InOrder, Relay, lock};
 use super::steady::{self, SteadyFilter};
 use super::style::{Medium, Paint, Style};
 use super::technique::{Memory, Technique};
 use super::wash::Washing;
 use crate::filter::Filter;
-use crate::image::{Depth, Layout, Picture, PictureMut};
+use crate::image::{Depth, Layout, Picture, PictureBuf, PictureMut};
 
 pub(crate) type Step = Box<dyn FnOnce() + Send>;
 
@@ -36,6 +36,14 @@ pub(crate) trait Host<T>: Send + Sync + 'static {
     fn picture<'a>(&self, frame: &'a Self::Frame) -> Picture<'a, T>;
 
     fn cue(&self, frame: &Self::Frame) -> Cue;
+
+    /// The layout that a frame will be painted in.
+    fn painted_layout(&self, frame: &Self::Frame) -> Layout;
+
+    /// Whether a frame is there only for the sake of later ones.
+    fn only_leads_in(&self, _: &Self::Frame) -> bool {
+        false
+    }
 
     /// Ends a frame's way. For one that only leads in, `render` need not be called.
     fn finish(&self, frame: Self::Frame, render: Render<T>);
@@ -55,7 +63,10 @@ impl Style {
     pub(crate) fn first_needed(&self, number: u64) -> u64 {
         match self.medium() {
             _ if self.steadiness == 0.0 => number,
-            Some(Medium::Glaze(_)) => (number / glaze::PERIOD).saturating_sub(1) * glaze::PERIOD,
+            Some(Medium::Glaze { .. }) => {
+                let held_since = number.saturating_sub(glaze::HANDOVER) / glaze::PERIOD;
+                held_since.saturating_sub(1) * glaze::PERIOD
+            }
             Some(Medium::Wash) | None => {
                 number.saturating_sub(steady::history(self.steadiness) as u64)
             }
@@ -82,8 +93,8 @@ impl<F: Send + 'static> Sequence<F> {
         let remembers = steadiness > 0.0;
         let retoucher = Retoucher::new(style, level, size);
         match &style.paint {
-            Some(Paint { medium: Medium::Glaze(palette), effects }) => {
-                let glazing = Glazing::new(level, size, filter, effects, palette, steadiness, seed);
+            Some(Paint { medium: Medium::Glaze { palette, .. }, effects }) => {
+                let glazing = Glazing::new(level, size, style, effects, palette);
                 Self::staged(glazing, retoucher, remembers, host)
             }
             Some(Paint { medium: Medium::Wash, effects }) => {
@@ -132,28 +143,38 @@ impl<F: Send + 'static> Sequence<F> {
     ) -> Self {
         let memory = technique.memory();
         let pairing = Pairing { analysed: InOrder::default(), latest: None };
-        let advancing = Advancing { paired: InOrder::default(), state: Some(K::State::default()) };
+        let unheld = technique.unheld_lead_in().filter(|_| remembers);
         let stages = Arc::new(Stages {
             technique,
             retoucher,
             host,
             remembers,
             pairing: Mutex::new(pairing),
-            advancing: Mutex::new(advancing),
+            advancing: Relay::default(),
+            holding: Relay::default(),
         });
-        let mut count = 0;
-        let push = move |frame, turn| {
-            let place = count;
+        let (mut count, mut held) = (0, 0);
+        let push = move |frame, turn: Turn| {
+            let is_needed = held > 0 || turn.number == 0 || !stages.host.only_leads_in(&frame);
+            let is_held = unheld.is_some_and(|unheld| is_needed || count >= unheld);
+            let place = Place { pushed: count, held: is_held.then_some(held) };
             count += 1;
+            held += u64::from(is_held);
             stages.run(move |stages| stages.analyse(place, frame, turn));
         };
         Self { push: Box::new(push), memory }
     }
 }
 
+/// How many frames came before one: in all, and of those that are held, if it is.
+#[derive(Clone, Copy)]
+struct Place {
+    pushed: u64,
+    held: Option<u64>,
+}
+
 struct Analysed<F, A> {
-    /// How many frames were pushed before it.
-    place: u64,
+    place: Place,
     turn: Turn,
     frame: F,
     analysis: Arc<A>,
@@ -165,10 +186,10 @@ struct Pairing<F, A> {
     latest: Option<Arc<A>>,
 }
 
-struct Advancing<T: Depth, K: Technique<T>, F> {
-    paired: InOrder<Paired<F, K::Analysis, K::Motion>>,
-    /// `None` while a thread is advancing it.
-    state: Option<K::State>,
+struct Rendered<F, S, T> {
+    frame: F,
+    snapshot: S,
+    painting: PictureBuf<T>,
 }
 
 struct Paired<F, A, M> {
@@ -183,12 +204,8 @@ struct Stages<T: Depth, K: Technique<T>, H: Host<T>> {
     /// Whether a frame depends on earlier ones at all.
     remembers: bool,
     pairing: Mutex<Pairing<H::Frame, K::Analysis>>,
-    advancing: Mutex<Advancing<T, K, H::Frame>>,
-}
-
-/// No stage runs under a lock, so none can poison it.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+    advancing: Relay<Paired<H::Frame, K::Analysis, K::Motion>, K::State>,
+    holding: Relay<Rendered<H::Frame, K::Snapshot, T>, K::Held>,
 }
 
 impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
@@ -197,14 +214,14 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
         self.host.run(Box::new(move || step(&stages)));
     }
 
-    fn analyse(self: &Arc<Self>, place: u64, frame: H::Frame, turn: Turn) {
+    fn analyse(self: &Arc<Self>, place: Place, frame: H::Frame, turn: Turn) {
         let cue = self.host.cue(&frame);
         let analysis = Arc::new(self.technique.analyse(&self.host.picture(&frame), &cue));
         let now = Analysed { place, turn, frame, analysis };
         if !self.remembers {
             return self.advance(&mut K::State::default(), Paired { now, motion: None });
         }
-        lock(&self.pairing).analysed.insert(place, now);
+        lock(&self.pairing).analysed.insert(place.pushed, now);
         while let Some((before, now)) = self.next_pair() {
             self.run(move |stages| stages.compare(before, now));
         }
@@ -224,16 +241,9 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
         now: Analysed<H::Frame, K::Analysis>,
     ) {
         let motion = before.map(|before| self.technique.motion(&before, &now.analysis));
-        let mut advancing = lock(&self.advancing);
-        advancing.paired.insert(now.place, Paired { now, motion });
-        // Whoever holds the state will find this frame before giving the state back.
-        let Some(mut state) = advancing.state.take() else { return };
-        while let Some(paired) = advancing.paired.pop() {
-            drop(advancing);
-            self.advance(&mut state, paired);
-            advancing = lock(&self.advancing);
-        }
-        advancing.state = Some(state);
+        self.advancing.pass(now.place.pushed, Paired { now, motion }, |state, paired| {
+            self.advance(state, paired)
+        });
     }
 
     fn advance(
@@ -241,16 +251,34 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
         state: &mut K::State,
         Paired { now, motion }: Paired<H::Frame, K::Analysis, K::Motion>,
     ) {
-        let Analysed { turn, frame, analysis, .. } = now;
+        let Analysed { place, turn, frame, analysis } = now;
         let snapshot = self.technique.advance(state, turn.number, &analysis, motion.as_ref());
-        self.run(move |stages| stages.render(frame, &snapshot));
+        self.run(move |stages| match place.held {
+            Some(place) => stages.render_and_hold(place, frame, snapshot),
+            None => stages.finish(frame, |cue, out| stages.technique.render(&snapshot, cue, out)),
+        });
     }
 
-    fn render(&self, frame: H::Frame, snapshot: &K::Snapshot) {
+    fn render_and_hold(self: &Arc<Self>, place: u64, frame: H::Frame, snapshot: K::Snapshot) {
+        let mut painting =
+            PictureBuf::new(Layout { alpha: false, ..self.host.painted_layout(&frame) });
+        self.technique.render(&snapshot, &self.host.cue(&frame), &mut painting.view_mut());
+        self.holding.pass(place, Rendered { frame, snapshot, painting }, |held, rendered| {
+            let Rendered { frame, snapshot, mut painting } = rendered;
+            self.technique.hold(held, &snapshot, &self.host.cue(&frame), &mut painting.view_mut());
+            self.run(move |stages| {
+                let planes = painting.view().planes;
+                stages.finish(frame, |_, out| {
+                    (0..planes.len()).for_each(|c| out.fill_plane(c, planes[c]))
+                });
+            });
+        });
+    }
+
+    fn finish(&self, frame: H::Frame, paint: impl Fn(&Cue, &mut PictureMut<T>)) {
         let cue = self.host.cue(&frame);
         self.host.finish(frame, &|input, out| {
-            self.retoucher
-                .render(&cue, input, out, |out| self.technique.render(snapshot, &cue, out));
+            self.retoucher.render(&cue, input, out, |out| paint(&cue, out));
             if let Some(alpha) = input.alpha() {
                 out.fill_plane(out.layout.colours(), alpha);
             }
@@ -261,7 +289,7 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::image::{Model, PictureBuf};
+    use crate::image::Model;
     use crate::testing::random;
 
     /// Each frame is one sample, and the state is a checksum of all that it was given, in order.
@@ -272,6 +300,7 @@ mod tests {
         type Motion = u8;
         type State = u8;
         type Snapshot = u8;
+        type Held = ();
 
         fn analyse(&self, frame: &Picture<u8>, _: &Cue) -> u8 {
             frame.planes[0].row(0)[0]
@@ -311,6 +340,10 @@ mod tests {
 
         fn picture<'a>(&self, (_, picture): &'a Self::Frame) -> Picture<'a, u8> {
             picture.view()
+        }
+
+        fn painted_layout(&self, (_, picture): &Self::Frame) -> Layout {
+            picture.layout
         }
 
         fn cue(&self, _: &Self::Frame) -> Cue {

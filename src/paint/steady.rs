@@ -59,6 +59,7 @@ impl<T: Depth> Technique<T> for SteadyFilter {
     type Motion = ();
     type State = Recent<Filtered<T>>;
     type Snapshot = Recent<Filtered<T>>;
+    type Held = ();
 
     fn analyse(&self, frame: &Picture<T>, _: &Cue) -> Filtered<T> {
         let mut picture = PictureBuf::new(frame.layout);

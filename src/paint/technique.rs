@@ -16,6 +16,8 @@ pub(super) trait Technique<T: Depth>: Send + Sync + 'static {
     type State: Default + Send;
     /// All that rendering needs, so that the state can move on meanwhile.
     type Snapshot: Send;
+    /// What is kept of earlier paintings.
+    type Held: Default + Send;
 
     /// Looks at one frame, with the user's focus if there is one. Frames are analysed in parallel.
     fn analyse(&self, frame: &Picture<T>, cue: &Cue) -> Self::Analysis;
@@ -23,8 +25,8 @@ pub(super) trait Technique<T: Depth>: Send + Sync + 'static {
     /// Compares two successive frames. Pairs are compared in parallel.
     fn motion(&self, before: &Self::Analysis, now: &Self::Analysis) -> Self::Motion;
 
-    /// Takes a frame into the state, which starts afresh if there is no `motion`. This is the only
-    /// serial stage, and so the ceiling on a large machine.
+    /// Takes a frame into the state, which starts afresh if there is no `motion`. Frames come in order,
+    /// so this is the ceiling on a large machine.
     fn advance(
         &self,
         state: &mut Self::State,
@@ -35,6 +37,15 @@ pub(super) trait Technique<T: Depth>: Send + Sync + 'static {
 
     /// Fills the colour planes of `out`. Frames are rendered in parallel.
     fn render(&self, snapshot: &Self::Snapshot, cue: &Cue, out: &mut PictureMut<T>);
+
+    /// If paintings go on to [`hold`](Self::hold): how many frames at the start of a lead-in need
+    /// not.
+    fn unheld_lead_in(&self) -> Option<u64> {
+        None
+    }
+
+    /// Steadies a finished painting by those before it. Frames come in order.
+    fn hold(&self, _: &mut Self::Held, _: &Self::Snapshot, _: &Cue, _: &mut PictureMut<T>) {}
 
     fn memory(&self) -> Memory;
 }
@@ -53,6 +64,7 @@ impl<T: Depth> Technique<T> for Glazing {
     type Motion = glaze::Motion;
     type State = glaze::State;
     type Snapshot = glaze::Snapshot;
+    type Held = glaze::Held;
 
     fn analyse(&self, frame: &Picture<T>, cue: &Cue) -> Self::Analysis {
         alpha::with_visible(frame, |visible| self.analyse(visible, cue))
@@ -74,6 +86,20 @@ impl<T: Depth> Technique<T> for Glazing {
 
     fn render(&self, snapshot: &Self::Snapshot, cue: &Cue, out: &mut PictureMut<T>) {
         self.render(snapshot, cue, out);
+    }
+
+    fn unheld_lead_in(&self) -> Option<u64> {
+        Some(glaze::PERIOD)
+    }
+
+    fn hold(
+        &self,
+        held: &mut Self::Held,
+        snapshot: &Self::Snapshot,
+        cue: &Cue,
+        painting: &mut PictureMut<T>,
+    ) {
+        self.hold(held, snapshot, cue, painting);
     }
 
     fn memory(&self) -> Memory {

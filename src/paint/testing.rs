@@ -36,6 +36,14 @@ impl<T: Depth> Host<T> for Padded<T> {
         frame.view()
     }
 
+    fn painted_layout(&self, (frame, _): &Self::Frame) -> Layout {
+        frame.layout
+    }
+
+    fn only_leads_in(&self, (_, is_wanted): &Self::Frame) -> bool {
+        !is_wanted
+    }
+
     fn cue(&self, _: &Self::Frame) -> super::Cue {
         super::Cue::default()
     }

@@ -191,7 +191,7 @@ fn a_frame_depends_on_the_frames_from_the_first_needed_and_on_no_others() {
     let glaze = Style::from_toml("technique = 'glaze'").unwrap();
     let unsteady = with(glaze.clone(), "steadiness", "0");
     for style in steadied().into_iter().chain([glaze, unsteady]) {
-        let numbers = [5, 71, 72, 80, 111];
+        let numbers = [5, 63, 64, 71, 72, 80, 111];
         let whole = paint_some(&style, level().unwrap(), 0, &frames, |own| numbers.contains(&own));
         let from = |first: u64, number: u64| {
             paint_last(&style, level().unwrap(), first, &frames[first as usize..=number as usize])
@@ -200,7 +200,7 @@ fn a_frame_depends_on_the_frames_from_the_first_needed_and_on_no_others() {
             assert!(from(style.first_needed(number), number) == *whole, "{number}: {style:?}");
         }
         let late = style.first_needed(80) + 1;
-        assert!(late > 80 || from(late, 80) != whole[3], "{style:?}");
+        assert!(late > 80 || from(late, 80) != whole[5], "{style:?}");
     }
 }
 

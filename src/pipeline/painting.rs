@@ -122,6 +122,14 @@ impl<T: Depth> Host<T> for Workers {
         task.source.frame.item.picture(self.formats.input)
     }
 
+    fn painted_layout(&self, _: &Task) -> Layout {
+        self.formats.output
+    }
+
+    fn only_leads_in(&self, task: &Task) -> bool {
+        task.place.is_none()
+    }
+
     fn cue(&self, task: &Task) -> Cue {
         task.source.cue.clone()
     }
@@ -228,6 +236,10 @@ impl<T: Depth> Host<T> for Inline {
 
     fn picture<'a>(&self, frame: &'a Arc<Frame>) -> Picture<'a, T> {
         frame.picture(self.formats.input)
+    }
+
+    fn painted_layout(&self, _: &Arc<Frame>) -> Layout {
+        self.formats.output
     }
 
     fn cue(&self, _: &Arc<Frame>) -> Cue {

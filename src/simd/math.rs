@@ -20,6 +20,11 @@ pub(crate) fn splat<S: Simd>(simd: S, value: f32) -> S::f32s {
     S::f32s::splat(simd, value)
 }
 
+#[inline(always)]
+pub(crate) fn unit<S: Simd>(x: S::f32s) -> S::f32s {
+    x.max(0.0).min(1.0)
+}
+
 /// 2 to the power `x`, within 0.001%.
 #[inline(always)]
 pub(crate) fn exp2<S: Simd>(_: S, x: S::f32s) -> S::f32s {

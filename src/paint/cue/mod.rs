@@ -67,7 +67,7 @@ pub(super) struct Retoucher {
 impl Retoucher {
     pub fn new(style: &Style, level: Level, size: Size) -> Self {
         let paper = match &style.paint {
-            Some(Paint { medium: Medium::Glaze(_), .. }) => None,
+            Some(Paint { medium: Medium::Glaze { .. }, .. }) => None,
             Some(Paint { medium: Medium::Wash, effects }) => Some(ground(effects.tint)),
             None => Some(ground(1.0)),
         };

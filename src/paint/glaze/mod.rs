@@ -9,6 +9,8 @@
 //! All but the press works on the *plan*, which has 432 lines at 16:9 whatever the frame's size.
 //! Lengths are in its cells. Colour is *density*, -log2 of the light that passes, so glazes add.
 
+mod brush;
+mod hold;
 mod plan;
 mod press;
 mod state;
@@ -23,11 +25,14 @@ use fearless_simd::Level;
 use super::cue::Cue;
 use super::sheet::Sheet;
 use super::sizes::Sizes;
-use super::style::{Effects, Palette};
+use super::style::{Effects, Palette, Style};
 use crate::filter::Filter;
 use crate::flow::Pyramid;
-use crate::grid::Size;
+use crate::grid::{Curve, Grid, LUMA, Size, cells, max};
 use crate::image::{Depth, Picture, PictureMut};
+use brush::Stroke;
+pub(super) use hold::{HANDOVER, Held};
+use plan::Plan;
 use state::Textures;
 pub(super) use state::{Motion, PERIOD, Snapshot, State};
 use study::{Bars, Pigments, Study};
@@ -36,6 +41,8 @@ use study::{Bars, Pigments, Study};
 pub(super) struct Glazing {
     level: Level,
     sizes: Sizes,
+    /// The plan's side, as a share of the full effort's. Lengths of brushes and noises go by it.
+    fineness: f32,
     filter: Option<Filter>,
     effects: Effects,
     pigments: Pigments,
@@ -56,51 +63,98 @@ pub(super) struct Analysis {
     fade: f32,
 }
 
+/// One number for how strong a density is. It counts a yellow for more than luma would.
+#[inline(always)]
+fn strength_of([r, g, b]: [f32; 3]) -> f32 {
+    0.6 * max(max(r, g), b) + 0.4 * (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b)
+}
+
+fn strength([r, g, b]: &[Grid; 3]) -> Grid {
+    cells!([r, g, b] => strength_of([r, g, b]))
+}
+
 impl Glazing {
     pub fn new(
         level: Level,
         size: Size,
-        filter: Option<Filter>,
+        style: &Style,
         effects: &Effects,
         palette: &Palette,
-        steadiness: f32,
-        seed: u32,
     ) -> Self {
-        let sizes = Sizes::new(size);
+        let Style { filter, steadiness, seed, .. } = *style;
+        let fineness = style.effort().unwrap_or_default().fineness();
+        let sizes = Sizes::with_fineness(size, fineness);
         // Most of the paper's relief travels with the paint, or it would show as a screen in pans.
         let faint = Effects { paper: 0.3 * effects.paper, ..*effects };
         Self {
             level,
             sizes,
+            fineness,
             filter,
             effects: *effects,
             pigments: Pigments::new(palette.pigments().as_deref()),
             steadiness,
             seed,
-            mark_gaps: plan::mark_gaps().collect(),
-            textures: Textures::new(level, sizes.half_plan, seed),
+            mark_gaps: plan::mark_gaps().map(|gap| gap * fineness).collect(),
+            textures: Textures::new(level, sizes.half_plan, fineness, seed),
             sheet: Sheet::new(level, &sizes, &faint, seed),
         }
     }
 
     pub fn render<T: Depth>(&self, snapshot: &Snapshot, cue: &Cue, out: &mut PictureMut<T>) {
-        let mut plan = plan::make(self, snapshot);
+        let mut plan = Plan::new(self, snapshot);
         plan.hold_back(cue);
-        press::lay(self, &plan, snapshot, out);
+        press::lay(self, &plan, &snapshot.now, out);
+    }
+
+    pub fn hold<T: Depth>(
+        &self,
+        held: &mut Held,
+        snapshot: &Snapshot,
+        cue: &Cue,
+        painting: &mut PictureMut<T>,
+    ) {
+        // While it is being painted in, the picture changes though the source does not.
+        match cue.progress < 1.0 {
+            true => *held = Held::default(),
+            false => held.steady(self.level, snapshot.grip.as_ref(), snapshot.phase, painting),
+        }
     }
 
     pub fn analyse<T: Depth>(&self, frame: &Picture<T>, cue: &Cue) -> Analysis {
         study::analyse(self, frame, cue)
     }
 
-    /// What each frame in flight takes: its own study, the steadied one, and its motion.
+    /// What each frame in flight takes: its own study, the steadied one, its motion, and its paint
+    /// before that is held.
     pub fn frame_bytes(&self) -> usize {
-        2 * Study::bytes(&self.sizes) + 5 * self.plane_bytes()
+        2 * Study::bytes(&self.sizes) + 4 * self.plane_bytes() + 2 * self.pixels()
     }
 
-    /// Two steadied studies, the textures and the sheet.
+    /// Two steadied studies, three held frames, the textures and the sheet.
     pub fn state_bytes(&self) -> usize {
-        2 * Study::bytes(&self.sizes) + self.textures.bytes() + self.sheet.bytes()
+        2 * Study::bytes(&self.sizes)
+            + 9 * self.pixels()
+            + self.textures.bytes()
+            + self.sheet.bytes()
+    }
+
+    /// The frame's pixels to one cell.
+    fn zoom(&self) -> f32 {
+        let Sizes { frame, plan, .. } = self.sizes;
+        frame.0.max(frame.1) as f32 / plan.0.max(plan.1) as f32
+    }
+
+    fn enlarge(&self, half: &Grid) -> Grid {
+        half.resize(self.sizes.plan, Curve::Linear)
+    }
+
+    fn halve(&self, whole: &Grid) -> Grid {
+        whole.resize(self.sizes.half_plan, Curve::Linear)
+    }
+
+    fn pixels(&self) -> usize {
+        self.sizes.frame.0 * self.sizes.frame.1
     }
 
     fn plane_bytes(&self) -> usize {

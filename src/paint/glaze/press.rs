@@ -1,71 +1,141 @@
-//! The only pass at full size. The plan is enlarged a row at a time, and every edge and line is cut
-//! after that, so it is sharp at any size.
+//! Laying the plan at full size. It is enlarged a row at a time, and every edge, stroke and line is
+//! cut after that, so it is sharp at any size.
+
+use std::ops::Range;
 
 use fearless_simd::{dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
 use super::Glazing;
+use super::brush::{Ground, draw_row};
 use super::plan::Plan;
-use super::state::Snapshot;
 use super::study::Bars;
+use super::{Analysis, Stroke};
 use crate::grid::{Curve, Resampler};
 use crate::image::rows::RgbRows;
 use crate::image::{Depth, PictureMut};
 use crate::paint::sheet::{INK, SheetRow, ground};
 use crate::paint::style::Effects;
-use crate::simd::math::{exp2, load, splat, store};
+use crate::simd::math::{exp2, load, splat, store, unit};
 use crate::simd::{Aligned, LANES};
 
 /// The density of a soft, warm pencil.
 const PENCIL: [f32; 3] = [0.95, 1.1, 1.1];
 
-/// One row of all that acts on the glazes together.
+/// One row of all that acts on the paint as a whole.
 struct Finish<'a> {
+    tone: &'a [f32],
+    tooth: &'a [f32],
     settling: &'a [f32],
-    relief: &'a [f32],
     line: &'a [f32],
     pressure: &'a [f32],
-    gaps: &'a [f32],
     sheet: &'a SheetRow,
+}
+
+struct Press<'a> {
+    glazing: &'a Glazing,
+    plan: &'a Plan,
+    now: &'a Analysis,
+    /// From the plan's size, from half of it, and from half of it to every second row.
+    cubic: Resampler,
+    linear: Resampler,
+    half_cubic: Resampler,
+    paired: Resampler,
 }
 
 pub(super) fn lay<T: Depth>(
     glazing: &Glazing,
     plan: &Plan,
-    snapshot: &Snapshot,
+    now: &Analysis,
     out: &mut PictureMut<T>,
 ) {
-    let (level, sizes, now) = (glazing.level, &glazing.sizes, &snapshot.now);
-    let [cubic, linear] =
-        [Curve::Cubic, Curve::Linear].map(|curve| Resampler::new(sizes.plan, sizes.frame, curve));
-    let (zoom, span) =
-        (sizes.frame.1 as f32 / sizes.plan.1 as f32, sizes.frame.0.next_multiple_of(LANES));
-    out.bands(((54.0 * zoom) as usize).max(16)).into_par_iter().for_each(|(top, mut band)| {
-        let (rows, drawing) = (top..top + band.layout.height, &plan.drawing);
-        let mut layers = Vec::from_iter(plan.layers.iter().map(|layer| {
-            (cubic.band(&layer.edge, rows.clone()), layer.density.each_ref().map(|grid| linear.band(grid, rows.clone())))
-        }));
-        let mut smooth = [&drawing.line, &drawing.gaps].map(|grid| cubic.band(grid, rows.clone()));
-        let mut rough = [&plan.settling, &plan.relief, &drawing.pressure].map(|grid| linear.band(grid, rows.clone()));
+    let (sizes, frame) = (&glazing.sizes, glazing.sizes.frame);
+    let press = Press {
+        glazing,
+        plan,
+        now,
+        cubic: Resampler::new(sizes.plan, frame, Curve::Cubic),
+        linear: Resampler::new(sizes.plan, frame, Curve::Linear),
+        half_cubic: Resampler::new(sizes.half_plan, frame, Curve::Cubic),
+        paired: Resampler::new(sizes.half_plan, (frame.0, frame.1.div_ceil(2)), Curve::Linear),
+    };
+    let rows = ((72.0 * glazing.zoom()) as usize).max(16);
+    out.bands(rows).into_par_iter().for_each(|(top, mut band)| press.band(top, &mut band));
+}
+
+/// The strokes that may touch those rows.
+fn crossing<'a>(
+    strokes: impl IntoIterator<Item = &'a Stroke>,
+    rows: &Range<usize>,
+    pixel: f32,
+) -> Vec<&'a Stroke> {
+    let touches = |stroke: &&Stroke| {
+        let [top, bottom] = stroke.lie.rows();
+        top < rows.end as f32 * pixel && bottom > rows.start as f32 * pixel
+    };
+    strokes.into_iter().filter(touches).collect()
+}
+
+impl Press<'_> {
+    /// `top` is even.
+    fn band<T: Depth>(&self, top: usize, out: &mut PictureMut<T>) {
+        let Self { glazing, plan, now, cubic, linear, .. } = self;
+        let (level, sizes) = (glazing.level, &glazing.sizes);
+        let pixel = [
+            sizes.plan.0 as f32 / sizes.frame.0 as f32,
+            sizes.plan.1 as f32 / sizes.frame.1 as f32,
+        ];
+        let rows = top..top + out.layout.height;
+        let pairs = rows.start / 2..rows.end.div_ceil(2);
+        let mut edges = plan.layers.each_ref().map(|layer| cubic.band(&layer.edge, rows.clone()));
+        let mut strengths =
+            plan.layers.each_ref().map(|layer| linear.band(&layer.strength, rows.clone()));
+        let mut tooth = linear.band(&plan.tooth, rows.clone());
+        let mut line = self.half_cubic.band(&plan.drawing.line, rows.clone());
         let mut lettering = now.bars.lettering.as_ref().map(|grid| linear.band(grid, rows.clone()));
-        let (mut sheet, mut painted) = (SheetRow::new(span), RgbRows::new(span));
-        for y in rows {
-            let colours = painted.row(y);
-            colours.iter_mut().for_each(|row| row.fill(0.0));
-            for (edge, density) in &mut layers {
-                let (edge, density) = (edge.row(y), density.each_mut().map(|band| band.row(y)));
-                dispatch!(level, simd => add_glaze(simd, colours, edge, density));
+        let in_pairs = |grid| self.paired.band(grid, pairs.clone());
+        let mut hues = plan.hues.each_ref().map(|hue| hue.each_ref().map(in_pairs));
+        let mut smooth = [&plan.settling, &plan.stray, &plan.drawing.pressure].map(in_pairs);
+        let (in_band, mut strokes) = (crossing(&plan.strokes, &rows, pixel[1]), Vec::new());
+
+        let span = sizes.frame.0.next_multiple_of(LANES);
+        let (mut sheet, mut painted, mut tone) =
+            (SheetRow::new(span), RgbRows::new(span), Aligned::new(span));
+        for pair in pairs.clone() {
+            if (pair - pairs.start) % 4 == 0 {
+                strokes = crossing(in_band.iter().copied(), &(2 * pair..2 * pair + 8), pixel[1]);
             }
-            glazing.sheet.read(level, y, &mut sheet);
-            let [line, gaps] = smooth.each_mut().map(|band| band.row(y));
-            let [settling, relief, pressure] = rough.each_mut().map(|band| band.row(y));
-            let finish = Finish { settling, relief, line, pressure, gaps, sheet: &sheet };
-            dispatch!(level, simd => dry_row(simd, colours, &finish, &glazing.effects, zoom, now.fade));
-            restore_bars(colours, &now.bars, y, lettering.as_mut().map(|band| band.row(y)));
-            dispatch!(level, simd => painted.write(simd, &mut band, y - top));
+            let hues = hues.each_mut().map(|hue| hue.each_mut().map(|band| band.row(pair)));
+            let [settling, stray, pressure] = smooth.each_mut().map(|band| band.row(pair));
+            for y in 2 * pair..rows.end.min(2 * pair + 2) {
+                let (colours, tooth) = (painted.row(y), tooth.row(y));
+                let edges = edges.each_mut().map(|band| band.row(y));
+                let strengths = strengths.each_mut().map(|band| band.row(y));
+                dispatch!(level, simd => glaze_row(simd, colours, &mut tone, edges, strengths, hues));
+                let ground = Ground {
+                    y: (y as f32 + 0.5) * pixel[1],
+                    pixel: pixel[0],
+                    tone: &tone,
+                    tooth,
+                    stray,
+                };
+                dispatch!(level, simd => draw_row(simd, colours, &strokes, &ground));
+                glazing.sheet.read(level, y, &mut sheet);
+                let finish = Finish {
+                    tone: &tone,
+                    tooth,
+                    settling,
+                    line: line.row(y),
+                    pressure,
+                    sheet: &sheet,
+                };
+                dispatch!(level, simd => dry_row(simd, colours, &finish, &glazing.effects, glazing.zoom(), now.fade));
+                restore_bars(colours, &now.bars, y, lettering.as_mut().map(|band| band.row(y)));
+                dispatch!(level, simd => painted.write(simd, out, y - top));
+            }
         }
-    });
+    }
 }
 
 fn restore_bars(colours: &mut [Aligned<f32>; 3], bars: &Bars, y: usize, lettering: Option<&[f32]>) {
@@ -81,29 +151,35 @@ fn restore_bars(colours: &mut [Aligned<f32>; 3], bars: &Bars, y: usize, letterin
     }
 }
 
-#[inline(always)]
-fn unit<S: Simd>(x: S::f32s) -> S::f32s {
-    x.max(0.0).min(1.0)
-}
-
-/// Rises smoothly from 0 at -1 to 1 at 1.
-#[inline(always)]
-fn step<S: Simd>(x: S::f32s) -> S::f32s {
-    let t = unit::<S>(x.mul_add(0.5, 0.5));
-    t * t * t.mul_add(-2.0, 3.0)
-}
-
+/// Sets the density of all the glazes, and their summed strength.
 #[simd]
-fn add_glaze<S: Simd>(simd: S, sums: &mut [Aligned<f32>; 3], edge: &[f32], density: [&[f32]; 3]) {
-    for x in (0..edge.len()).step_by(S::f32s::LEN) {
-        let cover = step::<S>(load(simd, edge, x));
-        for (sum, density) in sums.iter_mut().zip(density) {
-            store(load(simd, density, x).mul_add(cover, load(simd, sum, x)), sum, x);
+fn glaze_row<S: Simd, const N: usize>(
+    simd: S,
+    colours: &mut [Aligned<f32>; 3],
+    tone: &mut [f32],
+    edges: [&[f32]; N],
+    strengths: [&[f32]; N],
+    [first_hue, later_hue]: [[&[f32]; 3]; 2],
+) {
+    for x in (0..tone.len()).step_by(S::f32s::LEN) {
+        let mut sums = [splat(simd, 0.0); 2];
+        for layer in 0..N {
+            let inside = unit::<S>(load(simd, edges[layer], x).mul_add(0.5, 0.5));
+            let cover = inside * inside * inside.mul_add(-2.0, 3.0);
+            sums[layer.min(1)] += cover * load(simd, strengths[layer], x);
+        }
+        store(sums[0] + sums[1], tone, x);
+        for (c, out) in colours.iter_mut().enumerate() {
+            store(
+                load(simd, first_hue[c], x).mul_add(sums[0], load(simd, later_hue[c], x) * sums[1]),
+                out,
+                x,
+            );
         }
     }
 }
 
-/// Turns the glazes' density into light.
+/// Turns the paint's density into light.
 #[simd]
 fn dry_row<S: Simd>(
     simd: S,
@@ -117,23 +193,27 @@ fn dry_row<S: Simd>(
     // Nothing is drawn thinner than a pixel, or it would be jagged.
     let fineness = 1.0 / (0.8f32).max(0.9 / zoom);
     for x in (0..colours[0].len()).step_by(S::f32s::LEN) {
-        let tooth = load(simd, &row.sheet.relief, x);
-        let margin = load(simd, &row.sheet.cover, x).mul_add(1.5, tooth * 0.5);
+        let (relief, tooth) = (load(simd, &row.sheet.relief, x), load(simd, row.tooth, x));
+        let margin = load(simd, &row.sheet.cover, x).mul_add(1.5, relief * 0.5);
         let covered = unit::<S>(margin * 1.5);
         let margin_rim = unit::<S>(margin.mul_add(-0.4, 1.0)).mul_add(0.3, 1.0);
-        let settling = load(simd, row.settling, x);
-        let amount =
-            settling * step::<S>(load(simd, row.gaps, x)).mul_add(-0.9, 1.0) * covered * margin_rim;
+        let settled = tooth
+            * load(simd, row.settling, x)
+            * load(simd, row.tone, x).mul_add(0.13, -1.0).min(-0.4);
+        let amount = (settled + 1.0) * covered * margin_rim;
 
         let (pressure, distance) =
             (load(simd, row.pressure, x) * covered, load(simd, row.line, x).abs());
-        let graphite = unit::<S>(distance.mul_add(-fineness, 1.1)) * pressure * effects.pencil;
+        let graphite = unit::<S>(distance.mul_add(-fineness, 1.1))
+            * pressure
+            * tooth.mul_add(0.2, 1.0)
+            * effects.pencil;
         let nib = pressure.mul_add(1.15, -0.2) - distance;
         let ink = unit::<S>(nib.mul_add(zoom.max(1.0), 0.3))
             * unit::<S>(pressure.mul_add(5.0, -0.5))
             * effects.ink;
 
-        let lit = tooth.mul_add(0.011, load(simd, row.relief, x));
+        let lit = relief.mul_add(0.011, tooth.mul_add(0.008 * effects.paper, 1.0));
         for (channel, out) in colours.iter_mut().enumerate() {
             let drawn = graphite.mul_add(PENCIL[channel], ink * INK[channel]);
             let density = load(simd, out, x).mul_add(amount, drawn).max(splat(simd, 0.0));

@@ -71,7 +71,7 @@ impl Style {
     pub(super) fn default_in(medium: Medium) -> Self {
         let mut style = match medium {
             Medium::Wash => Self::named("wash").expect("the built-in styles are tested"),
-            Medium::Glaze(_) => Self::default(),
+            Medium::Glaze { .. } => Self::default(),
         };
         if let Some(paint) = style.paint.as_mut().filter(|own| own.medium.name() != medium.name()) {
             paint.medium = medium;

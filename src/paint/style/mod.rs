@@ -2,6 +2,7 @@
 
 mod built_in;
 mod effects;
+mod effort;
 mod file;
 mod palette;
 #[cfg(test)]
@@ -12,6 +13,7 @@ use std::ops::RangeInclusive;
 use crate::error::{Error, Result, one_of};
 use crate::filter::{Filter, Kind, within};
 pub(super) use effects::{EFFECTS, Effects};
+pub(crate) use effort::Effort;
 pub(super) use palette::Palette;
 
 const STEADINESS: RangeInclusive<f32> = 0.0..=1.0;
@@ -48,19 +50,19 @@ pub(super) struct Paint {
 /// A technique, with the settings that only it has.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Medium {
-    Glaze(Palette),
+    Glaze { palette: Palette, effort: Effort },
     Wash,
 }
 
 impl Medium {
     fn all() -> [Self; 2] {
-        [Self::Glaze(Palette::default()), Self::Wash]
+        [Self::Glaze { palette: Palette::default(), effort: Effort::Auto }, Self::Wash]
     }
 
     /// The value of `technique` in a style file.
     fn name(&self) -> &'static str {
         match self {
-            Self::Glaze(_) => "glaze",
+            Self::Glaze { .. } => "glaze",
             Self::Wash => "wash",
         }
     }
@@ -116,6 +118,7 @@ impl Style {
             ("steadiness", ranged("How firmly still things hold still", &STEADINESS)),
             ("seed", "Which sheet of paper: a whole number from 0".into()),
             ("palette", format!("The pigments: {}", Palette::choices())),
+            ("effort", format!("Less is quicker and coarser: {}", Effort::choices())),
         ];
         general.into_iter().chain(EFFECTS.iter().map(move |e| (e.name, ranged(e.help, &e.range))))
     }
@@ -165,12 +168,14 @@ impl Style {
                 self.seed =
                     value.parse().map_err(|_| wrong("a whole number from 0 to 4294967295"))?;
             }
-            "palette" => match &mut self.paint.as_mut().ok_or_else(unpainted)?.medium {
-                Medium::Glaze(palette) => *palette = value.parse()?,
+            "palette" | "effort" => match &mut self.paint.as_mut().ok_or_else(unpainted)?.medium {
+                Medium::Glaze { palette, .. } if name == "palette" => *palette = value.parse()?,
+                Medium::Glaze { effort, .. } => *effort = value.parse()?,
                 Medium::Wash => {
-                    let fault = "palette applies to styles of the glaze technique, \
-                                 and this one is of the wash technique";
-                    return Err(Error::Usage(fault.into()));
+                    return Err(Error::Usage(format!(
+                        "{name} applies to styles of the glaze technique, \
+                         and this one is of the wash technique"
+                    )));
                 }
             },
             _ => {
@@ -202,9 +207,10 @@ impl Style {
             "steadiness" => self.steadiness.to_string(),
             "seed" => self.has_paint().then_some(self.seed)?.to_string(),
             "palette" => match self.medium()? {
-                Medium::Glaze(palette) => palette.to_string(),
+                Medium::Glaze { palette, .. } => palette.to_string(),
                 Medium::Wash => return None,
             },
+            "effort" => self.effort()?.to_string(),
             name => {
                 let mut effects = self.paint.as_ref()?.effects;
                 (EFFECTS.iter().find(|effect| effect.name == name)?.field)(&mut effects).to_string()
@@ -229,6 +235,14 @@ impl Style {
     /// Whether there is paint over the filter.
     pub(crate) fn has_paint(&self) -> bool {
         self.paint.is_some()
+    }
+
+    /// `None` unless the technique has levels of effort.
+    pub(crate) fn effort(&self) -> Option<Effort> {
+        match self.medium()? {
+            Medium::Glaze { effort, .. } => Some(*effort),
+            Medium::Wash => None,
+        }
     }
 
     pub(super) fn medium(&self) -> Option<&Medium> {

@@ -30,7 +30,7 @@ fn what_a_file_leaves_out_comes_from_its_techniques_default() {
         assert_eq!(parse(text), Style::named("wash").unwrap(), "{text}");
     }
     let glaze = parse("version = 2\ntechnique = 'glaze'");
-    assert!(matches!(glaze.medium(), Some(Medium::Glaze(_))));
+    assert!(matches!(glaze.medium(), Some(Medium::Glaze { .. })));
     for (name, _) in Style::settings().filter(|(name, _)| *name != "palette") {
         assert_eq!(glaze.get(name), Style::default().get(name), "{name}");
     }

@@ -63,6 +63,7 @@ impl<T: Depth> Technique<T> for Washing {
     type Motion = ();
     type State = Recent<Analysis>;
     type Snapshot = Recent<Analysis>;
+    type Held = ();
 
     fn analyse(&self, frame: &Picture<T>, cue: &Cue) -> Analysis {
         let sizes = &self.paper.sizes;

@@ -15,7 +15,7 @@ use crate::image::{Depth, PictureMut};
 use crate::paint::sheet::{INK, ground, read_texture, texel, texture_row};
 use crate::paint::sizes::Sizes;
 use crate::paint::style::Effects;
-use crate::simd::math::{exp2, load, splat, store};
+use crate::simd::math::{exp2, load, splat, store, unit};
 use crate::simd::{Aligned, LANES};
 
 /// The density of graphite.
@@ -153,11 +153,6 @@ fn choose_bristles<S: Simd>(
         let straight = cos * cos * texel(if cos > 0.0 { a } else { c });
         *out = straight + sin * sin * texel(if sin > 0.0 { b } else { d });
     }
-}
-
-#[inline(always)]
-fn unit<S: Simd>(x: S::f32s) -> S::f32s {
-    x.max(0.0).min(1.0)
 }
 
 #[simd]

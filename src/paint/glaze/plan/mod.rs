@@ -1,135 +1,128 @@
-//! The plan: the shape and the colour of every glaze, from light to dark.
+//! The plan: the shape and the colour of every glaze, from light to dark, and then the strokes.
 //!
 //! Each glaze covers where enough density is still missing. Its colour is what is missing, flooded
 //! through the wet shape as far as the edges of forms. That flooding is what erases the photograph.
+//! Shapes and strengths have the plan's size, and hues half of it.
 
+mod accidents;
 mod drawing;
 mod layer;
 mod marks;
-mod setting;
+mod scene;
+mod shape;
+mod strokes;
+mod target;
 
 use super::Glazing;
+use super::brush::Stroke;
 use super::state::Snapshot;
-use crate::grid::{Curve, Grid, cells, luma, max, min, mix, ramp};
+use crate::grid::{Grid, cells, max, min, mix, ramp};
 use crate::paint::cue::Cue;
-pub(super) use drawing::Drawing;
-pub(super) use layer::Layer;
-use layer::{Glaze, Progress, Role};
-use setting::Setting;
+use drawing::Drawing;
+use layer::{Layer, Progress};
+use scene::Scene;
 
-const GLAZES: [Glaze; 5] = [
-    Glaze {
-        role: Role::FirstWash,
-        least: 0.135,
-        most: 0.52,
-        reach: 50.0,
-        brush: 26.0,
-        wobble: 1.2,
-        on_skin: 0.55,
-    },
-    Glaze {
-        role: Role::Shadow,
-        least: 0.22,
-        most: 2.6,
-        reach: 40.0,
-        brush: 16.0,
-        wobble: 1.8,
-        on_skin: 0.55,
-    },
-    Glaze {
-        role: Role::Strokes,
-        least: 0.27,
-        most: 1.1,
-        reach: 24.0,
-        brush: 11.0,
-        wobble: 1.4,
-        on_skin: 0.55,
-    },
-    Glaze {
-        role: Role::Strokes,
-        least: 0.33,
-        most: 1.2,
-        reach: 10.0,
-        brush: 5.0,
-        wobble: 0.8,
-        on_skin: 0.8,
-    },
-    Glaze {
-        role: Role::Accents,
-        least: 0.25,
-        most: 2.2,
-        reach: 4.0,
-        brush: 0.0,
-        wobble: 0.2,
-        on_skin: 1.0,
-    },
-];
-
-/// How far apart the marks of each brush lie.
-pub(super) fn mark_gaps() -> impl Iterator<Item = f32> {
-    GLAZES.iter().filter(|glaze| glaze.brush > 0.0).map(|glaze| 2.8 * glaze.brush)
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    /// Pale, over all but the lights.
+    FirstWash,
+    /// One connected shape, with its darks run into it while it is wet.
+    Shadow,
+    /// The small shapes of what matters, and the one shadow on skin.
+    Detail,
+    /// Its exact darks.
+    Accents,
 }
 
-/// Every grid is at the plan's size.
+struct Glaze {
+    role: Role,
+    /// Less missing density than this is left for a later glaze.
+    least: f32,
+    /// What `least` is multiplied by where nothing needs care, on skin, and on a face's features.
+    careless: f32,
+    on_skin: f32,
+    on_features: f32,
+    /// The most density that it can lay, and the share of what is missing that it does.
+    most: f32,
+    share: f32,
+    /// How far its colour runs.
+    reach: f32,
+    /// Half the width of the marks that shape its edge, or 0 for none.
+    brush: f32,
+    wobble: f32,
+}
+
+#[rustfmt::skip]
+const GLAZES: [Glaze; 4] = [
+    Glaze { role: Role::FirstWash, least: 0.135, careless: 1.0, on_skin: 0.5,  on_features: 0.5,  most: 0.48, share: 0.95, reach: 50.0, brush: 26.0, wobble: 1.2 },
+    Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0, on_skin: 0.6,  on_features: 0.6,  most: 3.0,  share: 0.82, reach: 40.0, brush: 16.0, wobble: 1.8 },
+    Glaze { role: Role::Detail,    least: 0.28,  careless: 3.0, on_skin: 0.38, on_features: 0.5,  most: 1.2,  share: 0.9,  reach: 22.0, brush: 0.0,  wobble: 0.8 },
+    Glaze { role: Role::Accents,   least: 0.25,  careless: 5.0, on_skin: 5.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
+];
+
+/// How many sets of seeds shape the washes. The strokes' sets come after them.
+const WASH_BRUSHES: usize = 2;
+
+/// How far apart the seeds of each set lie.
+pub(super) fn mark_gaps() -> impl Iterator<Item = f32> {
+    let washes = GLAZES[..WASH_BRUSHES].iter().map(|glaze| 2.8 * glaze.brush);
+    washes.chain(strokes::BRUSHES.iter().map(|brush| brush.gap))
+}
+
 pub(super) struct Plan {
-    pub layers: Vec<Layer>,
+    pub layers: [Layer; GLAZES.len()],
+    /// The density of a unit of strength: in the first wash, and in all that lies over it.
+    pub hues: [[Grid; 3]; 2],
+    pub strokes: Vec<Stroke>,
     pub drawing: Drawing,
-    /// What all the paint's density is multiplied by.
+    pub tooth: Grid,
+    /// How much the pigment settles into the tooth.
     pub settling: Grid,
-    /// The light that the paper's tooth catches, near 1.
-    pub relief: Grid,
+    /// A noise by which the edges of strokes stray.
+    pub stray: Grid,
 }
 
 impl Plan {
-    /// Takes out what is not down yet: the drawing comes first, and then each glaze in its turn.
+    pub fn new(glazing: &Glazing, snapshot: &Snapshot) -> Self {
+        let scene = Scene::new(glazing, snapshot);
+        let mut progress = Progress::new(&scene);
+        let layers = std::array::from_fn(|index| progress.lay(index, &GLAZES[index]));
+        let (chance, granulation) = (&scene.chance, glazing.effects.granulation);
+        Self {
+            layers,
+            hues: progress.hues(),
+            strokes: strokes::choose(&scene, &progress.missing),
+            drawing: Drawing::new(&scene),
+            // Some pigments settle and others stay clear.
+            settling: cells!([patchy = chance.wetness[1], skin = scene.guides.skin] => {
+                0.095 * granulation * mix(min(max(0.8 + 0.4 * patchy, 0.2), 1.7), 0.75, skin)
+            }),
+            stray: cells!([blot = chance.blots[1], frill = chance.frill] => blot + 0.4 * frill),
+            tooth: scene.chance.grain,
+        }
+    }
+
+    /// Takes out what is not down yet: the drawing comes first, then each glaze in its turn. The
+    /// strokes go on with the first of the small shapes.
     pub fn hold_back(&mut self, cue: &Cue) {
         let (passes, pressure) = (1 + self.layers.len(), &mut self.drawing.pressure);
         if let Some(reach) = cue.reach(0, passes, pressure) {
             *pressure = cells!([pressure, reach] => pressure * ramp(-1.0, 1.0, reach));
         }
-        for (pass, Layer { edge, .. }) in (1..).zip(&mut self.layers) {
-            if let Some(reach) = cue.reach(pass, passes, edge) {
-                *edge = cells!([edge, reach] => min(edge, reach));
+        for (index, Layer { edge, .. }) in self.layers.iter_mut().enumerate() {
+            let Some(reach) = cue.reach(1 + index, passes, edge) else { continue };
+            *edge = cells!([edge, reach] => min(edge, reach));
+            for stroke in self.strokes.iter_mut().filter(|_| GLAZES[index].role == Role::Detail) {
+                let down =
+                    ramp(-8.0, 8.0, reach.sample(stroke.lie.centre[0], stroke.lie.centre[1]));
+                stroke.density = stroke.density.map(|density| density * down);
             }
         }
     }
 }
 
-pub(super) fn make(glazing: &Glazing, snapshot: &Snapshot) -> Plan {
-    let setting = Setting::new(glazing, snapshot);
-    let (drawing, (layers, painted)) = rayon::join(
-        || Drawing::new(&setting),
-        || {
-            let mut progress = Progress::new(&setting);
-            let layers = GLAZES
-                .iter()
-                .enumerate()
-                .map(|(index, glaze)| progress.lay(&setting, index, glaze));
-            (layers.collect(), progress.painted)
-        },
-    );
-    let (grain, paper) = (&setting.chance.grain, glazing.effects.paper);
-    Plan {
-        layers,
-        drawing,
-        settling: settling(&setting, &painted),
-        relief: cells!([a = grain.at(-1, -1), b = grain] => 1.0 + 0.008 * paper * (a - b)),
-    }
-}
-
-/// Granulation, and a correction that gives skin its intended lightness whatever chance has done.
-fn settling(setting: &Setting, painted: &Grid) -> Grid {
-    let (skin, granulation) = (&setting.guides.skin, setting.effects.granulation);
-    let [wanted, got] = [&luma(&setting.target), painted].map(|tone| {
-        cells!([tone = tone.resize(skin.size, Curve::Linear), skin] => min(tone, 2.2) * skin * skin + 1e-3).haze(12.0)
-    });
-    let correction =
-        cells!([wanted, got, skin] => mix(1.0, min(max(wanted / got, 0.7), 1.4), skin));
-    // Some pigments settle and others stay clear.
-    let coarseness = cells!([patchy = setting.chance.wetness[1], skin] => {
-        0.095 * granulation * mix(min(max(0.85 + 0.35 * patchy, 0.2), 1.6), 0.85, skin)
-    });
-    cells!([correction = setting.enlarge(&correction), coarseness = setting.enlarge(&coarseness), grain = setting.chance.grain, painted] => {
-        correction * (1.0 - coarseness * grain / (1.0 + 0.25 * painted))
-    })
+/// Close to 2 to the power of minus `density`.
+#[inline(always)]
+fn passing(density: f32) -> f32 {
+    1.0 / (1.0 + density * (0.693 + density * (0.24 + 0.075 * density)))
 }

@@ -65,7 +65,7 @@ pub(in crate::paint::glaze) struct Textures {
 }
 
 impl Textures {
-    pub fn new(level: Level, size: Size, seed: u32) -> Self {
+    pub fn new(level: Level, size: Size, fineness: f32, seed: u32) -> Self {
         let size = (size.0.max(64), size.1.max(64));
         let noise = |size, layer: usize, cell, octaves, gain| {
             let key = u64::from(seed) << 8 | (32 + layer as u64);
@@ -73,7 +73,7 @@ impl Textures {
         };
         let mut texels = vec![[0.0; 16]; size.0 * size.1];
         for (layer, (cell, octaves, gain)) in RECIPES.into_iter().enumerate() {
-            let noise = noise(size, layer, 0.5 * cell, octaves, gain);
+            let noise = noise(size, layer, 0.5 * fineness * cell, octaves, gain);
             for (y, row) in texels.chunks_exact_mut(size.0).enumerate() {
                 row.iter_mut().zip(noise.row(y)).for_each(|(texel, &value)| texel[layer] = value);
             }
@@ -358,7 +358,7 @@ mod tests {
             let sizes = Sizes::new(frame);
             let (size, seeds) = (sizes.half_plan, strewn(sizes.plan));
             let scale = [size.0 as f32 / sizes.plan.0 as f32, size.1 as f32 / sizes.plan.1 as f32];
-            let textures = Textures::new(level, size, 3);
+            let textures = Textures::new(level, size, 1.0, 3);
             let fast = textures.noises(&seeds, &sizes);
             for (at, texel) in fast.as_chunks::<16>().0[..size.0 * size.1].iter().enumerate() {
                 for (lane, fast) in texel[..WEIGHT].iter().enumerate() {
@@ -401,7 +401,7 @@ mod tests {
             available().into_iter().flat_map(|set| FRAMES.map(|frame| (set, frame)))
         {
             let size = Sizes::new(frame).plan;
-            let (textures, seeds) = (Textures::new(level, size, 3), strewn(size));
+            let (textures, seeds) = (Textures::new(level, size, 1.0, 3), strewn(size));
             let fast = textures.grain(&seeds, size);
             for (x, y) in (0..size.0 * size.1).map(|at| (at % size.0, at / size.0)) {
                 let (fast, plain) =

@@ -9,20 +9,25 @@
 //!   and arrives as the period ends. So noise reaches the paint only as a slow drift, and a shape's
 //!   edge, which magnifies whatever is left, holds still. Where the source changes, both follow at once.
 
+mod camera;
 mod chance;
+mod change;
 mod seeds;
 
 use std::sync::Arc;
 
+use super::hold::Grip;
 use super::study::Study;
 use super::{Analysis, Glazing};
 use crate::flow::Flow;
 use crate::grid::{Curve, Grid, Warp, cells, max, min, ramp};
 pub(super) use chance::{Chance, Textures};
+use change::Change;
 pub(super) use seeds::{Seed, Seeds};
 
-/// The frames between the births of two generations. Two periods are a tenth of 30 seconds of film.
-pub(in crate::paint) const PERIOD: u64 = 36;
+/// The frames between the births of two generations. Two periods and a handover are a tenth of 30
+/// seconds of film.
+pub(in crate::paint) const PERIOD: u64 = 32;
 
 /// How the scene moved since the frame before. `None` at a cut.
 pub(in crate::paint) struct Motion(Option<Movement>);
@@ -30,7 +35,12 @@ pub(in crate::paint) struct Motion(Option<Movement>);
 struct Movement {
     /// In cells of the plan, on a grid of half its size.
     back: [Grid; 2],
+    /// The same, in its own cells.
+    half_back: [Grid; 2],
     confidence: Grid,
+    /// 0 where the whole frame fades or its bars change, and otherwise 1.
+    continuity: f32,
+    camera_speed: f32,
     whole: Warp,
     half: Warp,
 }
@@ -41,6 +51,7 @@ pub(in crate::paint) struct State(Option<Memory>);
 struct Memory {
     shown: Arc<Study>,
     mean: Mean,
+    camera: camera::Recent,
     /// Absent in the first period of a shot.
     older: Option<Generation>,
     younger: Generation,
@@ -54,6 +65,28 @@ pub(in crate::paint) struct Snapshot {
     pub(super) younger: Generation,
     /// How far the fade to the younger has come, from 0 to 1.
     pub(super) youth: f32,
+    /// The frame's place in its period.
+    pub(super) phase: u64,
+    /// Of the camera, from 0 to 1.
+    pub(super) stillness: f32,
+    /// Absent at the start of a shot.
+    pub(super) grip: Option<Grip>,
+}
+
+impl Snapshot {
+    /// The seeds of one set of marks, each with its weight. Each hands over to the next generation
+    /// in its own time, so that most are whole at any moment.
+    pub(super) fn marks(&self, set: usize) -> impl Iterator<Item = (&Seed, f32)> {
+        let older = self.older.iter().map(|older| (older, false));
+        older.chain([(&self.younger, true)]).flat_map(move |(generation, is_young)| {
+            generation.marks[set].all.iter().filter_map(move |seed| {
+                let turn = 0.5 + 0.15 * seed.whim(0);
+                let youth = ramp(turn - 0.35, turn + 0.35, self.youth);
+                let weight = seed.weight * if is_young { youth } else { 1.0 - youth };
+                (weight > 0.0).then_some((seed, weight))
+            })
+        })
+    }
 }
 
 #[derive(Clone)]
@@ -89,7 +122,7 @@ struct Mean {
 
 impl Mean {
     fn new(now: &Arc<Study>) -> Self {
-        let like = &now.chroma[0];
+        let like = &now.source[0];
         Self { study: now.clone(), age: Grid::filled(like.level, like.size, 0.0) }
     }
 
@@ -97,7 +130,7 @@ impl Mean {
         let past = self.study.moved(&movement.whole, &movement.half);
         let age = movement.half.apply_linear(&self.age);
         // Trust scales the share, so that a change half believed is half taken.
-        let share = cells!([age, alike = likeness(now, &past), sure = movement.confidence] => {
+        let share = cells!([age, alike = Change::between(now, &past).likeness(), sure = movement.confidence] => {
             let age = min(age + 1.0, longest);
             alike * min(0.7 + sure, 1.0) * age / (age + 1.0)
         });
@@ -106,25 +139,12 @@ impl Mean {
     }
 }
 
-/// Takes `shown` one step toward `goal`, with `frames_left` more to come.
-fn glide(shown: &Study, goal: &Study, movement: &Movement, frames_left: f32) -> Study {
-    let (past, kept) =
-        (shown.moved(&movement.whole, &movement.half), frames_left / (frames_left + 1.0));
-    let share = cells!([alike = likeness(goal, &past)] => kept * alike);
+/// Goes one step from `past` toward `goal`, with `frames_left` more to come.
+fn glide(past: &Study, goal: &Study, change: &Change, frames_left: f32) -> Study {
+    let kept = frames_left / (frames_left + 1.0);
+    let share = cells!([alike = change.likeness()] => kept * alike);
     // Guides may lag a little. They must not flicker where the picture is new in every frame.
-    goal.toward(&past, &share, &cells!([share] => max(share, 0.55 * kept)))
-}
-
-/// 1 where the source differs from its past only by noise, or by a slight error in the flow.
-fn likeness(now: &Study, past: &Study) -> Grid {
-    let size = now.chroma[0].size;
-    let change = cells!([now = now.luma, past = past.luma] => now - past).soften();
-    let change = cells!([change, slope = now.luma.slope()] => max(change.abs() - 0.5 * slope, 0.0));
-    let ([red, blue], [old_red, old_blue]) = (&now.chroma, &past.chroma);
-    let change = cells!([luma = change.resize(size, Curve::Linear), red, blue, old_red, old_blue] => {
-        max(luma, 0.35 * max((red - old_red).abs(), (blue - old_blue).abs()))
-    });
-    cells!([change = change.greatest().soften()] => ramp(0.05, 0.015, change))
+    goal.toward(past, &share, &cells!([share] => max(share, 0.55 * kept)))
 }
 
 impl Glazing {
@@ -135,7 +155,7 @@ impl Glazing {
         Motion(flow.map(|flow| {
             let (plan, half) = (self.sizes.plan, self.sizes.half_plan);
             // A camera's tremble is not followed: hard edges would magnify it.
-            let moving = cells!([x = flow.back[0], y = flow.back[1]] => ramp(0.05, 0.2, (x * x + y * y).sqrt()));
+             let moving = cells!([x = flow.back[0], y = flow.back[1]] => ramp(0.08, 0.28, (x * x + y * y).sqrt()));
             let half_back = flow.back.each_ref().map(|back| cells!([back, moving] => back * moving));
             let zoom = [plan.0 as f32 / half.0 as f32, plan.1 as f32 / half.1 as f32];
             let back = [0, 1].map(|axis| {
@@ -143,7 +163,10 @@ impl Glazing {
                 cells!([back = half_back[axis]] => back * zoom)
             });
             let whole = Warp::new(&back.each_ref().map(|back| back.resize(plan, Curve::Linear)));
-            Movement { back, whole, half: Warp::new(&half_back), confidence: flow.confidence }
+            let same_bars = f32::from(before.bars.inside == now.bars.inside);
+            let continuity = same_bars * ramp(0.02, 0.0, (now.fade - before.fade).abs());
+            let half = Warp::new(&half_back);
+            Movement { camera_speed: camera::speed(&back, self.fineness), back, half_back, whole, half, confidence: flow.confidence, continuity }
         }))
     }
 
@@ -156,6 +179,7 @@ impl Glazing {
     ) -> Snapshot {
         let phase = number % PERIOD;
         let longest = self.steadiness * PERIOD as f32;
+        let mut grip = None;
         let memory = match (state.take(), motion) {
             (Some(mut memory), Some(Motion(Some(movement)))) => {
                 if phase == 0 {
@@ -167,12 +191,16 @@ impl Glazing {
                     memory.younger.follow(&movement.back, number);
                 }
                 memory.older.iter_mut().for_each(|older| older.follow(&movement.back, number));
+                memory.camera.add(movement.camera_speed);
+                let past = memory.shown.moved(&movement.whole, &movement.half);
+                let change = Change::between(&now.study, &past);
+                grip = Some(change.grip(self, now, movement, memory.camera.stillness()));
                 memory.shown = match PERIOD - 1 - phase {
                     0 => memory.mean.study.clone(),
                     left => Arc::new(glide(
-                        &memory.shown,
+                        &past,
                         &memory.mean.study,
-                        movement,
+                        &change,
                         longest.min(left as f32),
                     )),
                 };
@@ -181,6 +209,7 @@ impl Glazing {
             _ => Memory {
                 shown: now.study.clone(),
                 mean: Mean::new(&now.study),
+                camera: camera::Recent::default(),
                 older: None,
                 younger: Generation::new(self),
             },
@@ -192,6 +221,9 @@ impl Glazing {
             older: memory.older.clone(),
             younger: memory.younger.clone(),
             youth: if memory.older.is_some() { phase as f32 / PERIOD as f32 } else { 1.0 },
+            phase,
+            stillness: memory.camera.stillness(),
+            grip,
         }
     }
 }

@@ -1,12 +1,13 @@
 //! What to draw exactly, what to merge, and which way the brush goes.
 
 use super::{People, Photo};
-use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp};
+use crate::grid::{Grid, Walls, Warp, cells, max, min, mix, ramp};
 
 /// Maps at half the plan's size. [`Guides`](super::Guides) says what each means.
 pub(super) struct Focus {
     pub care: Grid,
     pub sharp: Grid,
+    pub remote: Grid,
     pub plain: Grid,
     pub rough: Grid,
     pub along: [Grid; 2],
@@ -16,9 +17,7 @@ pub(super) struct Focus {
 
 impl Focus {
     pub fn new(photo: &Photo, people: &People, detail: f32) -> Self {
-        let (luma, size) = (&photo.half_luma, photo.half_luma.size);
-        let fine = cells!([luma = photo.whole_luma, soft = photo.whole_luma.blur(1.3)] => (luma - soft).abs());
-        let fine = fine.resize(size, Curve::Linear).blur(1.5);
+        let (luma, fine) = (&photo.half_luma, &photo.marks);
         let (soft, wide) = (luma.soften(), luma.blur(2.5));
         let coarse = cells!([luma, wide] => (luma - wide).abs()).blur(2.0);
 
@@ -26,7 +25,7 @@ impl Focus {
         // more in the lights and the darks, so that a pale subject on a pale ground is kept.
         let boldness =
             |marks: &Grid| cells!([marks, wide] => marks / (0.35 + min(wide, 1.1 - wide)));
-        let (marks, shapes) = (boldness(&fine), boldness(&coarse));
+        let (marks, shapes) = (boldness(fine), boldness(&coarse));
         let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
         let People { subject, head, features, presence, .. } = people;
         // A night scene is its small lights, however many there are.
@@ -36,12 +35,22 @@ impl Focus {
             max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - rivalry * clutter), lone)
         });
         let portrait = people.portrait * presence;
-        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features] => {
-            let rivals = 1.0 - portrait * (0.8 - 0.25 * near);
-            min(1.0, detail * max(1.1 * distinct * rivals * (1.0 - 0.8 * head), 1.25 * features))
+        // Focus is judged against the sharpest parts of the frame, so soft footage has one too.
+        let energy = marks.haze(3.0);
+        let usual = cells!([energy] => energy.powi(4)).mean().powf(0.25);
+        let seen = cells!([energy, marks, shapes] => ramp(0.17, 0.42, energy / (0.8 * usual + 0.004)) * ramp(0.04, 0.2, marks / (shapes + 0.002)));
+        // A form whose outline is sharp is in focus all through.
+        let [filled] = Walls::between(&photo.half.each_ref().map(Grid::soften), 5.0)
+            .flood([&seen], 22.0 * photo.fineness);
+        let sharp = cells!([filled, seen, subject, around = seen.haze(12.0)] => max(subject, (1.0 - 0.6 * portrait) * max(ramp(0.1, 0.6, max(filled, 0.7 * seen)), ramp(0.5, 0.8, around))));
+        let remote =
+            cells!([near = sharp.haze(20.0), sharp] => ramp(0.35, 0.0, near) * (1.0 - sharp));
+        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features, sharp, energy] => {
+            let focal = 0.8 * (1.0 - portrait) * ramp(0.9, 1.5, energy / (usual + 0.004));
+            let rivals = (1.0 - portrait * (0.8 - 0.25 * near)) * mix(0.15, 1.0, sharp);
+            min(1.0, detail * max(max(1.1 * distinct * rivals, focal) * (1.0 - 0.8 * head), 1.25 * features))
         });
 
-        let sharp = cells!([fine, coarse] => ramp(0.22, 0.45, fine / (coarse + 0.004))).haze(3.0);
         let [dx, dy] = soft.gradient();
         let tensor = [
             cells!([dx, dy] => dy * dy - dx * dx),
@@ -56,7 +65,8 @@ impl Focus {
         let level_hand = [1.5e-5, -0.5e-5];
         Self {
             care,
-            sharp: cells!([sharp, subject] => max(sharp, subject)),
+            sharp,
+            remote,
             plain: cells!([slope = soft.slope().haze(4.0), subject] => ramp(0.012, 0.004, slope) * (1.0 - 0.7 * subject)),
             rough: cells!([clutter] => ramp(0.004, 0.035, clutter)),
             along: [0, 1].map(|c| {
@@ -88,7 +98,7 @@ impl Focus {
         let across =
             cells!([cos, strength, length] => length * max(0.5 + 0.5 * cos / strength, 0.0).sqrt());
         let down = cells!([cos, sin, strength, length] => (length * max(0.5 - 0.5 * cos / strength, 0.0).sqrt()).copysign(sin));
-        for step in [1.2, 2.4] {
+        for step in [1.7] {
             let [ahead, behind] = [step, -step].map(|step| {
                 let way = [&across, &down].map(|way| cells!([way] => way * step));
                 Warp::new(&way).apply_all_linear(grids.each_ref())

@@ -2,6 +2,7 @@
 //! one frame alone.
 
 mod bars;
+mod colour;
 mod focus;
 mod people;
 mod pigments;
@@ -10,18 +11,19 @@ mod washes;
 
 use std::sync::Arc;
 
-use super::{Analysis, Glazing};
+use super::{Analysis, Glazing, strength};
 use crate::flow::Pyramid;
-use crate::grid::{Curve, Grid, Warp, cells, luma, max, mix, ramp, shrink};
+use crate::grid::{Curve, Grid, Warp, cells, luma, max, mix, ramp, shrink, unit};
 use crate::image::{Depth, Picture};
 use crate::paint::cue::Cue;
 use crate::paint::sizes::Sizes;
 pub(super) use bars::Bars;
+use colour::Called;
 use focus::Focus;
 use people::People;
 pub(super) use pigments::Pigments;
 use tone::Tone;
-use washes::Washes;
+use washes::{Fine, Washes};
 
 macro_rules! guides {
     ($($(#[$help:meta])* $name:ident,)+) => {
@@ -33,12 +35,12 @@ macro_rules! guides {
         impl Guides {
             const COUNT: usize = [$(stringify!($name)),+].len();
 
-            pub fn map(&self, change: impl Fn(&Grid) -> Grid) -> Self {
-                Self { $($name: change(&self.$name),)+ }
+            fn all(&self) -> [&Grid; Self::COUNT] {
+                [$(&self.$name),+]
             }
 
-            fn join(&self, other: &Self, join: impl Fn(&Grid, &Grid) -> Grid) -> Self {
-                Self { $($name: join(&self.$name, &other.$name),)+ }
+            fn from([$($name),+]: [Grid; Self::COUNT]) -> Self {
+                Self { $($name),+ }
             }
         }
     };
@@ -50,7 +52,9 @@ guides! {
     /// The sitter, or whatever else stands before the camera.
     subject,
     skin,
-    /// Eyes, nostrils and lips, and the whole of a face that is too small to simplify.
+ /// The middle of a face, short of its outline.
+ face,
+ /// Eyes, nostrils and lips, and the whole of a face that is too small to simplify.
     features,
     /// In focus, and not blurred by the lens.
     sharp,
@@ -58,7 +62,9 @@ guides! {
     plain,
     /// Textured all over, as rock and foliage are.
     rough,
-    /// May be left unfinished, if it comes to lie in the margin.
+    /// Far from all that is in focus.
+ remote,
+ /// May be left unfinished, if it comes to lie in the margin.
     spare,
     /// The way the forms run, as the cosine and sine of twice the angle. Shorter where unsure.
     along_cos,
@@ -66,58 +72,62 @@ guides! {
 }
 
 pub(super) struct Study {
-    /// The density that the fine wash calls for.
+    /// The strength that the small shapes call for. The rest is at half the plan's size.
+    pub fine_strength: Grid,
+    /// The density that the small shapes call for, and that which the big ones do.
     pub fine: [Grid; 3],
-    /// The source's luma, by which change is judged.
-    pub luma: Grid,
-    // The rest is at half the plan's size.
     pub broad: [Grid; 3],
-    /// The source's red and blue, less its luma.
-    pub chroma: [Grid; 2],
+    /// The source's luma, and its red and blue less that. Change is judged by them.
+    pub source: [Grid; 3],
     pub guides: Guides,
 }
 
 impl Study {
     pub fn bytes(sizes: &Sizes) -> usize {
         let [whole, half] = [sizes.plan, sizes.half_plan].map(|size| size.0 * size.1);
-        size_of::<f32>() * (4 * whole + (5 + Guides::COUNT) * half)
+        size_of::<f32>() * (whole + (9 + Guides::COUNT) * half)
     }
 
     /// Carries the study along a flow, given at the plan's size and at half of it.
     pub fn moved(&self, whole: &Warp, half: &Warp) -> Self {
-        let [red, green, blue] = &self.fine;
-        let [red, green, blue, luma] = whole.apply_all([red, green, blue, &self.luma]);
         Self {
-            fine: [red, green, blue],
-            luma,
+            fine_strength: whole.apply(&self.fine_strength),
+            fine: half.apply_all(self.fine.each_ref()),
             broad: half.apply_all(self.broad.each_ref()),
-            chroma: half.apply_all(self.chroma.each_ref()),
-            guides: self.guides.map(|guide| half.apply_linear(guide)),
+            source: half.apply_all(self.source.each_ref()),
+            guides: Guides::from(half.apply_all_linear(self.guides.all())),
         }
     }
 
     /// Goes a `share` of the way to `past`. Guides have a share of their own.
     pub fn toward(&self, past: &Self, share: &Grid, guide_share: &Grid) -> Self {
         let blend = |now: &Grid, past: &Grid, share: &Grid| cells!([now, past, share] => mix(now, past, share));
-        let whole = share.resize(self.luma.size, Curve::Linear);
+        let blend_all =
+            |now: &[Grid; 3], past: &[Grid; 3]| [0, 1, 2].map(|c| blend(&now[c], &past[c], share));
+        let whole = share.resize(self.fine_strength.size, Curve::Linear);
+        let (guides, past_guides) = (self.guides.all(), past.guides.all());
         Self {
-            fine: [0, 1, 2].map(|c| blend(&self.fine[c], &past.fine[c], &whole)),
-            luma: blend(&self.luma, &past.luma, &whole),
-            broad: [0, 1, 2].map(|c| blend(&self.broad[c], &past.broad[c], share)),
-            chroma: [0, 1].map(|c| blend(&self.chroma[c], &past.chroma[c], share)),
-            guides: self.guides.join(&past.guides, |now, past| blend(now, past, guide_share)),
+            fine_strength: blend(&self.fine_strength, &past.fine_strength, &whole),
+            fine: blend_all(&self.fine, &past.fine),
+            broad: blend_all(&self.broad, &past.broad),
+            source: blend_all(&self.source, &past.source),
+            guides: Guides::from(std::array::from_fn(|at| {
+                blend(guides[at], past_guides[at], guide_share)
+            })),
         }
     }
 }
 
 /// The frame, at the plan's size and at half of it.
 struct Photo {
-    whole: [Grid; 3],
     whole_luma: Grid,
     half: [Grid; 3],
     half_luma: Grid,
+    /// How much fine detail there is around each place, at half the size.
+    marks: Grid,
     /// 1 by day, and 0 at night, which is not lightened.
     day: f32,
+    fineness: f32,
 }
 
 pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue) -> Analysis {
@@ -128,7 +138,10 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let half = whole.each_ref().map(|grid| grid.resize(sizes.half_plan, Curve::Linear));
     let half_luma = luma(&half);
     let day = ramp(0.23, 0.37, half_luma.mean());
-    let photo = Photo { whole_luma: luma(&whole), half_luma, whole, half, day };
+    let whole_luma = luma(&whole);
+    let marks = cells!([whole_luma, soft = whole_luma.soften().soften()] => 1.25 * (whole_luma - soft).abs());
+    let marks = glazing.halve(&marks).blur(1.5);
+    let photo = Photo { whole_luma, marks, half_luma, half, day, fineness: glazing.fineness };
 
     let (washes, (people, focus)) = rayon::join(
         || Washes::new(glazing.filter, &photo),
@@ -143,37 +156,44 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     );
     let broad = washes.broad(&people, &focus, effects.looseness);
     let tone = Tone::new(&photo, &broad, &people, &focus, effects);
-    let fine = tone.density(&washes.fine(&photo, &people, &focus), glazing);
-    let broad = focus.comb(tone.density(&broad, glazing));
+    let broad = focus.comb(colour::called_for(&broad, &tone, &people, glazing).density);
+    let Fine { luma: fine_luma, colours } = washes.fine(&photo, &people, &focus);
+    let Called { density: fine, light } = colour::called_for(&colours, &tone, &people, glazing);
+    // What hue adds to the strength is known only at half the size.
+    let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
+    let fine_strength = cells!([by_hue = glazing.enlarge(&by_hue), log = tone.light(&fine_luma).log2()] => max(by_hue - 1.1 * log, 0.0));
 
-    let Photo { whole_luma, half, half_luma, .. } = photo;
-    let People { subject, skin, head, features, .. } = people;
-    let spare = cells!([care = focus.care.haze(4.0), head, subject] => {
-        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * subject) * mix(0.35, 1.0, day)
+    let Photo { half: [r, g, b], half_luma, .. } = photo;
+    let brightest = cells!([r, g, b] => max(max(r, g), b).powi(8)).mean().powf(0.125);
+    let pyramid = (glazing.steadiness > 0.0).then(|| Pyramid::new(&half_luma));
+    let [red, blue] = [r, b].map(|colour| cells!([colour, half_luma] => colour - half_luma));
+    // Where nothing is bright, the paper itself dims, or dusk would be day and a fade would be late.
+    let fade = 1.0 - (1.0 - unit((brightest - 0.012) / 0.45)).powf(1.7);
+    let guides = guides(people, focus, day);
+    let study = Study { fine_strength, fine, broad, source: [half_luma, red, blue], guides };
+    Analysis { study: Arc::new(study), pyramid, bars, fade }
+}
+
+fn guides(people: People, focus: Focus, day: f32) -> Guides {
+    let People { subject, skin, face, head, features, .. } = people;
+    let Focus { care, sharp, plain, rough, remote, along: [along_cos, along_sin], .. } = focus;
+    // Bare paper would turn night into day.
+    let remote = cells!([remote] => remote * day);
+    let spare = cells!([care = care.haze(4.0), head, subject] => {
+        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * subject) * mix(0.65, 1.0, day)
     });
-    let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
-    let brightest = cells!([r = half[0], g = half[1], b = half[2]] => max(max(r, g), b).powi(8));
-    Analysis {
-        pyramid: (glazing.steadiness > 0.0).then(|| Pyramid::new(&half_luma)),
-        fade: ramp(0.012, 0.16, brightest.mean().powf(0.125)),
-        bars,
-        study: Arc::new(Study {
-            fine,
-            luma: whole_luma,
-            broad,
-            chroma: [0, 2].map(|c| cells!([colour = half[c], half_luma] => colour - half_luma)),
-            guides: Guides {
-                care,
-                subject,
-                skin,
-                features,
-                sharp,
-                plain,
-                rough,
-                spare,
-                along_cos,
-                along_sin,
-            },
-        }),
+    Guides {
+        care,
+        subject,
+        skin,
+        face,
+        features,
+        sharp,
+        plain,
+        rough,
+        remote,
+        spare,
+        along_cos,
+        along_sin,
     }
 }

@@ -11,14 +11,18 @@ const MOST_FACES: usize = 24;
 
 /// Maps from 0 to 1, at half the plan's size.
 pub(super) struct People {
-    /// Whatever stands before the camera. Without a face it is only a guess, and counts for half.
+    /// The people before the camera. Without a face the figure is only a guess, and is left out.
     pub subject: Grid,
     pub head: Grid,
+    /// Its middle, short of the outline.
+    pub face: Grid,
     /// Eyes, nostrils and lips, and all of a small face.
     pub features: Grid,
     /// Faces too small to be simplified.
     pub small: Grid,
     pub skin: Grid,
+    /// Cheeks and nose, where the blood shows.
+    pub flush: Grid,
     /// The skin colour of the nearest face.
     pub complexion: [Grid; 3],
     /// What may be skin, though no face was found: a head turned away, or a hand.
@@ -36,16 +40,22 @@ impl People {
         let (faces, figure) = match size.0 * size.1 < LEAST_CELLS {
             true => (Vec::new(), blank(0.0)),
             false => {
-                (face::find(&photo.half), face::figure(&photo.half).resize(size, Curve::Linear))
+                let share = photo.fineness;
+                (
+                    face::find(&photo.half, share),
+                    face::figure(&photo.half, share).resize(size, Curve::Linear),
+                )
             }
         };
         let mut survey = Survey::new(photo, figure);
         let mut people = Self {
             subject: blank(0.0),
             head: blank(0.0),
+            face: blank(0.0),
             features: blank(0.0),
             small: blank(0.0),
             skin: blank(0.0),
+            flush: blank(0.0),
             complexion: [(); 3].map(|()| blank(0.5)),
             bare: survey.bare_skin(),
             presence: 0.0,
@@ -54,7 +64,7 @@ impl People {
         for face in faces.iter().filter(|face| belief(face) > 0.0).take(MOST_FACES) {
             people.add(face, &mut survey);
         }
-        let trust = mix(0.5, 1.0, people.presence);
+        let trust = people.presence;
         people.subject = cells!([figure = survey.figure.soften(), head = people.head] => max(trust * figure, head));
         people.skin = people.skin.soften();
         people
@@ -70,9 +80,17 @@ impl People {
         let [right, left] = face.eyes.map(|eye| survey.distance(face, eye, -0.03, [0.19, 0.15]));
         let nose = survey.distance(face, face.nose, 0.04, [0.15, 0.1]);
         let mouth = survey.distance(face, face.mouth, 0.0, [0.24, 0.12]);
-        let smallness = belief * ramp(62.0, 26.0, size);
+        let [one, other] = face.eyes.map(|eye| {
+            let cheek = [0, 1].map(|axis| {
+                eye[axis] + 0.3 * (eye[axis] - 0.5 * (face.eyes[0][axis] + face.eyes[1][axis]))
+            });
+            survey.distance(face, cheek, 0.22, [0.15, 0.14])
+        });
+        self.flush = cells!([flush = self.flush, one, other, nose] => max(flush, belief * ramp(1.5, 0.0, min(min(one, other), 0.3 + nose))));
+        let smallness = belief * ramp(62.0, 26.0, size / survey.fineness);
         self.head =
             cells!([head = self.head, reach] => max(head, belief * ramp(1.25, 0.85, reach)));
+        self.face = cells!([face = self.face, reach] => max(face, (belief - smallness) * ramp(0.85, 0.6, reach)));
         self.small =
             cells!([small = self.small, reach] => max(small, smallness * ramp(1.4, 0.9, reach)));
         self.features = cells!([known = self.features, small = self.small, right, left, nose, mouth] => {
@@ -87,10 +105,12 @@ impl People {
             let (scale, own_scale) = (1.0 / (r + g + b + 0.08), 1.0 / (own_sum + 0.08));
             let [dr, dg, db] = [r * scale - own[0] * own_scale, g * scale - own[1] * own_scale, b * scale - own[2] * own_scale];
             let lightness = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b) / (own_luma + 0.01);
-            let alike = ramp(0.1, 0.045, (dr * dr + dg * dg + db * db).sqrt()) * ramp(0.25, 0.55, lightness);
-            let hair = ramp(0.5, 0.8, reach) * strands;
+            // Within the face, a deep shadow is still skin.
+            let inside = ramp(1.05, 0.85, reach);
+            let alike = ramp(0.1, 0.045, (dr * dr + dg * dg + db * db).sqrt() * (1.0 - 0.55 * inside)) * ramp(0.25, 0.55, lightness + 0.15 * inside);
+            let hair = ramp(0.68, 0.95, reach) * strands;
             let on_body = max(figure * ramp(5.0, 2.5, reach), ramp(1.1, 0.8, reach));
-            max(skin, belief * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach)))
+            max(skin, belief * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach - 0.42 * figure * ramp(1.0, 1.4, lightness) * (1.0 - hair))))
         });
 
         let claim = cells!([reach] => belief / (1.0 + reach * reach).powi(4));
@@ -107,6 +127,7 @@ fn belief(face: &Face) -> f32 {
 
 /// What is measured once, for all the faces.
 struct Survey {
+    fineness: f32,
     figure: Grid,
     colours: [Grid; 3],
     /// Fine texture, which tells hair from skin of the same colour.
@@ -118,10 +139,11 @@ struct Survey {
 
 impl Survey {
     fn new(photo: &Photo, figure: Grid) -> Self {
-        let (level, size, luma) = (figure.level, figure.size, &photo.whole_luma);
-        let texture = cells!([luma, soft = luma.blur(1.5)] => (luma - soft).abs() / (soft + 0.3));
-        let texture = texture.resize(size, Curve::Linear).blur(1.5);
+        let Grid { level, size, .. } = figure;
+        let texture =
+            cells!([marks = photo.marks, luma = photo.half_luma] => 1.1 * marks / (luma + 0.3));
         Self {
+            fineness: photo.fineness,
             figure,
             colours: photo.half.each_ref().map(Grid::soften),
             strands: cells!([texture] => ramp(0.012, 0.025, texture)),

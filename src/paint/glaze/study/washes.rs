@@ -1,54 +1,64 @@
-//! Kuwahara washes at three scales. They say what is there: flat shapes with true edges.
+//! Kuwahara washes at two scales. They say what is there: flat shapes with true edges.
 
 use super::{Focus, People, Photo};
 use crate::filter::Filter;
-use crate::grid::{Curve, Grid, cells, max, mix, unit};
+use crate::grid::{Curve, Grid, cells, luma, max, mix, ramp, unit};
 use crate::image::{Layout, Model, PictureBuf};
 
+/// At half the plan's size.
 pub(super) struct Washes {
-    /// At the plan's size.
-    fine: [Grid; 3],
-    /// These two are at half of it.
     middle: [Grid; 3],
     coarse: [Grid; 3],
 }
 
+/// The small shapes. As in video, colour needs only half the resolution.
+pub(super) struct Fine {
+    pub luma: Grid,
+    pub colours: [Grid; 3],
+}
+
 impl Washes {
     pub fn new(filter: Option<Filter>, photo: &Photo) -> Self {
-        let half = photo.half_luma.size;
+        let (half, fineness) = (photo.half_luma.size, photo.fineness);
         let quarter = (half.0.div_ceil(2), half.1.div_ceil(2));
         let small = photo.half.each_ref().map(|grid| grid.resize(quarter, Curve::Linear));
         Self {
-            fine: wash(filter, 0.7, &photo.whole),
-            middle: wash(filter, 1.2, &photo.half),
-            coarse: wash(filter, 1.0, &small).map(|grid| grid.resize(half, Curve::Cubic)),
+            middle: wash(filter, fineness, &photo.half),
+            coarse: wash(filter, 1.25 * fineness, &small)
+                .map(|grid| grid.resize(half, Curve::Cubic)),
         }
     }
 
-    /// The big shapes: coarser away from what matters.
+    /// The big shapes: coarser away from what matters, and run together where nothing is in focus.
     pub fn broad(&self, people: &People, focus: &Focus, looseness: f32) -> [Grid; 3] {
         let merged = cells!([subject = people.subject, head = people.head, care = focus.care.haze(4.0)] => {
             looseness * unit(1.0 - 0.8 * subject - 1.4 * head - 2.8 * care)
         });
+        let wet = cells!([sharp = focus.sharp] => (1.0 - sharp) * (1.0 - sharp) + 1e-3);
+        let (total, running) = (wet.haze(6.0), 0.6 * looseness);
         [0, 1, 2].map(|c| {
-            cells!([middle = self.middle[c], coarse = self.coarse[c], merged] => unit(mix(middle, coarse, merged)))
+            let run = cells!([coarse = self.coarse[c], wet] => coarse * wet).haze(6.0);
+            cells!([middle = self.middle[c], coarse = self.coarse[c], merged, run, total, wet] => {
+                unit(mix(mix(middle, coarse, merged), run / total, running * wet))
+            })
         })
     }
 
-    /// The small shapes, with the thin things that even the fine wash loses, and clear skin.
-    pub fn fine(&self, photo: &Photo, people: &People, focus: &Focus) -> [Grid; 3] {
-        let enlarge = |grid: Grid| grid.resize(photo.whole_luma.size, Curve::Linear);
-        let People { skin, features, small, .. } = people;
-        let exact = enlarge(
-            cells!([care = focus.care, skin, small] => 0.5 * max(small, care * (1.0 - skin))),
-        );
-        let clear = enlarge(cells!([skin, features] => 0.7 * skin * (1.0 - features)));
-        [0, 1, 2].map(|c| {
-            let middle = self.middle[c].resize(clear.size, Curve::Cubic);
-            cells!([fine = self.fine[c], photo = photo.whole[c], middle, exact, clear] => {
-                mix(mix(fine, middle, clear), photo, exact)
-            })
-        })
+    /// The middle wash, with the bold, thin things that it loses, but none of the faint texture.
+    pub fn fine(&self, photo: &Photo, people: &People, focus: &Focus) -> Fine {
+        let People { skin, face, features, small, .. } = people;
+        let faintest = cells!([care = focus.care, skin, face, features, small] => {
+            mix(0.09 - 0.045 * care - 0.03 * skin + 0.12 * face, 0.025 - 0.012 * small, max(features, small))
+        });
+        let kept = |lost: f32, faintest: f32| ramp(0.4, 1.8, lost.abs() / faintest);
+        let (plan, washed) = (photo.whole_luma.size, luma(&self.middle));
+        let share = cells!([photo = photo.half_luma, washed, faintest] => kept(1.3 * (photo - washed), faintest));
+        Fine {
+            luma: cells!([photo = photo.whole_luma, soft = photo.whole_luma.soften(), washed = washed.resize(plan, Curve::Cubic), faintest = faintest.resize(plan, Curve::Linear)] => {
+                mix(washed, mix(photo, soft, unit(7.0 * faintest - 0.15)), kept(1.2 * (soft - washed), faintest))
+            }),
+            colours: [0, 1, 2].map(|c| cells!([washed = self.middle[c], photo = photo.half[c], share] => mix(washed, photo, share))),
+        }
     }
 }
 
@@ -56,7 +66,8 @@ impl Washes {
 fn wash(filter: Option<Filter>, scale: f32, colours: &[Grid; 3]) -> [Grid; 3] {
     let Some(mut filter) = filter else { return colours.clone() };
     let largest = filter.kind.max_radius() as usize;
-    let scaled = |radius: usize| ((radius as f32 * scale).round() as usize).min(largest);
+    let scaled =
+        |radius: usize| ((radius as f32 * scale).round() as usize).max(radius.min(2)).min(largest);
     filter.radius = (scaled(filter.radius.0), scaled(filter.radius.1));
 
     let (level, size, peak) = (colours[0].level, colours[0].size, f32::from(u16::MAX));

@@ -81,6 +81,20 @@ fn two_sizes_of_frame_are_one_painting() {
 }
 
 #[test]
+fn every_effort_is_one_painting_and_less_strays_further() {
+    let photo = sitter((640, 360));
+    let at = |name, value| paint(&with(glaze(), name, value), &photo);
+    let full = at("effort", "full");
+    assert!(full == paint(&glaze(), &photo));
+    let (another_painting, mut nearest) = (gap(&full, &at("seed", "1")), 0.1);
+    for effort in ["medium", "low", "least"] {
+        let share = gap(&full, &at("effort", effort)) / another_painting;
+        check(format!("{effort}, as a share of another seed's gap"), share, nearest..1.5);
+        nearest = share;
+    }
+}
+
+#[test]
 fn threads_agree_exactly_and_instruction_sets_closely_in_a_pan() {
     let frames =
         Vec::from_iter((0..5u8).map(|step| astronaut(SMALL, [5.0 * f32::from(step), 0.0], 450.0)));

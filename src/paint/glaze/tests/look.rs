@@ -65,8 +65,12 @@ fn night_stays_night() {
             (false, _) => [10.0, 16.0, 38.0][plane] + y as f64 / 10.0,
         }
     });
-    let rise = luma(&paint(&glaze(), &town)).mean() - luma(&town).mean();
-    check("the rise in luma", rise.into(), ..=35.0);
+    let sitters =
+        [0.1, 0.2, 0.3].map(|gain| (format!("a sitter at {gain}"), dimmed(&sitter(WIDE), gain)));
+    for (name, night) in sitters.into_iter().chain([("a town".into(), town)]) {
+        let rise = luma(&paint(&glaze(), &night)).mean() - luma(&night).mean();
+        check(format!("{name}: the rise in luma"), rise.into(), ..=35.0);
+    }
 }
 
 /// The sitter between bars that are so many pixels wide and high.

@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::grid::cells;
-use crate::paint::glaze::PERIOD;
-use crate::paint::testing::{paint, paint_last, paint_some, with};
+use crate::paint::glaze::{HANDOVER, PERIOD};
+use crate::paint::testing::{paint, paint_all, paint_last, paint_some, with};
 use crate::testing::random;
 
 /// Adds even noise with the given deviation.
@@ -32,19 +32,23 @@ fn in_a_pan_the_texture_follows_the_scene() {
     let is_inside = |x, y| (40..SIZE.0 - 40).contains(&x) && (40..SIZE.1 - 40).contains(&y);
     let plain = places(SIZE, |x, y| is_inside(x, y) && busy.row(y)[x] < 2.0);
 
-    let slide = |first: u64| {
+    let inside = places(SIZE, is_inside);
+    let measure = |first: u64| {
         let is_wanted = |number| [12, 12 + GAP as u64].contains(&(number - first));
         let painted = paint_some(&glaze(), level().unwrap(), first, &frames, is_wanted);
         let [then, now] = [0, 1].map(|index| luma(&painted[index]).blur(0.8));
-        let [following, sticking] = [GAP, 0].map(|steps| {
-            let change =
-                |&(x, y): &Size| now.row(y)[x] - then.row(y + steps * SPEED.1)[x + steps * SPEED.0];
-            plain.iter().map(|place| f64::from(change(place).abs())).sum::<f64>()
-        });
-        following / (following + sticking)
+        let change = |&(x, y): &Size, steps: usize| {
+            f64::from(now.row(y)[x] - then.row(y + steps * SPEED.1)[x + steps * SPEED.0])
+        };
+        let [following, sticking] =
+            [GAP, 0].map(|steps| plain.iter().map(|place| change(place, steps).abs()).sum::<f64>());
+        let squares = inside.iter().map(|place| change(place, GAP).powi(2)).sum::<f64>();
+        (following / (following + sticking), (squares / inside.len() as f64).sqrt())
     };
-    check("slide, early in a shot", slide(0), ..=0.3);
-    check("slide, as generations change", slide(PERIOD - 1), ..=0.3);
+    let (slide, change) = measure(0);
+    check("slide, early in a shot", slide, ..=0.3);
+    check("the change of a point of the scene", change, ..=3.5);
+    check("slide, as generations change", measure(PERIOD - 1).0, ..=0.3);
 }
 
 #[test]
@@ -56,6 +60,59 @@ fn a_noisy_still_scene_is_still_as_a_period_starts() {
     let source = flicker(&frames[0], &frames[1]);
     check("as a share of the source's", before.max(across).max(after) / source, ..=1.0);
     check("the step into the period, against its neighbours", across / before.max(after), ..=1.5);
+}
+
+/// A blue square, `step` frames on its way across the sitter.
+fn passer_by(step: usize) -> (Frame, impl Fn(usize, usize) -> bool) {
+    let is_in = move |x: usize, y: usize| {
+        (40 + 12 * step..80 + 12 * step).contains(&x) && (150..190).contains(&y)
+    };
+    let photo = sitter(WIDE);
+    (
+        drawn(photo.layout, |c, x, y| {
+            if is_in(x, y) { [20.0, 60.0, 200.0][c] } else { sample(&photo, c, x, y) }
+        }),
+        is_in,
+    )
+}
+
+#[test]
+fn a_passer_by_is_on_time_leaves_no_trail_and_hardly_disturbs_the_rest() {
+    let frames = Vec::from_iter((0..12).map(|step| passer_by(step).0));
+    let painted = paint_all(&glaze(), &frames);
+    let blueness = |is_in: &dyn Fn(usize, usize) -> bool, frame: &Frame| {
+        let region = places(WIDE, is_in);
+        let each = region.iter().map(|&(x, y)| sample(frame, 2, x, y) - sample(frame, 0, x, y));
+        each.sum::<f64>() / region.len() as f64
+    };
+    let ((last, now), (_, before)) = (passer_by(11), passer_by(10));
+    let alone = paint(&glaze(), &last);
+    let share = |is_in: &dyn Fn(usize, usize) -> bool| {
+        (blueness(is_in, &painted[11]) - blueness(is_in, &alone)) / blueness(&now, &alone)
+    };
+    check("its front, against a still", share(&|x, y| now(x, y) && !before(x, y)), -0.2..=0.2);
+    check("the ground just behind it", share(&|x, y| before(x, y) && !now(x, y)), -0.2..=0.2);
+
+    let unsteady = paint_all(&with(glaze(), "steadiness", "0"), &frames[10..]);
+    let [held, unheld] = [&painted[10..], &unsteady].map(|pair| {
+        let above = |frame: &Frame| drawn(rgb((WIDE.0, 135)), |c, x, y| sample(frame, c, x, y));
+        flicker(&above(&pair[0]), &above(&pair[1]))
+    });
+    check("the change above it, against frames painted alone", held / unheld, ..=0.35);
+}
+
+#[test]
+fn bars_stay_black_in_a_tilt() {
+    let is_bar = |_, y: usize| !(27..WIDE.1 - 27).contains(&y);
+    let frames = Vec::from_iter((0..6u8).map(|step| {
+        let photo = astronaut(WIDE, [0.0, 4.0 * f32::from(step)], 480.0);
+        drawn(photo.layout, |c, x, y| if is_bar(x, y) { 0.0 } else { sample(&photo, c, x, y) })
+    }));
+    check(
+        "the bars",
+        brightest(&paint_last(&glaze(), level().unwrap(), 0, &frames), is_bar),
+        ..=6.0,
+    );
 }
 
 #[test]
@@ -81,11 +138,12 @@ fn a_cut_leaves_no_ghost() {
 
 #[test]
 fn a_chunk_with_its_lead_in_equals_one_run_and_a_shorter_lead_in_does_not() {
-    let start = 5000 * PERIOD + 1;
-    let (first, lead_in, cut) = (start - PERIOD - 6, glaze().first_needed(start), start + 2);
+    let start = 5000 * PERIOD + HANDOVER - 2;
+    let (first, lead_in, cut) =
+        (start - 2 * PERIOD - HANDOVER - 2, glaze().first_needed(start), start + 2);
     let frames = Vec::from_iter((first..=cut + 1).map(|number| {
-        let corner = [1.7 * (number - first) as f32, if number < cut { 0.0 } else { 280.0 }];
-        noisy(&astronaut((320, 180), corner, 400.0), 1.5, number)
+        let corner = [1.3 * (number - first) as f32, if number < cut { 0.0 } else { 280.0 }];
+        noisy(&astronaut((256, 144), corner, 400.0), 1.5, number)
     }));
     let from = |from: u64| {
         let frames = &frames[(from - first) as usize..];

@@ -1,0 +1,211 @@
+//! A running blend of frames, at full size. As in a video codec, it is carried in small blocks, each
+//! with one offset.
+
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd_macros::simd;
+use rayon::prelude::*;
+
+use crate::grid::{Curve, Grid, Resampler, Scratch, Size, mix};
+use crate::image::rows::to_sample;
+use crate::image::{Depth, Layout, Picture, PictureMut, Plane};
+use crate::simd::math::catmull_rom;
+
+const WIDE: usize = 16;
+const TALL: usize = 8;
+/// How many rows one task takes.
+const BAND: usize = 8 * TALL;
+
+/// Each colour plane, widened to 16 bits so that a slow blend does not stall in rounding.
+#[derive(Default)]
+pub(super) struct History(Vec<Vec<u16>>);
+
+fn widening(layout: &Layout) -> f32 {
+    f32::from(1u16 << (16 - layout.depth))
+}
+
+impl History {
+    pub fn of<T: Depth>(picture: &Picture<T>) -> Self {
+        let layout = picture.layout;
+        let widen = |&sample: &T| (sample.into() << (16 - layout.depth)) as u16;
+        let plane = |index: usize| {
+            let (width, height) = layout.plane_size(index);
+            let mut samples = Vec::with_capacity(width * height);
+            (0..height)
+                .for_each(|y| samples.extend(picture.planes[index].row(y).iter().map(widen)));
+            samples
+        };
+        Self((0..layout.colours()).map(plane).collect())
+    }
+
+    /// Becomes `fresh`, blended with a share of `past` carried along the flow.
+    pub fn follow<T: Depth>(
+        &mut self,
+        level: Level,
+        past: &Self,
+        back: &[Grid; 2],
+        keep: &Grid,
+        fresh: &Picture<T>,
+    ) {
+        let layout = fresh.layout;
+        self.0.resize_with(layout.colours(), Vec::new);
+        for (index, out) in self.0.iter_mut().enumerate() {
+            let size @ (width, _) = layout.plane_size(index);
+            out.resize(past.0[index].len(), 0);
+            let past = Plane { data: &past.0[index][..], width, stride: width };
+            let (to_plane, span) =
+                (Resampler::new(keep.size, size, Curve::Linear), width.next_multiple_of(WIDE));
+            out.par_chunks_mut(BAND * width).enumerate().for_each(|(band, out)| {
+                let top = band * BAND;
+                let (mut keep, mut moved) = (to_plane.band(keep, top..top + out.len() / width), Scratch::new(TALL * span));
+                for (top, strip) in (top..).step_by(TALL).zip(out.chunks_mut(TALL * width)) {
+                    dispatch!(level, simd => carry_strip(simd, &mut moved[..TALL * span], past, size, back, top));
+                    for ((y, out), moved) in (top..).zip(strip.chunks_mut(width)).zip(moved.chunks(span)) {
+                        let (fresh, keep) = (fresh.planes[index].row(y), keep.row(y));
+                        dispatch!(level, simd => blend_row(simd, out, fresh, moved, keep, widening(&layout)));
+                    }
+                }
+            });
+        }
+    }
+
+    /// Writes a `share` of the way from `other` to this.
+    pub fn show<T: Depth>(&self, level: Level, other: &Self, share: f32, out: &mut PictureMut<T>) {
+        let layout = out.layout;
+        let (scale, peak) = (widening(&layout).recip(), layout.peak() as f32);
+        for ((plane, own), other) in out.planes.iter_mut().zip(&self.0).zip(&other.0) {
+            let width = plane.width;
+            for (y, (own, other)) in own.chunks(width).zip(other.chunks(width)).enumerate() {
+                dispatch!(level, simd => show_row(simd, plane.row(y), [other, own], share, scale, peak));
+            }
+        }
+    }
+}
+
+/// Where the block with that corner was, in pixels of a plane of `size`.
+#[inline(always)]
+fn origin((left, top): Size, size: Size, back: &[Grid; 2]) -> [f32; 2] {
+    let scale = [back[0].size.0 as f32 / size.0 as f32, back[0].size.1 as f32 / size.1 as f32];
+    let [x, y] = [(left + WIDE / 2) as f32 * scale[0], (top + TALL / 2) as f32 * scale[1]];
+    [left as f32 + back[0].sample(x, y) / scale[0], top as f32 + back[1].sample(x, y) / scale[1]]
+}
+
+/// Fills the rows of `out` with the blocks from row `top` on, each read where it was.
+#[simd]
+fn carry_strip<S: Simd>(
+    simd: S,
+    out: &mut [f32],
+    past: Plane<u16>,
+    size: Size,
+    back: &[Grid; 2],
+    top: usize,
+) {
+    const PATCH: usize = WIDE + 8;
+    let span = out.len() / TALL;
+    for left in (0..span).step_by(WIDE) {
+        let [x, y] = origin((left, top), size, back);
+        let [column, row] = [x, y].map(|at| at.floor() as isize - 1);
+        let mut patch = [[0.0; PATCH]; TALL + 3];
+        for (row, out) in (row..).zip(&mut patch) {
+            let row = past.row(row.clamp(0, size.1 as isize - 1) as usize);
+            match row.get(column as usize..).and_then(|rest| rest.first_chunk::<PATCH>()) {
+                Some(samples) => {
+                    out.iter_mut().zip(samples).for_each(|(out, &own)| *out = own.into())
+                }
+                None => (column..).zip(out).for_each(|(x, out)| {
+                    *out = row[x.clamp(0, size.0 as isize - 1) as usize].into()
+                }),
+            }
+        }
+        let [across, down] = [x, y].map(|at| catmull_rom(at - at.floor()));
+        let mut lines = [f32x16::splat(simd, 0.0); TALL + 3];
+        for (line, row) in lines.iter_mut().zip(&patch) {
+            for (tap, &weight) in across.iter().enumerate() {
+                *line = f32x16::from_slice(simd, &row[tap..][..WIDE]).mul_add(weight, *line);
+            }
+        }
+        for (y, taps) in lines.windows(4).enumerate() {
+            let sum = taps[0].mul_add(down[0], taps[1] * down[1])
+                + taps[2].mul_add(down[2], taps[3] * down[3]);
+            sum.store_slice(&mut out[y * span + left..][..WIDE]);
+        }
+    }
+}
+
+#[simd]
+fn blend_row<S: Simd, T: Depth>(
+    _: S,
+    out: &mut [u16],
+    fresh: &[T],
+    past: &[f32],
+    keep: &[f32],
+    widening: f32,
+) {
+    for (((out, &fresh), &past), &keep) in out.iter_mut().zip(fresh).zip(past).zip(keep) {
+        *out = to_sample(mix(fresh.to_float() * widening, past, keep), u16::MAX.into());
+    }
+}
+
+#[simd]
+fn show_row<S: Simd, T: Depth>(
+    _: S,
+    out: &mut [T],
+    [from, to]: [&[u16]; 2],
+    share: f32,
+    scale: f32,
+    peak: f32,
+) {
+    for ((out, &from), &to) in out.iter_mut().zip(from).zip(to) {
+        *out = to_sample(mix(from.into(), to.into(), share) * scale, peak);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::image::Model;
+    use crate::testing::{Content, grid, picture, random, seeded};
+
+    fn plain_past(past: &[u16], size: Size, back: &[Grid; 2], (x, y): Size) -> f32 {
+        let corner = (x / WIDE * WIDE, y / TALL * TALL);
+        let [left, top] = origin(corner, size, back);
+        let taps = |from: f32, within: usize, length: usize| {
+            let first = from.floor() as isize + within as isize - 1;
+            let places = (first..).map(move |at| at.clamp(0, length as isize - 1) as usize);
+            places.zip(catmull_rom(from - from.floor()))
+        };
+        let row = |(row, down): (usize, f32)| {
+            let each = taps(left, x - corner.0, size.0)
+                .map(|(column, across)| across * f32::from(past[row * size.0 + column]));
+            down * each.sum::<f32>()
+        };
+        taps(top, y - corner.1, size.1).map(row).sum()
+    }
+
+    proptest! {
+        #![proptest_config(seeded(30))]
+
+        #[test]
+        fn following_equals_the_plain_blend(size in (1..70usize, 1..80usize), far in 0.0..9f32, seed: u64) {
+            let layout = Layout { width: size.0, height: size.1, model: Model::Grey, depth: 8, alpha: false };
+            let [before, fresh] = [seed, !seed].map(|seed| picture::<u8>(layout, Content::Noise, seed));
+            for (name, level) in crate::simd::available() {
+                let mut random = random(seed);
+                let back = [(); 2].map(|()| grid(level, (9, 7), |_, _| far * (random() as f32 - 0.5)));
+                let keep = grid(level, (9, 7), |_, _| random() as f32);
+                let (past, mut now) = (History::of(&before.view()), History::default());
+                now.follow(level, &past, &back, &keep, &fresh.view());
+                let mut shown = fresh.clone();
+                now.show(level, &past, 0.75, &mut shown.view_mut());
+                let keep = keep.resize(size, Curve::Linear);
+                for (at, (x, y)) in (0..size.0 * size.1).map(|at| (at, (at % size.0, at / size.0))) {
+                    let moved = plain_past(&past.0[0], size, &back, (x, y)) / 256.0;
+                    let blend = mix(fresh.planes[0][at].into(), moved, keep.row(y)[x]).clamp(0.0, 256.0);
+                    let plain = mix(before.planes[0][at].into(), blend, 0.75).min(255.0);
+                    prop_assert!((f32::from(shown.planes[0][at]) - plain).abs() < 0.55, "{}, {}, {}", name, x, y);
+                }
+            }
+        }
+    }
+}

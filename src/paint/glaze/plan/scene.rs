@@ -1,0 +1,127 @@
+//! What all the glazes of one frame share: the study as a hand would copy it, and the wet paper.
+
+use super::accidents::{blooms, gaps, letting_go};
+use super::passing;
+use super::target::{Hand, Target};
+use crate::grid::{Grid, Walls, cells, luma, max, min, ramp, squash};
+use crate::paint::glaze::Glazing;
+use crate::paint::glaze::brush::Heading;
+use crate::paint::glaze::state::{Chance, Seed, Snapshot};
+use crate::paint::glaze::study::Guides;
+use crate::paint::style::Effects;
+
+pub(super) struct Scene<'a> {
+    pub glazing: &'a Glazing,
+    pub snapshot: &'a Snapshot,
+    pub effects: &'a Effects,
+    pub guides: &'a Guides,
+    pub chance: Chance,
+    pub whole: Whole,
+
+    // At half the plan's size:
+    pub target: Target<[Grid; 3]>,
+    /// The guide of that name, less where an edge is to be lost.
+    pub care: Grid,
+    /// From 0 to 1 on the edges of forms, where wet colour stops.
+    pub found: Grid,
+    pub walls: Walls,
+    /// From 0 to 1 and beyond, where the painter lets go.
+    pub letting_go: Grid,
+    /// Two noises that are nearly even within each form, as no two are mixed alike.
+    pub per_form: [Grid; 2],
+}
+
+/// What has the plan's whole size.
+pub(super) struct Whole {
+    /// As a strength.
+    pub target: Target<Grid>,
+    pub care: Grid,
+    pub skin: Grid,
+    pub found: Grid,
+    /// What backruns add to a wash, as a share.
+    pub blooms: Grid,
+    /// Below 0 in the slivers of paper that the brush leaves beside a contour.
+    pub gaps: Grid,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(glazing: &'a Glazing, snapshot: &'a Snapshot) -> Self {
+        let (study, effects) = (&snapshot.study, &glazing.effects);
+        let (guides, chance) = (&study.guides, glazing.textures.carry(snapshot, &glazing.sizes));
+        let letting_go = letting_go(glazing, snapshot, &chance);
+        // Here and there a silhouette meets wet paper, and runs.
+        let dampest = 1.5 - 1.5 * effects.bleed;
+        let lost = cells!([damp = chance.wetness[0], skin = guides.skin.haze(4.0), care = guides.care.haze(4.0), sharp = guides.sharp.haze(4.0)] => {
+            ramp(-0.4, 0.5, damp - dampest) * ramp(0.3, 0.05, skin) * ramp(0.4, 0.15, care) * ramp(1.0, 0.75, sharp)
+        });
+        let care = cells!([care = guides.care, lost] => care * (1.0 - lost));
+        let hand = Hand { glazing, study, chance: &chance, lost: &lost, care: &care };
+        let (target, whole_target) = hand.copy(&letting_go);
+        let (found, walls) = edges(&target.all, guides, &chance, effects.bleed);
+        let per_form = walls
+            .flood(chance.blots.each_ref(), 7.0 * glazing.fineness)
+            .map(|noise| cells!([noise] => squash(1.6 * noise)));
+        let whole = Whole {
+            care: glazing.enlarge(&care),
+            skin: glazing.enlarge(&guides.skin),
+            found: glazing.enlarge(&found),
+            blooms: blooms(glazing, guides, &chance, &per_form[0]),
+            gaps: gaps(glazing, guides, &chance, &whole_target.all, &found),
+            target: whole_target,
+        };
+        Self {
+            glazing,
+            snapshot,
+            effects,
+            guides,
+            chance,
+            whole,
+            target,
+            care,
+            found,
+            walls,
+            letting_go,
+            per_form,
+        }
+    }
+
+    /// The value of a grid of any size, at a place on the plan.
+    pub fn read(&self, grid: &Grid, [x, y]: [f32; 2]) -> f32 {
+        let scale = grid.size.0 as f32 / self.glazing.sizes.plan.0 as f32;
+        grid.sample(x * scale, y * scale)
+    }
+
+    /// The cosine and sine of twice the angle of the forms.
+    pub fn along(&self, place: [f32; 2]) -> [f32; 2] {
+        [&self.guides.along_cos, &self.guides.along_sin].map(|grid| self.read(grid, place))
+    }
+
+    pub fn heading(&self, seed: &Seed) -> Heading {
+        let [cos, sin] = self.along(seed.place);
+        Heading::new([cos + 0.17 * seed.whim(1), sin + 0.17 * seed.whim(2)])
+    }
+}
+
+/// The edges that stand out on dry paper, and the walls that they make.
+fn edges(target: &[Grid; 3], guides: &Guides, chance: &Chance, bleed: f32) -> (Grid, Walls) {
+    let light = target.each_ref().map(|density| cells!([density] => passing(density)));
+    let [r, g, b] = &light;
+    let colours = [
+        cells!([luma = luma(&light)] => 0.7 * luma),
+        cells!([r, g] => 1.4 * (r - g)),
+        cells!([g, b] => 1.2 * (g - b)),
+    ];
+    let Walls([across, down]) = Walls::between(&colours, 1.0);
+    let steep = cells!([across, down] => (across * across + down * down).sqrt());
+    let found = cells!([steep, usual = steep.haze(3.5), damp = chance.wetness[0], subject = guides.subject, care = guides.care, sharp = guides.sharp.greatest(), face = guides.face] => {
+        let wet = ramp(0.6, 1.3, damp - 1.5 * subject - 2.0 * care + 1.2 * (1.0 - sharp) + 2.0 * bleed - 1.2);
+        let dry = (1.0 - 0.95 * face * (1.0 - care)) * (1.0 - 0.95 * min(2.0 * bleed, 1.0) * wet);
+        ramp(0.009, 0.038, steep - usual * (1.0 - 0.5 * care)) * dry
+    });
+    let walls =
+        [across, down].map(|change| cells!([change, found] => change * (1.0 + 22.0 * found)));
+    // A wall stands between two cells, so both are on the edge.
+    let found =
+        cells!([a = found, b = found.at(-1, 0), c = found.at(0, -1)] => 0.5 * (a + max(b, c)));
+    (found, Walls(walls))
+}

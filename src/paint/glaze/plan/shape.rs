@@ -1,0 +1,133 @@
+//! Where one glaze lies, and how wet, crisp or dry its edge is.
+
+use super::marks::Marks;
+use super::scene::Scene;
+use super::{Glaze, Role};
+use crate::grid::{Curve, Grid, cells, max, min, mix, ramp, squash};
+use crate::paint::style::Effects;
+
+/// One glaze's turn.
+#[derive(Clone, Copy)]
+pub(super) struct Pass<'a> {
+    pub scene: &'a Scene<'a>,
+    pub index: usize,
+    pub glaze: &'a Glaze,
+}
+
+/// A strength that is aimed for, and how much of it is still missing.
+#[derive(Clone, Copy)]
+pub(super) struct Need<'a> {
+    pub target: &'a Grid,
+    pub missing: &'a Grid,
+}
+
+pub(super) struct Shape {
+    /// Above 0 inside.
+    pub field: Grid,
+    pub slope: Grid,
+    /// The change of `field` over which the edge is lost in water.
+    pub softness: Grid,
+    /// From 0 to 1.
+    pub wet: Grid,
+    // At half the plan's size:
+    pub half_softness: Grid,
+    pub half_wet: Grid,
+    /// How full the brushes were that laid a wash, around 0.
+    pub load: Option<Grid>,
+}
+
+impl Pass<'_> {
+    pub fn is_wash(&self) -> bool {
+        matches!(self.glaze.role, Role::FirstWash | Role::Shadow)
+    }
+
+    /// This glaze's own blend of a pair of noises.
+    pub fn own(&self, [a, b]: &[Grid; 2]) -> Grid {
+        let (sin, cos) = (2.1 * self.index as f32 + 0.8).sin_cos();
+        cells!([a, b] => cos * a + sin * b)
+    }
+
+    /// From -1 to 1, and above 0 where enough is missing.
+    fn call(&self, Need { target, missing }: Need, care: &Grid, skin: &Grid) -> Grid {
+        let Glaze { role, least, careless, on_skin, on_features, .. } = *self.glaze;
+        let Effects { highlights, glazes, .. } = *self.scene.effects;
+        let least = 0.01 + least * if role == Role::FirstWash { highlights } else { glazes / 0.6 };
+        cells!([target, missing, care, skin] => {
+            let least = least * mix(mix(careless, on_skin, skin), 0.7 * mix(1.0, on_features, skin), care);
+            // The darker it is already, the more it takes to show.
+            squash(0.65 * (missing / (least * (1.0 + (0.47 - 0.34 * care) * max(target - missing, 0.0))) - 1.0))
+        })
+    }
+
+    pub fn shape(&self, whole: Need, half: Need) -> Shape {
+        let (scene, glazing) = (self.scene, self.scene.glazing);
+        let call = self.call(half, &scene.care, &scene.guides.skin);
+        let steepness = call.slope().blur(1.2);
+        let half_softness = self.softness(&call, &steepness);
+        let marks = self.is_wash().then(|| Marks::lay(scene, self.index, self.glaze.brush, &call));
+        // Away from what matters, the shape comes from the half-size call, which lets small things go.
+        let loose = cells!([call, blurred = call.blur(2.4), softness = half_softness, skin = scene.guides.skin, care = scene.care, shift = self.shift(&call, &steepness, marks.as_ref())] => {
+            (1.0 - 0.85 * care) * mix(call, blurred, max(0.7 * ramp(0.0, 0.3, softness + 0.05), skin * (1.0 - care))) + shift
+        });
+        let exact = self.call(whole, &scene.whole.care, &scene.whole.skin);
+        let field = cells!([loose = loose.resize(glazing.sizes.plan, Curve::Cubic), exact, care = scene.whole.care] => loose + 0.85 * care * exact);
+        let (slope, softness) = (field.slope(), glazing.enlarge(&half_softness));
+        let wet =
+            cells!([field, softness, slope] => ramp(-1.0, 1.0, field / (softness + 0.5 * slope)));
+        let load = marks.map(|marks| marks.load);
+        Shape { half_wet: glazing.halve(&wet), field, slope, softness, wet, half_softness, load }
+    }
+
+    fn softness(&self, call: &Grid, steepness: &Grid) -> Grid {
+        let (scene, guides, crispness) =
+            (self.scene, self.scene.guides, self.scene.effects.crispness);
+        let is_wash = f32::from(self.is_wash());
+        let is_first = f32::from(self.glaze.role == Role::FirstWash);
+        cells!([wetness = self.own(&scene.chance.wetness), steepness, around = call.haze(7.0), plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = scene.care, skin = guides.skin.greatest(), features = guides.features, go = scene.letting_go] => {
+            let damp = wetness + 0.5 * plain * (1.0 - is_first) + 1.5 * (1.0 - sharp) * (1.0 - is_first * plain) - 0.5 * subject - (1.0 + 2.0 * is_first) * go;
+            let lost = ramp(0.5, 1.5, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
+            // A cheek turns softly, and so does a light within a shadow. A cast shadow does not.
+            let enclosed = ramp(-0.1, 0.2, around) * (1.0 - features);
+            let turning = skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.06 - 0.08 * wetness - 0.25 * is_wash - 0.1 * enclosed);
+            0.012 + 0.45 * max(max(lost, turning), 1.0 - 3.0 * crispness) + 0.01 * features
+        })
+    }
+
+    /// What the hand adds to the call. A wash keeps to a true edge, and elsewhere takes the outline
+    /// of its marks. Small shapes are left out here and there, so that nothing is traced all round.
+    fn shift(&self, call: &Grid, steepness: &Grid, marks: Option<&Marks>) -> Grid {
+        let (scene, guides, chance) = (self.scene, self.scene.guides, &self.scene.chance);
+        let Effects { wobble, strokes, .. } = *scene.effects;
+        let (care, skin, go) = (&scene.care, &guides.skin, &scene.letting_go);
+        let stray = 0.4 * wobble * self.glaze.wobble * scene.glazing.fineness;
+        let nudge = cells!([tremor = self.own(&chance.tremor), frill = chance.frill, steepness, care, skin] => {
+            stray * tremor * steepness * (1.0 - 0.85 * max(care, 0.5 * skin)) + 0.012 * wobble * frill * (1.0 - skin)
+        });
+        let Some(marks) = marks else {
+            return cells!([nudge, go, mottle = self.own(&chance.mottle), skin] => nudge - 1.5 * go - 0.2 * (1.0 - skin) * max(mottle, 0.0));
+        };
+
+        cells!([nudge, call, cover = marks.cover, called = marks.call, load = marks.load, care, skin, plain = guides.plain, go, drift = chance.drift] => {
+            let free = min(strokes, 1.0) * (1.0 - care) * (1.0 - 0.3 * skin);
+            let pull = min(max(0.8 * (called - cover * call) / (cover + 0.6), -0.3), 0.3);
+            let unfinished = go * (1.38 + 0.3 * drift) * (1.0 + 0.55 * squash(2.0 * load));
+            nudge + free * (pull + 0.14 * (1.0 - 0.6 * plain) * load) - unfinished
+        })
+    }
+
+    /// The edge catches on the paper's tooth, and breaks up where the brush runs dry.
+    pub fn edge(&self, shape: &Shape) -> Grid {
+        let (scene, guides) = (self.scene, self.scene.guides);
+        let Effects { crispness, strokes, .. } = *scene.effects;
+        let pixel = 0.6 / scene.glazing.zoom();
+        let dryness = if self.is_wash() { min(strokes, 1.5) } else { 0.0 };
+        let dry = cells!([wetness = self.own(&scene.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = scene.care, skin = guides.skin, subject = guides.subject, go = scene.letting_go] => {
+            let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 0.6 + plain) * (1.0 - 0.7 * subject) * sharp;
+            dryness * max(scumbled, min(go, 0.6) * ramp(0.2, -0.8, wetness)) * (1.0 - care) * (1.0 - skin)
+        });
+        cells!([field = shape.field, slope = shape.slope, softness = shape.softness, dry = scene.glazing.enlarge(&dry), grain = scene.chance.grain, gaps = scene.whole.gaps] => {
+            let ragged = grain * (crispness * (0.22 * slope + 0.003) + 0.07 * dry);
+            min((field + ragged) / (softness + pixel * slope + 0.03 * dry), gaps)
+        })
+    }
+}

@@ -1,0 +1,182 @@
+//! Choosing brush strokes: one from each seed, where the glazes have left something to say.
+//!
+//! A stroke is whole, and of one colour. Only its strength, place and direction follow the study,
+//! and they follow it smoothly, so no stroke can pop.
+
+use super::WASH_BRUSHES;
+use super::scene::Scene;
+use crate::grid::{Grid, cells, mix, ramp};
+use crate::paint::glaze::brush::{Heading, Lie, Stroke};
+use crate::paint::glaze::state::Seed;
+use crate::paint::glaze::{strength, strength_of};
+
+pub(super) struct Brush {
+    half_width: f32,
+    /// How far apart its seeds lie.
+    pub gap: f32,
+    /// The least need that gets a stroke, and how much bolder than its need that is.
+    least: f32,
+    gain: f32,
+    /// The share of that which is left on skin, and where care is needed.
+    on_skin: f32,
+    with_care: f32,
+}
+
+#[rustfmt::skip]
+pub(super) const BRUSHES: [Brush; 3] = [
+    Brush { half_width: 15.0, gap: 46.0, least: 0.06, gain: 1.8, on_skin: 0.3, with_care: 0.1 },
+    Brush { half_width: 6.5,  gap: 23.0, least: 0.15, gain: 2.1, on_skin: 0.25, with_care: 0.25 },
+    Brush { half_width: 2.4,  gap: 12.0, least: 0.18, gain: 2.2, on_skin: 0.0, with_care: 0.8 },
+];
+
+/// A weaker stroke could not be seen.
+const FAINTEST: f32 = 0.008;
+
+/// What one brush is to lay.
+struct Task<'a> {
+    scene: &'a Scene<'a>,
+    brush: &'a Brush,
+    missing: &'a [Grid; 3],
+    /// The missing strength, in shapes of this brush's size.
+    need: Grid,
+    /// The strength of the glazes that are down.
+    laid: &'a Grid,
+}
+
+pub(super) fn choose(scene: &Scene, missing: &[Grid; 3]) -> Vec<Stroke> {
+    let all = strength(missing);
+    let laid = cells!([target = strength(&scene.target.all), all] => target - all);
+    let (wide, near) = (all.haze(7.0), all.haze(3.0));
+    let needs = [
+        cells!([near, wide] => near - 0.6 * wide),
+        cells!([all = all.blur(1.2), wide] => all - 0.9 * wide),
+        cells!([all, near, sharp = scene.guides.sharp] => (all - 0.9 * near) * sharp),
+    ];
+    let mut strokes = Vec::new();
+    for ((set, brush), need) in (WASH_BRUSHES..).zip(&BRUSHES).zip(needs) {
+        let task = Task { scene, brush, missing, need, laid: &laid };
+        strokes.extend(
+            scene.snapshot.marks(set).filter_map(|(seed, weight)| task.stroke(seed, weight)),
+        );
+    }
+    strokes.extend(spatter(scene, WASH_BRUSHES + BRUSHES.len() - 1));
+    strokes
+}
+
+impl Task<'_> {
+    /// Where a seed's stroke lies: on what is most in need of it nearby, and bent as the forms are.
+    fn lie(&self, seed: &Seed, heading: &Heading) -> Lie {
+        let (scene, fineness) = (self.scene, self.scene.glazing.fineness);
+        let Heading { way, sureness, drawn_out } = *heading;
+        let size = self.brush.half_width;
+        let half_width =
+            fineness * size * (0.5 + 0.25 * (1.0 + seed.whim(3)).powi(2)) * (1.2 - 0.45 * sureness);
+        let length =
+            fineness * (1.1 + 0.38 * size) * (3.4 + 6.5 * sureness) * (1.0 + 0.35 * seed.whim(4));
+        let half_length = mix(half_width, length, drawn_out);
+        let mut lie = Lie { centre: seed.place, way, half_length, half_width, bend: 0.0 };
+
+        let (mut pull, mut total) = (0.0, 2e-3);
+        for share in [-0.45, -0.22, 0.0, 0.22, 0.45] {
+            let aside = share * self.brush.gap * fineness * drawn_out;
+            let [a, b] = [-0.35, 0.35].map(|along| scene.read(&self.need, lie.place(along, aside)));
+            let need = (a + b).max(0.0).powi(2);
+            (pull, total) = (pull + need * aside, total + need);
+        }
+        lie.centre = lie.place(0.0, pull / total);
+        let [[a, b], [c, d]] = [-0.6, 0.6].map(|along| scene.along(lie.place(along, 0.0)));
+        let turn = (a * d - b * c) / (0.15 + ((a * a + b * b) * (c * c + d * d)).sqrt());
+        lie.bend = half_length
+            * (0.25 * drawn_out * turn + 0.1 * seed.whim(11) * heading.lopsided(seed.whim(6)));
+        lie
+    }
+
+    fn stroke(&self, seed: &Seed, weight: f32) -> Option<Stroke> {
+        let (scene, guides, brush, effects) =
+            (self.scene, self.scene.guides, self.brush, self.scene.effects);
+        let heading = scene.heading(seed);
+        let lie = self.lie(seed, &heading);
+        let spots = [-0.6, -0.3, 0.0, 0.3, 0.6].map(|along| lie.place(along, 0.0));
+        let mean = |grid: &Grid| {
+            spots.iter().map(|&spot| scene.read(grid, spot)).sum::<f32>() / spots.len() as f32
+        };
+        let here = |grid: &Grid| scene.read(grid, lie.centre);
+
+        let need = mean(&self.need);
+        if need < 0.1 * brush.least {
+            return None;
+        }
+        let (laid, skin, plain) = (mean(self.laid), mean(&guides.skin), here(&guides.plain));
+        let least =
+            brush.least * (1.0 + 0.5 * seed.whim(7)) * (0.7 + 0.4 * laid) * (1.0 - 0.4 * skin);
+        let free = (1.0 - plain)
+            * (1.0 - mean(&guides.features))
+            * mix(1.0, brush.on_skin, skin)
+            * mix(1.0, brush.with_care, (1.5 * mean(&scene.care)).min(1.0));
+        let load = brush.gain * effects.strokes / 1.6 * (1.0 + 0.4 * seed.whim(12));
+        let amount = weight
+            * free
+            * (need * load).min(1.2 - 0.25 * laid)
+            * ramp(0.6, 1.3, need / least)
+            * ramp(0.7, 0.3, here(&scene.letting_go));
+        if amount < FAINTEST {
+            return None;
+        }
+        let hue = [0, 1, 2].map(|c| {
+            mean(&self.missing[c]).max(0.0) + (0.15 + skin) * here(&scene.target.all[c]) + 1e-3
+        });
+        let scale = (amount - FAINTEST) / strength_of(hue);
+        let coolness = 1.5 * effects.drift * seed.whim(9) * (1.0 - 0.5 * skin);
+        let damp = here(&scene.chance.wetness[0])
+            + 0.6 * seed.whim(10)
+            + 0.9 * (1.0 - here(&guides.sharp))
+            + 0.4 * plain
+            + 0.8 * skin;
+        let parting = scene.glazing.pigments.parting;
+        Some(Stroke {
+            lie,
+            tail: heading.lopsided(seed.whim(5)),
+            wet_side: heading.lopsided(seed.whim(13)) * ramp(-0.5, 0.8, seed.whim(14) + 1.5 * skin),
+            softness: lie.half_width * ramp(0.7, 1.7, damp),
+            dryness: ramp(0.1, -1.0, damp - 0.5 * here(&guides.rough))
+                * (1.0 - skin)
+                * heading.drawn_out
+                * heading.sureness.sqrt(),
+            rim: 0.4 * effects.edges * (1.0 - skin),
+            phase: 2.0 + seed.whim(8),
+            least_tone: 0.55 * laid - 0.06,
+            density: [0, 1, 2].map(|c| hue[c] * scale * (1.0 + parting[c] * coolness).max(0.0)),
+        })
+    }
+}
+
+/// A few drops, flicked off the brush beside the subject, in its colours.
+fn spatter<'a>(scene: &'a Scene, set: usize) -> impl Iterator<Item = Stroke> + 'a {
+    let (guides, wetness) = (scene.guides, &scene.chance.wetness[1]);
+    let colour = scene.snapshot.study.broad.each_ref().map(|grid| grid.haze(14.0));
+    let looseness = 0.7 * scene.effects.looseness;
+    let odds = cells!([wetness, near = guides.sharp.haze(12.0), sharp = guides.sharp, dark = strength(&colour)] => {
+        looseness * ramp(0.3, 1.5, wetness) * ramp(0.05, 0.25, near) * ramp(0.6, 0.2, sharp) * ramp(1.6, 1.0, dark)
+    });
+    scene.snapshot.marks(set).filter_map(move |(seed, weight)| {
+        let amount =
+            weight * ramp(0.0, 0.2, scene.read(&odds, seed.place) - 0.5 - 0.5 * seed.whim(20));
+        (amount > 0.0).then(|| {
+            let fineness = scene.glazing.fineness;
+            let size = fineness * (0.9 + 2.6 * (0.5 + 0.5 * seed.whim(21)).powi(4));
+            let centre =
+                [0, 1].map(|axis| seed.place[axis] + 5.0 * fineness * seed.whim(22 + axis as i64));
+            let lie = Lie {
+                centre,
+                way: [0.8, 0.6],
+                half_length: 1.15 * size,
+                half_width: size,
+                bend: 0.0,
+            };
+            Stroke::drop(
+                lie,
+                colour.each_ref().map(|colour| amount * scene.read(colour, seed.place)),
+            )
+        })
+    })
+}
