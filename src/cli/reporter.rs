@@ -216,6 +216,10 @@ impl Reporter {
                 1000.0 * seconds / (*frames).max(1) as f64
             );
         }
+        event["efforts"] = json!(stats.efforts);
+        for (level, frames) in &stats.efforts {
+            text += &format!("effort           {level} for {}\n", counted(*frames, "frame"));
+        }
         text += &format!("out of order     {}\n", counted(stats.out_of_order, "frame"));
         text +=
             &format!("delay            {} ms or less for 95% of frames", stats.delay.as_millis());

@@ -68,6 +68,9 @@ pub fn convert_resumably(
         sum.encoding += own.encoding;
         sum.out_of_order += own.out_of_order;
         sum.delay = sum.delay.max(own.delay);
+        for (level, frames) in own.efforts {
+            *sum.efforts.entry(level).or_default() += frames;
+        }
     }
     let joined = job.join(controls, |event| {
         if matches!(event, Event::Warning(_)) {

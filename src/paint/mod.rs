@@ -24,5 +24,6 @@ pub use cue::Matte;
 pub(crate) use in_order::InOrder;
 pub use painter::Painter;
 pub(crate) use sequence::{Host, Render, Sequence, Step, Turn};
+pub(crate) use style::Effort;
 pub use style::Style;
 pub(crate) use technique::Memory;

@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use crossbeam_channel::{Receiver, never, select_biased};
 
+use super::effort::LiveEffort;
 use super::encoder::EncoderHandle;
 use super::ending::{Action, Ending, Status};
 use super::live::LiveQueue;
@@ -28,6 +29,8 @@ pub struct Intake {
 pub struct Coordinator {
     pub intake: Intake,
     pub painting: Painting,
+    /// Only for live input.
+    pub effort: Option<LiveEffort>,
     pub encoder: EncoderHandle,
     pub ending: Ending,
     pub meters: Arc<Meters>,
@@ -63,7 +66,10 @@ impl Coordinator {
     /// Starts the frames that come, until there is a message or a moment has passed.
     fn wait(&mut self, messages: &Receiver<Message>) -> Option<Message> {
         if let Some(style) = self.monitor.as_ref().and_then(Monitor::take_style) {
-            self.painting.restyle(style);
+            self.painting.restyle(match &mut self.effort {
+                Some(effort) => effort.restyle(style),
+                None => style,
+            });
         }
         self.start_live_frames();
         // A file can wait for its new style. Live frames cannot.
@@ -101,6 +107,16 @@ impl Coordinator {
         }
     }
 
+    /// Notes that a frame was encoded `at` this time, if the input is live.
+    fn adapt_effort(&mut self, at: Instant) {
+        let Some(took) = self.intake.live.as_mut().map(|live| live.encoded(at)) else { return };
+        // Until a new style is ready, frames say nothing of it.
+        let effort = self.effort.as_mut().filter(|_| !self.painting.is_restyling());
+        if let Some(style) = effort.and_then(|effort| effort.hear(took)) {
+            self.painting.restyle(style);
+        }
+    }
+
     /// Returns what became of the output, once it is closed.
     fn hear(
         &mut self,
@@ -110,9 +126,7 @@ impl Coordinator {
         let now = Instant::now();
         match message {
             Message::Encoded(progress, at) => {
-                if let Some(live) = &mut self.intake.live {
-                    live.encoded(at);
-                }
+                self.adapt_effort(at);
                 self.progress = progress.clone();
                 on_event(Event::Progress(progress));
             }

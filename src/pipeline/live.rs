@@ -36,7 +36,7 @@ pub struct LiveQueue<T> {
     in_flight: VecDeque<Duration>,
     /// When the pipeline last gave out a frame, or ceased to be empty.
     busy_since: Instant,
-    interval: Duration,
+    pub interval: Duration,
     /// For how long each frame has lately kept the pipeline busy.
     cost: Option<Duration>,
 }
@@ -95,11 +95,13 @@ impl<T> LiveQueue<T> {
         self.waiting.pop_front().map(|(_, frame)| frame)
     }
 
-    /// Notes that the oldest frame in flight was encoded `at` this time.
-    pub fn encoded(&mut self, at: Instant) {
+    /// Notes that the oldest frame in flight was encoded `at` this time. Returns for how long it kept
+    /// the pipeline busy.
+    pub fn encoded(&mut self, at: Instant) -> Duration {
         let took = at - std::mem::replace(&mut self.busy_since, at);
         self.cost = Some(self.cost.map_or(took, |cost| (7 * cost + took) / 8));
         self.in_flight.pop_front();
+        took
     }
 }
 

@@ -12,6 +12,7 @@ mod budget;
 mod coordinator;
 mod cues;
 mod decoder;
+mod effort;
 mod encoder;
 mod ending;
 mod faults;
@@ -36,6 +37,7 @@ use budget::Budget;
 use coordinator::{Coordinator, Intake};
 pub(crate) use cues::Cues;
 use decoder::DecoderThread;
+use effort::LiveEffort;
 use encoder::EncoderThread;
 use ending::{Ending, Mode};
 use live::LiveQueue;
@@ -81,8 +83,17 @@ impl Pipeline {
         let (send_decoded, decoded) = bounded(if live { live::capacity(rate) } else { 1 });
         let (deliver, deliveries) = bounded(2 * threads + 64);
 
+        let queue = live.then(|| LiveQueue::new(rate));
+        let effort = queue.as_ref().map(|queue| {
+            LiveEffort::new(
+                self.style.clone(),
+                queue.interval,
+                route.size.0 * route.size.1,
+                threads,
+            )
+        });
         let painting = Painting::new(
-            &self.style,
+            &effort.as_ref().map_or(self.style, LiveEffort::style),
             &route,
             self.start,
             threads,
@@ -126,10 +137,10 @@ impl Pipeline {
         };
         spawn("decoder", move || decoder.run(&notify))?;
 
-        let queue = live.then(|| LiveQueue::new(rate));
         let coordinator = Coordinator {
             intake: Intake { decoded: Some(decoded), live: queue, has_microphone },
             painting,
+            effort,
             encoder,
             ending: Ending::new(Mode { live, may_stall: self.may_stall }, Instant::now()),
             meters,

@@ -12,7 +12,7 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::image::{Depth, Layout, Picture};
 use crate::media::{Frame, FramePool, Route};
-use crate::paint::{Cue, Host, Memory, Render, Sequence, Step, Style, Turn};
+use crate::paint::{Cue, Effort, Host, Memory, Render, Sequence, Step, Style, Turn};
 
 pub fn thread_pool(threads: usize) -> Result<ThreadPool> {
     let builder = rayon::ThreadPoolBuilder::new()
@@ -150,8 +150,9 @@ impl<T: Depth> Host<T> for Workers {
 pub struct Painting {
     workers: Arc<Workers>,
     sequence: Sequence<Task>,
+    effort: Option<Effort>,
     /// The sequence of a new style, while its paper is being made.
-    coming: Option<Receiver<Sequence<Task>>>,
+    coming: Option<Receiver<(Sequence<Task>, Option<Effort>)>>,
     /// `number` is that of the next frame.
     start: Start,
     started: u64,
@@ -174,7 +175,7 @@ impl Painting {
             watch: Arc::new(Watch { notify, meters, closed: Cancel::new() }),
         });
         let sequence = workers.pool.install(|| workers.formats.sequence(style, workers.clone()))?;
-        Ok(Self { workers, sequence, coming: None, start, started: 0 })
+        Ok(Self { workers, sequence, effort: style.effort(), coming: None, start, started: 0 })
     }
 
     pub fn memory(&self) -> Memory {
@@ -197,7 +198,8 @@ impl Painting {
         self.coming = Some(coming);
         let workers = self.workers.clone();
         self.workers.spawn(move || {
-            let _ = ready.send(workers.formats.sequence(&style, workers.clone())?);
+            let _ =
+                ready.send((workers.formats.sequence(&style, workers.clone())?, style.effort()));
             Ok(())
         });
     }
@@ -208,11 +210,14 @@ impl Painting {
     }
 
     pub fn push(&mut self, source: Decoded) {
-        if let Some(sequence) = self.coming.as_ref().and_then(|coming| coming.try_recv().ok()) {
-            self.sequence = sequence;
+        if let Some(ready) = self.coming.as_ref().and_then(|coming| coming.try_recv().ok()) {
+            (self.sequence, self.effort) = ready;
             self.coming = None;
         }
         let place = (source.frame.time >= self.start.time).then_some(self.started);
+        if let Some(effort) = self.effort.filter(|_| place.is_some()) {
+            self.workers.watch.meters.count_effort(effort);
+        }
         self.sequence
             .push(Task { source, place }, Turn { number: self.start.number, afresh: false });
         self.start.number = self.start.number.wrapping_add(1);

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
+use crate::paint::Effort;
+
 /// Something that happened during a conversion.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -68,6 +70,8 @@ pub struct Stats {
     pub out_of_order: u64,
     /// The time from decoded to encoded that 95% of frames stayed within.
     pub delay: Duration,
+    /// How many frames were painted at each level of effort, if the style has levels.
+    pub efforts: BTreeMap<String, u64>,
 }
 
 pub enum Stage {
@@ -121,6 +125,11 @@ impl Meters {
         self.readings().dropped
     }
 
+    pub fn count_effort(&self, effort: Effort) {
+        let level = if effort == Effort::Auto { Effort::Full } else { effort };
+        *self.readings().stats.efforts.entry(level.name().into()).or_default() += 1;
+    }
+
     pub fn count_early(&self) {
         self.readings().stats.out_of_order += 1;
     }
@@ -146,7 +155,7 @@ impl Meters {
             .rev()
             .find(too_many)
             .map_or(0, |(&millis, _)| u64::from(millis) + 1);
-        let stats = Stats { delay: Duration::from_millis(delay), ..readings.stats };
+        let stats = Stats { delay: Duration::from_millis(delay), ..readings.stats.clone() };
         Report {
             frames: progress.frames,
             duration: progress.position,

@@ -32,6 +32,21 @@ fn an_overloaded_run_drops_frames_and_keeps_true_times() {
 }
 
 #[test]
+fn only_live_input_lowers_its_effort_under_load() {
+    let lab = Lab::with_clip(3.0);
+    let levels = |flags: &str| {
+        let words = format!("in.mp4 --format null --stats --progress json {flags}");
+        let run = lab.start_with("encoding:sleep:45", &words).finish().ok();
+        let efforts = events(&run.said, "stats")[0]["efforts"].clone();
+        Vec::from_iter(efforts.as_object().unwrap().keys().cloned())
+    };
+    let live = levels("--live");
+    assert!(live.contains(&"medium".into()), "{live:?}");
+    assert_eq!(levels("--live --duration 0.8 --effort full"), ["full"]);
+    assert_eq!(levels("--duration 0.8"), ["full"]);
+}
+
+#[test]
 fn a_signal_finishes_a_recording_and_a_kill_leaves_it_playable() {
     let lab = Lab::new();
     for (signal, output, kept, lost) in [
