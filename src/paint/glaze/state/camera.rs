@@ -37,7 +37,7 @@ impl Recent {
 
     /// From 0 in a pan to 1. A shot starts still, and soon shows what it is.
     pub fn stillness(&self) -> f32 {
-        let roaming = self.0.iter().map(|&speed| ramp(0.4, 1.2, speed)).sum::<f32>();
+        let roaming = self.0.iter().map(|&speed| ramp(0.25, 0.8, speed)).sum::<f32>();
         ramp(0.75, 0.1, roaming / (self.0.len() + 3) as f32)
     }
 }

@@ -40,7 +40,7 @@ impl Tone {
         let own = luma(&people.complexion);
         let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.55 - 0.4 * features));
         let lifted = cells!([lifted = lift(&ground, photo, people, focus, dilution), own, ground = skin_ground, skin, small] => {
-            let usual = min(own + dilution * (0.108 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.2 * own - 0.05 * small, dilution));
+            let usual = min(own + dilution * (0.104 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.2 * own - 0.05 * small, dilution));
             let lead = ground - own;
             let shine = 2.5 * (1.0 - usual) / (1.1 - own) * 0.16 * squash(max(lead, 0.0) / 0.16);
             min(max(mix(lifted, usual + 0.45 * min(lead, 0.0) + shine, skin), 0.1), 1.0)
@@ -52,8 +52,8 @@ impl Tone {
         Self {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A shine on skin that reached the paper would be a hole in the face.
-            headroom: cells!([lifted, skin, head, features, small] => {
-                max(mix(1.06 - lifted, 0.55 * (1.0 - lifted), max(skin, head) * (1.0 - 0.9 * features + 0.7 * small)), 0.03)
+            headroom: cells!([lifted, skin, head, bare = people.bare, features, small] => {
+                max(mix(1.06 - lifted, 0.55 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 0.7 * small)), 0.03)
             }),
             lifted,
             light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.85 * features - 0.25), skin)),
