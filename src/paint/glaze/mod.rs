@@ -4,10 +4,12 @@
 //! |---|---|---|
 //! | Analyse | [`study`] | What the painting should come to, and where it needs care |
 //! | Advance | [`state`] | That study steadied along the flow, and the seeds of all randomness |
-//! | Render | [`plan`], [`press`] | Each glaze's shape and colour; then the frame, at full size |
+//! | Render | [`plan`], [`press`] | Each glaze's shape and colour, and the strokes; then the frame |
+//! | Hold | [`hold`] | That frame, steadied by those before it |
 //!
-//! All but the press works on the *plan*, which has 432 lines at 16:9 whatever the frame's size.
-//! Lengths are in its cells. Colour is *density*, -log2 of the light that passes, so glazes add.
+//! All but the press and the hold work on the *plan*, which has 432 lines at 16:9 whatever the
+//! frame's size, and lengths are in its cells. Colour is *density*, -log2 of the light that passes,
+//! so glazes add. A density is a [`strength`] times a *hue*, which needs only half the plan's size.
 
 mod brush;
 mod hold;

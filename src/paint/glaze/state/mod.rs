@@ -1,6 +1,6 @@
 //! What is carried from frame to frame along the optical flow, and how it is forgotten.
 //!
-//! Nothing older than two [`PERIOD`]s is remembered, so a chunk with that lead-in equals one run.
+//! Nothing older than two [`PERIOD`]s is remembered, so a chunk with a lead-in equals one run.
 //!
 //! - A *generation* of [`seeds`] is born at the start of each period, from nothing, and lives for
 //!   two. The painting fades from the older to the younger. All are born alike, so in a still scene
