@@ -317,7 +317,6 @@ fn combine_rows<S: Simd, const N: usize, F: Fn([f32; N]) -> f32>(
 }
 
 #[inline(always)]
-#[expect(clippy::needless_range_loop, reason = "one index into every row is what vectorises")]
 fn combine_row<const N: usize>(
     out: &mut [f32],
     rows: &[&[f32]; N],

@@ -90,7 +90,7 @@ impl Focus {
     }
 
     /// Draws shapes out along their contours, so that they taper as a brush's marks do.
-    pub fn comb(&self, mut grids: [Grid; 3]) -> [Grid; 3] {
+    pub fn comb(&self, grids: [Grid; 3]) -> [Grid; 3] {
         let [cos, sin] = &self.tangent;
         let strength = cells!([cos, sin] => (cos * cos + sin * sin).sqrt() + 1e-6);
         let length =
@@ -98,14 +98,10 @@ impl Focus {
         let across =
             cells!([cos, strength, length] => length * max(0.5 + 0.5 * cos / strength, 0.0).sqrt());
         let down = cells!([cos, sin, strength, length] => (length * max(0.5 - 0.5 * cos / strength, 0.0).sqrt()).copysign(sin));
-        for step in [1.7] {
-            let [ahead, behind] = [step, -step].map(|step| {
-                let way = [&across, &down].map(|way| cells!([way] => way * step));
-                Warp::new(&way).apply_all_linear(grids.each_ref())
-            });
-            grids = [0, 1, 2]
-                .map(|c| cells!([a = ahead[c], b = grids[c], c = behind[c]] => (a + b + c) / 3.0));
-        }
-        grids
+        let [ahead, behind] = [1.7, -1.7].map(|step| {
+            let way = [&across, &down].map(|way| cells!([way] => way * step));
+            Warp::new(&way).apply_all_linear(grids.each_ref())
+        });
+        [0, 1, 2].map(|c| cells!([a = ahead[c], b = grids[c], c = behind[c]] => (a + b + c) / 3.0))
     }
 }

@@ -155,6 +155,7 @@ impl<F: Send + 'static> Sequence<F> {
         });
         let (mut count, mut held) = (0, 0);
         let push = move |frame, turn: Turn| {
+            // Frame 0 may start a lead-in that is shorter than usual.
             let is_needed = held > 0 || turn.number == 0 || !stages.host.only_leads_in(&frame);
             let is_held = unheld.is_some_and(|unheld| is_needed || count >= unheld);
             let place = Place { pushed: count, held: is_held.then_some(held) };
@@ -192,9 +193,9 @@ struct Rendered<F, S, T> {
     painting: PictureBuf<T>,
 }
 
-struct Paired<F, A, M> {
-    now: Analysed<F, A>,
-    motion: Option<M>,
+struct Paired<T: Depth, K: Technique<T>, F> {
+    now: Analysed<F, K::Analysis>,
+    motion: Option<K::Motion>,
 }
 
 struct Stages<T: Depth, K: Technique<T>, H: Host<T>> {
@@ -204,7 +205,7 @@ struct Stages<T: Depth, K: Technique<T>, H: Host<T>> {
     /// Whether a frame depends on earlier ones at all.
     remembers: bool,
     pairing: Mutex<Pairing<H::Frame, K::Analysis>>,
-    advancing: Relay<Paired<H::Frame, K::Analysis, K::Motion>, K::State>,
+    advancing: Relay<Paired<T, K, H::Frame>, K::State>,
     holding: Relay<Rendered<H::Frame, K::Snapshot, T>, K::Held>,
 }
 
@@ -249,7 +250,7 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
     fn advance(
         self: &Arc<Self>,
         state: &mut K::State,
-        Paired { now, motion }: Paired<H::Frame, K::Analysis, K::Motion>,
+        Paired { now, motion }: Paired<T, K, H::Frame>,
     ) {
         let Analysed { place, turn, frame, analysis } = now;
         let snapshot = self.technique.advance(state, turn.number, &analysis, motion.as_ref());
@@ -287,104 +288,4 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::image::Model;
-    use crate::testing::random;
-
-    /// Each frame is one sample, and the state is a checksum of all that it was given, in order.
-    struct Checksum;
-
-    impl Technique<u8> for Checksum {
-        type Analysis = u8;
-        type Motion = u8;
-        type State = u8;
-        type Snapshot = u8;
-        type Held = ();
-
-        fn analyse(&self, frame: &Picture<u8>, _: &Cue) -> u8 {
-            frame.planes[0].row(0)[0]
-        }
-
-        fn motion(&self, before: &u8, now: &u8) -> u8 {
-            before.wrapping_mul(7).wrapping_sub(*now)
-        }
-
-        fn advance(&self, state: &mut u8, number: u64, now: &Arc<u8>, motion: Option<&u8>) -> u8 {
-            *state = motion.map_or(**now, |motion| state.wrapping_mul(31) ^ motion) ^ number as u8;
-            *state
-        }
-
-        fn render(&self, snapshot: &u8, _: &Cue, out: &mut PictureMut<u8>) {
-            out.planes[0].row(0)[0] = *snapshot;
-        }
-
-        fn memory(&self) -> Memory {
-            Memory::default()
-        }
-    }
-
-    /// Keeps the steps, for the test to run in any order.
-    #[derive(Default)]
-    struct Shuffler {
-        steps: Mutex<Vec<Step>>,
-        painted: Mutex<Vec<(u64, u8)>>,
-    }
-
-    impl Host<u8> for Shuffler {
-        type Frame = (u64, PictureBuf<u8>);
-
-        fn run(&self, step: Step) {
-            lock(&self.steps).push(step);
-        }
-
-        fn picture<'a>(&self, (_, picture): &'a Self::Frame) -> Picture<'a, u8> {
-            picture.view()
-        }
-
-        fn painted_layout(&self, (_, picture): &Self::Frame) -> Layout {
-            picture.layout
-        }
-
-        fn cue(&self, _: &Self::Frame) -> Cue {
-            Cue::default()
-        }
-
-        fn finish(&self, (number, picture): Self::Frame, render: Render<u8>) {
-            let mut out = picture.clone();
-            render(&picture.view(), &mut out.view_mut());
-            lock(&self.painted).push((number, out.planes[0][0]));
-        }
-    }
-
-    #[test]
-    fn steps_in_any_order_give_what_one_loop_gives() {
-        let layout = Layout { width: 1, height: 1, model: Model::Grey, depth: 8, alpha: false };
-        for seed in 0..40 {
-            let (mut random, host) = (random(seed), Arc::new(Shuffler::default()));
-            let remembers = seed % 4 > 0;
-            let retoucher = Retoucher::new(&Style::unpainted(), Level::new(), (1, 1));
-            let mut sequence = Sequence::staged(Checksum, retoucher, remembers, host.clone());
-            let (mut expected, mut state, mut before) = (Vec::new(), 0, None);
-            for number in 100..130 {
-                let (sample, afresh) = ((256.0 * random()) as u8, random() < 0.1);
-                let picture = PictureBuf { layout, planes: vec![vec![sample]] };
-                sequence.push((number, picture), Turn { number, afresh });
-                let partner = before.replace(sample).filter(|_| remembers && !afresh);
-                let motion = partner.map(|before| Checksum.motion(&before, &sample));
-                let now = Arc::new(sample);
-                expected
-                    .push((number, Checksum.advance(&mut state, number, &now, motion.as_ref())));
-            }
-            while !lock(&host.steps).is_empty() {
-                let mut steps = lock(&host.steps);
-                let pick = (random() * steps.len() as f64) as usize;
-                let step = steps.swap_remove(pick);
-                drop(steps);
-                step();
-            }
-            lock(&host.painted).sort_unstable();
-            assert_eq!(*lock(&host.painted), expected, "seed {seed}");
-        }
-    }
-}
+mod tests;
