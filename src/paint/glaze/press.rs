@@ -27,6 +27,7 @@ const PENCIL: [f32; 3] = [0.95, 1.1, 1.1];
 struct Finish<'a> {
     tone: &'a [f32],
     tooth: &'a [f32],
+    relief: &'a [f32],
     settling: &'a [f32],
     line: &'a [f32],
     pressure: &'a [f32],
@@ -91,6 +92,7 @@ impl Press<'_> {
         let mut edges = plan.layers.each_ref().map(|layer| cubic.band(&layer.edge, rows.clone()));
         let mut strengths =
             plan.layers.each_ref().map(|layer| linear.band(&layer.strength, rows.clone()));
+        let mut relief = linear.band(&plan.relief, rows.clone());
         let mut tooth = linear.band(&plan.tooth, rows.clone());
         let mut line = self.half_cubic.band(&plan.drawing.line, rows.clone());
         let mut lettering = now.bars.lettering.as_ref().map(|grid| linear.band(grid, rows.clone()));
@@ -125,6 +127,7 @@ impl Press<'_> {
                 let finish = Finish {
                     tone: &tone,
                     tooth,
+                    relief: relief.row(y),
                     settling,
                     line: line.row(y),
                     pressure,
@@ -213,7 +216,8 @@ fn dry_row<S: Simd>(
             * unit::<S>(pressure.mul_add(5.0, -0.5))
             * effects.ink;
 
-        let lit = relief.mul_add(0.011, tooth.mul_add(0.008 * effects.paper, 1.0));
+        let lit =
+            relief.mul_add(0.011, load(simd, row.relief, x).mul_add(0.008 * effects.paper, 1.0));
         for (channel, out) in colours.iter_mut().enumerate() {
             let drawn = graphite.mul_add(PENCIL[channel], ink * INK[channel]);
             let density = load(simd, out, x).mul_add(amount, drawn).max(splat(simd, 0.0));

@@ -1,4 +1,3 @@
-
 use super::*;
 use crate::image::Model;
 use crate::testing::random;

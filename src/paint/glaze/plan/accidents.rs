@@ -8,7 +8,7 @@ use crate::paint::glaze::state::{Chance, Snapshot};
 use crate::paint::glaze::study::Guides;
 
 /// How far in from the frame's edge the painting may be left unfinished.
-const MARGIN: f32 = 70.0;
+const MARGIN: f32 = 86.0;
 
 /// Water runs back into a drying wash, and pushes the pigment ahead of it.
 pub(super) fn blooms(glazing: &Glazing, guides: &Guides, chance: &Chance, per_form: &Grid) -> Grid {
@@ -16,7 +16,7 @@ pub(super) fn blooms(glazing: &Glazing, guides: &Guides, chance: &Chance, per_fo
     let pools = cells!([wide = chance.wide[1], damp = chance.wetness[1], blot = chance.blots[0], frill = chance.frill, per_form] => {
         0.7 * (wide + damp) + 0.12 * blot + 0.14 * frill.abs() + 0.3 * per_form - 1.9 + 0.45 * blooms
     });
-    let room = cells!([care = guides.care, subject = guides.subject] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.7 * subject));
+    let room = cells!([care = guides.care, subject = guides.subject] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.5 * subject));
     cells!([depth = pools.resize(glazing.sizes.plan, Curve::Cubic), room = glazing.enlarge(&room)] => {
         let rim = ramp(-0.3, 0.0, depth).powi(2) * ramp(0.03, -0.03, depth);
         room * (0.45 * rim - 0.4 * ramp(-0.03, 0.1, depth) * (0.3 + 0.7 * ramp(1.1, 0.0, depth)))
@@ -54,7 +54,7 @@ pub(super) fn letting_go(glazing: &Glazing, snapshot: &Snapshot, chance: &Chance
     let stillness = snapshot.stillness;
     cells!([x, y, uneven = chance.wide[0], spare = guides.spare, remote = guides.remote] => {
         let [a, b] = [min(x - left, right - x), min(y - top, bottom - y)].map(|inset| max(stillness - inset / width, 0.0));
-        let margin = 1.5 * spare * ramp(0.35, 1.35, (a * a + b * b).sqrt() * (1.0 + 0.3 * uneven)) * ramp(-1.6, -0.6, uneven + 2.0 * a * b);
+        let margin = 1.4 * spare * ramp(0.42, 1.35, (a * a + b * b).sqrt() * (1.0 + 0.3 * uneven)) * ramp(-2.4, -1.2, uneven + 2.0 * a * b);
         looseness * max(margin, 0.12 * remote * max(1.0 + 0.5 * uneven, 0.0))
     })
 }

@@ -21,14 +21,14 @@ impl Drawing {
 
         // An edge is drawn if it is steepest here, stands out, is part of a long one, and is in focus.
         // A pen must draw the features, which a pencil would only harden.
-        let (boldness, inked) = (1.0 + 0.35 * effects.ink, min(effects.ink, 1.0));
-        let wanted = cells!([sharp = guides.sharp, care = guides.care, subject = guides.subject.greatest(), face = guides.face, skin = guides.skin.least().least(), features = guides.features, cos = guides.along_cos, sin = guides.along_sin, hand = chance.tremor[0], go = scene.letting_go] => {
-            let matters = min(1.0, (0.3 * sharp + 1.5 * care * (0.5 + 0.5 * sharp) + subject + 0.5 * go * sharp) * boldness * boldness);
+        let (boldness, inked) = (1.0 + 0.55 * effects.ink, min(effects.ink, 1.0));
+        let wanted = cells!([sharp = guides.sharp, care = guides.care, subject = guides.subject.greatest(), face = guides.face, skin = guides.skin.least().least(), features = guides.features, cos = guides.along_cos, sin = guides.along_sin, hand = chance.tremor[0]] => {
+            let matters = min(1.0, ((0.08 + 0.2 * inked) * sharp + 1.3 * care * (0.5 + 0.5 * sharp) + subject ) * boldness * boldness);
             let long = ramp(0.2, 0.5, (cos * cos + sin * sin).sqrt() * boldness + 0.3 * care);
             matters * long * (1.0 - 0.9 * max(max(face, features) * (1.0 - inked * features), 0.55 * skin)) * ramp(-2.4, 0.3, hand + 2.0 * (boldness - 1.0))
         });
         let pressure = cells!([slope, usual = slope.haze(5.0), near = slope.blur(1.3), wanted] => {
-            wanted * ramp(1.0, 1.6, boldness * slope / (usual + 0.003)) * ramp(0.9, 1.2, slope / max(near, 1e-5))
+            wanted * ramp(1.15, 2.0, boldness * slope / (usual + 0.003)) * ramp(0.9, 1.2, slope / max(near, 1e-5))
         });
         let wobble = 0.45 * effects.wobble;
         let line = cells!([ridge, steepness = ridge.slope().soften(), tremor = chance.tremor[1], care = guides.care] => {

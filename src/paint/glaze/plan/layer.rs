@@ -61,7 +61,7 @@ impl<'a> Progress<'a> {
         }
         // What is left over on skin can be a lurid red, so there it leans to the colour of the whole.
         let colour = [0, 1, 2].map(|c| cells!([colour = colour[c], whole = target[c], skin = scene.guides.skin, care = scene.care, wet] => {
-            (colour + 0.2 * skin * (1.0 - care) * whole) * (wet + 0.004)
+            (colour + 0.05 * skin * (1.0 - care) * whole) * (wet + 0.004)
         }));
         match self.colours.get_mut(1) {
             Some(over) => {
@@ -84,9 +84,11 @@ impl<'a> Progress<'a> {
     pub fn hues(&self) -> [[Grid; 3]; 2] {
         let (scene, guides, correction) = (self.scene, self.scene.guides, self.correction());
         [0, 1].map(|index| {
-            let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.6, 1.0][index]);
+            let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.7, 1.15][index]);
             let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried] => {
-                parting * (0.8 * wide + 0.55 * mottle * (1.0 - 0.5 * plain) + 0.7 * form * (1.0 - plain)) * (1.0 - 0.55 * skin) / (1.0 + 0.4 * dried)
+                // Skin must keep its hue on the whole, so only the small noise tints it, and toward warm.
+                let elsewhere = 0.8 * wide + 0.6 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain);
+                parting * mix(elsewhere, 0.65 * mottle + 0.15 * form - 0.1, skin) / (1.0 + 0.22 * dried)
             });
             let scale = cells!([total = strength(colour), correction] => correction / (total + 1e-9));
             [0, 1, 2].map(|c| {
@@ -102,7 +104,7 @@ impl<'a> Progress<'a> {
         let [wanted, got] = [&strength(&self.scene.target.all), &self.dried].map(|strength| {
             cells!([strength, skin] => min(strength, 2.6) * skin * skin + 1e-3).haze(12.0)
         });
-        cells!([wanted, got, skin] => mix(1.0, min(max(0.97 * wanted / got, 0.7), 1.4), skin))
+        cells!([wanted, got, skin] => mix(1.0, min(max(0.95 * wanted / got, 0.7), 1.4), skin))
     }
 }
 
@@ -117,7 +119,7 @@ impl Pass<'_> {
     /// The colour in the wet shape. A wash takes that of its lighter parts, as darker can follow.
     fn colour(&self, missing: &[Grid; 3], strength: &Grid, wet: &Grid) -> [Grid; 3] {
         let (scene, glaze, most) = (self.scene, self.glaze, self.most());
-        let (skin, lean) = (&scene.guides.skin, if self.is_wash() { 1.5 } else { 0.0 });
+        let (skin, lean) = (&scene.guides.skin, if self.is_wash() { 0.9 } else { 0.0 });
         let share = cells!([strength, skin] => min(1.0, most(skin) / max(strength, 1e-4)));
         let weight = cells!([strength, share, wet, found = scene.found] => {
             (wet + 0.003) * (1.02 - found) / (1.0 + lean * share * max(strength, 0.0)).powi(3)
@@ -132,7 +134,7 @@ impl Pass<'_> {
             }
         };
         let (flooded, thin) = ([r, g, b], glaze.share);
-        let on_skin = if glaze.role == Role::Detail { 0.75 } else { 1.0 };
+        let on_skin = if glaze.role == Role::Detail { 0.88 } else { 1.0 };
         let graded = max(1.0 - scene.effects.glazes / 0.6, 0.0);
         [0, 1, 2].map(|c| {
             cells!([flooded = flooded[c], missing = missing[c], share, weight, skin, care = scene.care, plain = scene.guides.plain] => {
@@ -162,7 +164,7 @@ impl Pass<'_> {
             // An accent is put down a little bolder than it is.
             Role::Accents => {
                 return cells!([strength = enlarge(strength), whole_missing, skin = scene.whole.skin] => {
-                    mix(strength, min(max(whole_missing, 0.2), most(skin)), 0.6) * (1.0 + 0.35 * skin)
+                    mix(strength, min(max(whole_missing, 0.2), most(skin)), 0.6) * (1.2 + 0.15 * skin)
                 });
             }
             Role::FirstWash | Role::Shadow => {}
@@ -183,13 +185,13 @@ impl Pass<'_> {
         let (skin, features, softness) = (&guides.skin, &guides.features, &shape.half_softness);
 
         let evenness = cells!([wide = scene.chance.drift, mottle = self.own(&scene.chance.mottle), form = self.own(&scene.per_form), plain = guides.plain, inside = shape.half_wet.blur(2.0), features, skin, softness, strength] => {
-            let uneven = drift * (0.18 * wide + 0.24 * mottle * (1.0 - 0.6 * plain) + 0.13 * form * (1.0 - plain)) * (1.0 - 0.3 * features)  * (1.0 - 0.2 * skin);
+            let uneven = drift * (0.18 * wide + 0.24 * mottle * (1.0 - 0.6 * plain) + 0.13 * form * (1.0 - plain)) * (1.0 - 0.3 * features)   * (1.0 - 0.1 * skin);
             let pooling = 0.7 * edges * max(0.9 - inside, 0.0) * (1.0 - 0.7 * max(features, skin)) * ramp(0.2, 0.05, softness);
             0.97 + uneven / (1.0 + 0.45 * strength) + pooling / (1.0 + strength)
         });
         let Some(load) = &shape.load else { return evenness };
         cells!([evenness, load, found = scene.found, care = scene.care, skin, softness, strength] => {
-            let brushed = 0.25 * load * strokes * (1.0 - 0.8 * care) * (1.0 - 0.65 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
+            let brushed = 0.25 * load * strokes * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
             (evenness + brushed / (1.0 + 0.4 * strength)) * (1.0 + 0.15 * edges * found * (1.0 - 0.8 * skin))
         })
     }
@@ -197,7 +199,7 @@ impl Pass<'_> {
     /// The strength as it dries, with a rim at a crisp edge, and a wash's blooms.
     fn dry(&self, strength: &Grid, evenness: &Grid, shape: &Shape) -> Grid {
         let (scene, is_wash) = (self.scene, f32::from(self.is_wash()));
-        let rimming = scene.effects.edges * mix(0.25, 0.7, is_wash);
+        let rimming = scene.effects.edges * mix(0.4, 0.7, is_wash);
         cells!([strength, evenness = scene.glazing.enlarge(evenness), field = shape.field, slope = shape.slope, softness = shape.softness, skin = scene.whole.skin, blooms = scene.whole.blooms] => {
             let depth = max(field, 0.0) / (1.3 * slope + 1e-3);
             let rim = ramp(0.1, 0.02, softness) * ramp(0.01, 0.04, slope) / (1.0 + depth * (1.0 + depth * depth));

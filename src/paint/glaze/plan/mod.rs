@@ -55,9 +55,9 @@ struct Glaze {
 #[rustfmt::skip]
 const GLAZES: [Glaze; 4] = [
     Glaze { role: Role::FirstWash, least: 0.135, careless: 1.0, on_skin: 0.5,  on_features: 0.5,  most: 0.48, share: 0.95, reach: 50.0, brush: 26.0, wobble: 1.2 },
-    Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0, on_skin: 0.6,  on_features: 0.6,  most: 3.0,  share: 0.82, reach: 40.0, brush: 16.0, wobble: 1.8 },
-    Glaze { role: Role::Detail,    least: 0.28,  careless: 3.0, on_skin: 0.38, on_features: 0.5,  most: 1.2,  share: 0.9,  reach: 22.0, brush: 0.0,  wobble: 0.8 },
-    Glaze { role: Role::Accents,   least: 0.25,  careless: 5.0, on_skin: 5.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
+    Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0, on_skin: 0.6,  on_features: 0.6,  most: 3.0,  share: 0.88, reach: 40.0, brush: 16.0, wobble: 1.8 },
+    Glaze { role: Role::Detail,    least: 0.26,   careless: 1.15, on_skin: 0.55, on_features: 0.5,  most: 1.2,  share: 0.9,  reach: 16.0, brush: 0.0,  wobble: 1.2 },
+    Glaze { role: Role::Accents,   least: 0.22,  careless: 2.4, on_skin: 2.0,   on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
 ];
 
 /// How many sets of seeds shape the washes. The strokes' sets come after them.
@@ -76,6 +76,8 @@ pub(super) struct Plan {
     pub strokes: Vec<Stroke>,
     pub drawing: Drawing,
     pub tooth: Grid,
+    /// The light that it catches, around 0.
+    pub relief: Grid,
     /// How much the pigment settles into the tooth.
     pub settling: Grid,
     /// A noise by which the edges of strokes stray.
@@ -98,6 +100,7 @@ impl Plan {
                 0.095 * granulation * mix(min(max(0.8 + 0.4 * patchy, 0.2), 1.7), 0.75, skin)
             }),
             stray: cells!([blot = chance.blots[1], frill = chance.frill] => blot + 0.4 * frill),
+            relief: cells!([a = chance.grain.at(-1, -1), b = chance.grain] => a - b),
             tooth: scene.chance.grain,
         }
     }

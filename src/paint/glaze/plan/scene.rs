@@ -115,7 +115,7 @@ fn edges(target: &[Grid; 3], guides: &Guides, chance: &Chance, bleed: f32) -> (G
     let steep = cells!([across, down] => (across * across + down * down).sqrt());
     let found = cells!([steep, usual = steep.haze(3.5), damp = chance.wetness[0], subject = guides.subject, care = guides.care, sharp = guides.sharp.greatest(), face = guides.face] => {
         let wet = ramp(0.6, 1.3, damp - 1.5 * subject - 2.0 * care + 1.2 * (1.0 - sharp) + 2.0 * bleed - 1.2);
-        let dry = (1.0 - 0.95 * face * (1.0 - care)) * (1.0 - 0.95 * min(2.0 * bleed, 1.0) * wet);
+        let dry = (1.0 - 0.5 * face * (1.0 - care)) * (1.0 - 0.95 * min(2.0 * bleed, 1.0) * wet);
         ramp(0.009, 0.038, steep - usual * (1.0 - 0.5 * care)) * dry
     });
     let walls =

@@ -66,8 +66,8 @@ impl Pass<'_> {
         let half_softness = self.softness(&call, &steepness);
         let marks = self.is_wash().then(|| Marks::lay(scene, self.index, self.glaze.brush, &call));
         // Away from what matters, the shape comes from the half-size call, which lets small things go.
-        let loose = cells!([call, blurred = call.blur(2.4), softness = half_softness, skin = scene.guides.skin, care = scene.care, shift = self.shift(&call, &steepness, marks.as_ref())] => {
-            (1.0 - 0.85 * care) * mix(call, blurred, max(0.7 * ramp(0.0, 0.3, softness + 0.05), skin * (1.0 - care))) + shift
+        let loose = cells!([call, blurred = call.blur(1.3), softness = half_softness, skin = scene.guides.skin, care = scene.care, shift = self.shift(&call, &steepness, marks.as_ref())] => {
+            (1.0 - 0.85 * care) * mix(call, blurred, max(0.7 * ramp(0.0, 0.3, softness + 0.05), 0.6 * skin * (1.0 - care))) + shift
         });
         let exact = self.call(whole, &scene.whole.care, &scene.whole.skin);
         let field = cells!([loose = loose.resize(glazing.sizes.plan, Curve::Cubic), exact, care = scene.whole.care] => loose + 0.85 * care * exact);
@@ -81,14 +81,14 @@ impl Pass<'_> {
     fn softness(&self, call: &Grid, steepness: &Grid) -> Grid {
         let (scene, guides, crispness) =
             (self.scene, self.scene.guides, self.scene.effects.crispness);
-        let is_wash = f32::from(self.is_wash());
+
         let is_first = f32::from(self.glaze.role == Role::FirstWash);
         cells!([wetness = self.own(&scene.chance.wetness), steepness, around = call.haze(7.0), plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = scene.care, skin = guides.skin.greatest(), features = guides.features, go = scene.letting_go] => {
-            let damp = wetness + 0.5 * plain * (1.0 - is_first) + 1.5 * (1.0 - sharp) * (1.0 - is_first * plain) - 0.5 * subject - (1.0 + 2.0 * is_first) * go;
+            let damp = wetness + 0.5 * plain * (1.0 - is_first) + 1.15 * (1.0 - sharp) * (1.0 - is_first * plain) - 0.5 * subject - (1.0 + 2.0 * is_first) * go;
             let lost = ramp(0.5, 1.5, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
             // A cheek turns softly, and so does a light within a shadow. A cast shadow does not.
             let enclosed = ramp(-0.1, 0.2, around) * (1.0 - features);
-            let turning = skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.06 - 0.08 * wetness - 0.25 * is_wash - 0.1 * enclosed);
+            let turning = skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.11 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
             0.012 + 0.45 * max(max(lost, turning), 1.0 - 3.0 * crispness) + 0.01 * features
         })
     }

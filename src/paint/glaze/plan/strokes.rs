@@ -24,9 +24,9 @@ pub(super) struct Brush {
 
 #[rustfmt::skip]
 pub(super) const BRUSHES: [Brush; 3] = [
-    Brush { half_width: 15.0, gap: 46.0, least: 0.06, gain: 1.8, on_skin: 0.3, with_care: 0.1 },
-    Brush { half_width: 6.5,  gap: 23.0, least: 0.15, gain: 2.1, on_skin: 0.25, with_care: 0.25 },
-    Brush { half_width: 2.4,  gap: 12.0, least: 0.18, gain: 2.2, on_skin: 0.0, with_care: 0.8 },
+    Brush { half_width: 15.0, gap: 46.0, least: 0.06, gain: 1.2, on_skin: 0.7, with_care: 0.1 },
+    Brush { half_width: 6.5,  gap: 23.0, least: 0.085, gain: 1.9, on_skin: 0.7, with_care: 0.25 },
+    Brush { half_width: 2.4,  gap: 12.0, least: 0.14, gain: 2.0, on_skin: 0.0, with_care: 0.8 },
 ];
 
 /// A weaker stroke could not be seen.
@@ -116,7 +116,7 @@ impl Task<'_> {
         let load = brush.gain * effects.strokes / 1.6 * (1.0 + 0.4 * seed.whim(12));
         let amount = weight
             * free
-            * (need * load).min(1.2 - 0.25 * laid)
+            * (need * load).min(0.8 - 0.15 * laid)
             * ramp(0.6, 1.3, need / least)
             * ramp(0.7, 0.3, here(&scene.letting_go));
         if amount < FAINTEST {
@@ -136,13 +136,13 @@ impl Task<'_> {
         Some(Stroke {
             lie,
             tail: heading.lopsided(seed.whim(5)),
-            wet_side: heading.lopsided(seed.whim(13)) * ramp(-0.5, 0.8, seed.whim(14) + 1.5 * skin),
-            softness: lie.half_width * ramp(0.7, 1.7, damp),
+            wet_side: heading.lopsided(seed.whim(13)) * ramp(0.0, 1.0, seed.whim(14) + 0.8 * skin),
+            softness: lie.half_width * ramp(1.1, 2.1, damp),
             dryness: ramp(0.1, -1.0, damp - 0.5 * here(&guides.rough))
                 * (1.0 - skin)
                 * heading.drawn_out
                 * heading.sureness.sqrt(),
-            rim: 0.4 * effects.edges * (1.0 - skin),
+            rim: 0.5 * effects.edges * (1.0 - 0.7 * skin),
             phase: 2.0 + seed.whim(8),
             least_tone: 0.55 * laid - 0.06,
             density: [0, 1, 2].map(|c| hue[c] * scale * (1.0 + parting[c] * coolness).max(0.0)),

@@ -34,7 +34,7 @@ impl Hand<'_> {
         });
         let washed = cells!([care, face] => care * (1.0 - 0.15 * face));
         let described = cells!([care, subject, sharp, face, lost] => {
-            (1.0 - lost) * max(care, (0.25 * sharp + 0.35 * subject) * (1.0 - 0.8 * face))
+            (1.0 - lost) * max(care, (0.2 * sharp + 0.4 * subject) * (1.0 - 0.2 * face))
         });
         let (washes, whole_washes) = self.refined(&self.with_flat_skin(&broad), &washed);
         let (all, whole_all) = self.refined(&broad, &described);
@@ -57,7 +57,7 @@ impl Hand<'_> {
         )
     }
 
-    /// Gives all skin the colour of its lit side, which leaves its shadow for one later glaze.
+    /// Takes skin halfway to the colour of its lit side, which leaves its shadow to a later glaze.
     fn with_flat_skin(&self, broad: &[Grid; 3]) -> [Grid; 3] {
         let (skin, strength) = (&self.study.guides.skin, strength(broad));
         let around = |grid: &Grid| grid.haze(16.0 * self.glazing.fineness);
@@ -68,7 +68,7 @@ impl Hand<'_> {
         let total = around(&weight);
         broad.each_ref().map(|broad| {
             let lit = around(&cells!([broad, weight] => broad * weight));
-            cells!([broad, lit, total, skin] => mix(broad, min(broad, lit / total), 0.95 * ramp(0.4, 0.9, skin)))
+            cells!([broad, lit, total, skin] => mix(broad, min(broad, lit / total), 0.5 * ramp(0.4, 0.9, skin)))
         })
     }
 

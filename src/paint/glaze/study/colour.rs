@@ -29,7 +29,7 @@ pub(super) fn called_for(
     let chroma = cells!([r, g, b] => max(max(r, g), b) - min(min(r, g), b));
     let gain = cells!([light, filmed, chroma] => {
         let bleached = 0.5 * ramp(0.88, 1.0, light) * ramp(0.35, 0.2, chroma);
-        ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.5 * vivid / (1.0 + 0.9 * chroma) * (1.0 - bleached)
+        ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.57 * vivid / (1.0 + 0.9 * chroma) * (1.0 - bleached)
     });
     let cool = cells!([light, filmed, chroma, r, b] => {
         let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);
@@ -43,9 +43,9 @@ pub(super) fn called_for(
     let People { skin, features, flush, complexion, .. } = people;
     let (own, [own_r, own_g, own_b]) = (luma(complexion), complexion);
     // Skin in dull light gets the colour that it would have in good light. A grey picture stays grey.
-    let skin_gain = cells!([own_r, own_g, own_b, own, light] => {
+    let skin_gain = cells!([own_r, own_g, own_b, light] => {
         let chroma = max(max(own_r, own_g), own_b) - min(min(own_r, own_g), own_b) + 0.03;
-        min(vivid, 0.55 + 0.35 * vivid) * (0.3 * chroma + 0.3) / chroma * min(0.2 + 3.2 * light * (1.1 - light), 1.08) * min(light / (own + 0.13), 1.0).sqrt()
+        min(vivid, 0.55 + 0.35 * vivid) * (0.42 * chroma + 0.26) / chroma * min(0.2 + 3.2 * light * (1.1 - light), 1.08)
     });
     let blush = cells!([filmed, own, features, own_r, own_g, own_b, flush] => {
         let sallow = ramp(0.55, 0.8, (own_g - own_b) / max(own_r - own_b, 0.02));
@@ -61,7 +61,7 @@ pub(super) fn called_for(
         let (violet, rose) = (VIOLET[c], ROSE[c]);
         cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, sienna, blush, white, skin, features] => {
             let (hue, usual) = (colour - filmed, usual - own);
-            let evened = mix(hue * (own + 0.2) / (filmed + 0.2), usual, 0.45 - 0.42 * features);
+            let evened = mix(hue * (own + 0.2) / (filmed + 0.2), usual, 0.22 - 0.2 * features);
             let flesh = mix(evened * skin_gain, hue * gain, 0.25 * features) + rose * blush;
             mix(light + mix(hue * gain + violet * cool + rose * sienna, flesh, skin), min(light + 0.25, 1.0), white)
         })

@@ -47,7 +47,7 @@ impl Focus {
             cells!([near = sharp.haze(20.0), sharp] => ramp(0.35, 0.0, near) * (1.0 - sharp));
         let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features, sharp, energy] => {
             let focal = 0.8 * (1.0 - portrait) * ramp(0.9, 1.5, energy / (usual + 0.004));
-            let rivals = (1.0 - portrait * (0.8 - 0.25 * near)) * mix(0.15, 1.0, sharp);
+            let rivals = (1.0 - portrait * (0.8 - 0.25 * near)) * mix(0.3, 1.0, sharp);
             min(1.0, detail * max(max(1.1 * distinct * rivals, focal) * (1.0 - 0.8 * head), 1.25 * features))
         });
 

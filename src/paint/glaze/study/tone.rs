@@ -42,23 +42,23 @@ impl Tone {
         let lifted = cells!([lifted = lift(&ground, photo, people, focus, dilution), own, ground = skin_ground, skin, small] => {
             let usual = min(own + dilution * (0.104 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.2 * own - 0.05 * small, dilution));
             let lead = ground - own;
-            let shine = 2.5 * (1.0 - usual) / (1.1 - own) * 0.16 * squash(max(lead, 0.0) / 0.16);
+            let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.2 * squash(max(lead, 0.0) / 0.2);
             min(max(mix(lifted, usual + 0.45 * min(lead, 0.0) + shine, skin), 0.1), 1.0)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.35, 1.0, max(sharp, care)));
         // By day no dark is quite black, and on skin none is a hole.
-        let darkest = 0.08 * photo.day;
-        let floor = cells!([lifted, skin, features] => min(mix(0.07 + darkest * (1.0 - features), 0.55 * lifted, skin * (1.0 - features)), 0.7 * lifted));
+        let darkest = 0.04 * photo.day;
+        let floor = cells!([lifted, skin, features] => min(mix(0.07 + darkest * (1.0 - features), 0.35 * lifted, skin * (1.0 - features)), 0.7 * lifted));
         Self {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A shine on skin that reached the paper would be a hole in the face.
             headroom: cells!([lifted, skin, head, bare = people.bare, features, small] => {
-                max(mix(1.06 - lifted, 0.55 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 0.7 * small)), 0.03)
+                max(mix(1.06 - lifted, 0.8 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 0.7 * small)), 0.03)
             }),
             lifted,
-            light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.85 * features - 0.25), skin)),
+            light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.7 * features + 0.15), skin)),
             // Only a faint shadow parts a chin from a neck, or one finger from the next.
-            dark_gain: cells!([bolder, skin, face, features, small] => 1.0 + mix(bolder, contrast * max(0.45 * features + 0.5 * small, 0.8 * (1.0 - face)), skin)),
+            dark_gain: cells!([bolder, skin, face, features, small] => 1.0 + mix(bolder, contrast * max(0.4 * features + 0.3 * small + 0.1, 0.45 * (1.0 - face)), skin)),
             features: features.clone(),
             floor,
         }
@@ -85,7 +85,7 @@ fn lift(ground: &Grid, photo: &Photo, people: &People, focus: &Focus, dilution: 
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
         let light = light + (0.045 + 0.19 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
         // A pale ground keeps a tint, so that something paler can be left as paper.
-        let light = light - (0.075 + 0.2 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
+        let light = light - (0.068 + 0.1 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
         let behind = max(portrait * (1.0 - subject), day * (1.0 - sharp));
         mix(light, 1.0, 0.25 * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.92, 0.6, light))
     })

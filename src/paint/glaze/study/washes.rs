@@ -35,7 +35,7 @@ impl Washes {
             looseness * unit(1.0 - 0.8 * subject - 1.4 * head - 2.8 * care)
         });
         let wet = cells!([sharp = focus.sharp] => (1.0 - sharp) * (1.0 - sharp) + 1e-3);
-        let (total, running) = (wet.haze(6.0), 0.6 * looseness);
+        let (total, running) = (wet.haze(6.0), 0.45 * looseness);
         [0, 1, 2].map(|c| {
             let run = cells!([coarse = self.coarse[c], wet] => coarse * wet).haze(6.0);
             cells!([middle = self.middle[c], coarse = self.coarse[c], merged, run, total, wet] => {
@@ -48,7 +48,7 @@ impl Washes {
     pub fn fine(&self, photo: &Photo, people: &People, focus: &Focus) -> Fine {
         let People { skin, face, features, small, .. } = people;
         let faintest = cells!([care = focus.care, skin, face, features, small] => {
-            mix(0.09 - 0.045 * care - 0.03 * skin + 0.12 * face, 0.025 - 0.012 * small, max(features, small))
+            mix(0.075 - 0.045 * care - 0.03 * skin + 0.04 * face, 0.025 - 0.012 * small, max(features, small))
         });
         let kept = |lost: f32, faintest: f32| ramp(0.4, 1.8, lost.abs() / faintest);
         let (plan, washed) = (photo.whole_luma.size, luma(&self.middle));
