@@ -97,7 +97,7 @@ impl Glazing {
             pigments: Pigments::new(palette.pigments().as_deref()),
             steadiness,
             seed,
-            mark_gaps: plan::mark_gaps().map(|gap| gap * fineness).collect(),
+            mark_gaps: plan::mark_gaps(fineness).collect(),
             textures: Textures::new(level, sizes.half_plan, fineness, seed),
             sheet: Sheet::new(level, &sizes, &faint, seed),
         }

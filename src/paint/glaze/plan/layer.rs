@@ -88,7 +88,7 @@ impl<'a> Progress<'a> {
             let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried] => {
                 // Skin must keep its hue on the whole, so only the small noise tints it, and toward warm.
                 let elsewhere = 0.8 * wide + 0.6 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain);
-                parting * mix(elsewhere, 0.65 * mottle + 0.15 * form - 0.1, skin) / (1.0 + 0.22 * dried)
+                parting * mix(elsewhere, 0.65 * mottle + 0.15 * form - 0.04, skin) / (1.0 + 0.22 * dried)
             });
             let scale = cells!([total = strength(colour), correction] => correction / (total + 1e-9));
             [0, 1, 2].map(|c| {
@@ -190,8 +190,8 @@ impl Pass<'_> {
             0.97 + uneven / (1.0 + 0.45 * strength) + pooling / (1.0 + strength)
         });
         let Some(load) = &shape.load else { return evenness };
-        cells!([evenness, load, found = scene.found, care = scene.care, skin, softness, strength] => {
-            let brushed = 0.25 * load * strokes * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
+        cells!([evenness, load, found = scene.found, care = scene.care, plain = guides.plain, skin, softness, strength] => {
+            let brushed = 0.25 * load * strokes * (1.0 - 0.45 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
             (evenness + brushed / (1.0 + 0.4 * strength)) * (1.0 + 0.15 * edges * found * (1.0 - 0.8 * skin))
         })
     }

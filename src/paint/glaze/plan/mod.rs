@@ -64,9 +64,9 @@ const GLAZES: [Glaze; 4] = [
 const WASH_BRUSHES: usize = 2;
 
 /// How far apart the seeds of each set lie.
-pub(super) fn mark_gaps() -> impl Iterator<Item = f32> {
+pub(super) fn mark_gaps(fineness: f32) -> impl Iterator<Item = f32> {
     let washes = GLAZES[..WASH_BRUSHES].iter().map(|glaze| 2.8 * glaze.brush);
-    washes.chain(strokes::BRUSHES.iter().map(|brush| brush.gap))
+    washes.chain(strokes::brushes(fineness).map(|brush| brush.gap)).map(move |gap| gap * fineness)
 }
 
 pub(super) struct Plan {

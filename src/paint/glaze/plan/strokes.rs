@@ -23,11 +23,16 @@ pub(super) struct Brush {
 }
 
 #[rustfmt::skip]
-pub(super) const BRUSHES: [Brush; 3] = [
+const BRUSHES: [Brush; 3] = [
     Brush { half_width: 15.0, gap: 46.0, least: 0.06, gain: 1.2, on_skin: 0.7, with_care: 0.1 },
     Brush { half_width: 6.5,  gap: 23.0, least: 0.085, gain: 1.9, on_skin: 0.7, with_care: 0.25 },
     Brush { half_width: 2.4,  gap: 12.0, least: 0.14, gain: 2.0, on_skin: 0.0, with_care: 0.8 },
 ];
+
+/// Less effort does without the small brushes, whose many strokes cost the same on any plan.
+pub(super) fn brushes(fineness: f32) -> impl Iterator<Item = &'static Brush> {
+    BRUSHES.iter().filter(move |brush| brush.gap * fineness > 8.2)
+}
 
 /// A weaker stroke could not be seen.
 const FAINTEST: f32 = 0.008;
@@ -53,13 +58,15 @@ pub(super) fn choose(scene: &Scene, missing: &[Grid; 3]) -> Vec<Stroke> {
         cells!([all, near, sharp = scene.guides.sharp] => (all - 0.9 * near) * sharp),
     ];
     let mut strokes = Vec::new();
-    for ((set, brush), need) in (WASH_BRUSHES..).zip(&BRUSHES).zip(needs) {
+    for ((set, brush), need) in (WASH_BRUSHES..).zip(brushes(scene.glazing.fineness)).zip(needs) {
         let task = Task { scene, brush, missing, need, laid: &laid };
         strokes.extend(
             scene.snapshot.marks(set).filter_map(|(seed, weight)| task.stroke(seed, weight)),
         );
     }
-    strokes.extend(spatter(scene, WASH_BRUSHES + BRUSHES.len() - 1));
+    if brushes(scene.glazing.fineness).count() == BRUSHES.len() {
+        strokes.extend(spatter(scene, WASH_BRUSHES + BRUSHES.len() - 1));
+    }
     strokes
 }
 

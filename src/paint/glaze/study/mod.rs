@@ -179,8 +179,9 @@ fn guides(people: People, focus: Focus, day: f32) -> Guides {
     let Focus { care, sharp, plain, rough, remote, along: [along_cos, along_sin], .. } = focus;
     // Bare paper would turn night into day.
     let remote = cells!([remote] => remote * day);
-    let spare = cells!([care = care.haze(4.0), head, subject] => {
-        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * subject) * mix(0.65, 1.0, day)
+    // A sharp, smooth thing is most likely the subject too.
+    let spare = cells!([care = care.haze(4.0), head, subject, sharp, rough] => {
+        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * max(subject, sharp * (1.0 - rough))) * mix(0.56, 1.0, day)
     });
     Guides {
         care,

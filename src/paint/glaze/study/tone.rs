@@ -43,12 +43,12 @@ impl Tone {
             let usual = min(own + dilution * (0.104 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.2 * own - 0.05 * small, dilution));
             let lead = ground - own;
             let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.2 * squash(max(lead, 0.0) / 0.2);
-            min(max(mix(lifted, usual + 0.45 * min(lead, 0.0) + shine, skin), 0.1), 1.0)
+            min(max(mix(lifted, usual + 0.45 * min(lead, 0.0) + shine, skin), 0.088), 1.0)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.35, 1.0, max(sharp, care)));
         // By day no dark is quite black, and on skin none is a hole.
-        let darkest = 0.04 * photo.day;
-        let floor = cells!([lifted, skin, features] => min(mix(0.07 + darkest * (1.0 - features), 0.35 * lifted, skin * (1.0 - features)), 0.7 * lifted));
+        let darkest = 0.07 * photo.day;
+        let floor = cells!([lifted, skin, features] => min(mix(0.06 + darkest * (1.0 - features), 0.35 * lifted, skin * (1.0 - features)), 0.7 * lifted));
         Self {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A shine on skin that reached the paper would be a hole in the face.
@@ -57,8 +57,12 @@ impl Tone {
             }),
             lifted,
             light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.7 * features + 0.15), skin)),
-            // Only a faint shadow parts a chin from a neck, or one finger from the next.
-            dark_gain: cells!([bolder, skin, face, features, small] => 1.0 + mix(bolder, contrast * max(0.4 * features + 0.3 * small + 0.1, 0.45 * (1.0 - face)), skin)),
+            // Only a faint shadow parts a chin from a neck, or a pale subject from a pale ground.
+            dark_gain: cells!([bolder, ground, subject = people.subject, skin, face, features, small] => {
+                let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
+                let on_skin = contrast * max(0.4 * features + 0.1 * small + 0.1, 0.45 * (1.0 - face));
+                1.0 + mix(bolder * (1.0 + 0.9 * pale - 0.3 * subject), on_skin, skin)
+            }),
             features: features.clone(),
             floor,
         }
@@ -80,10 +84,10 @@ impl Tone {
 fn lift(ground: &Grid, photo: &Photo, people: &People, focus: &Focus, dilution: f32) -> Grid {
     let (day, portrait, unclaimed) = (photo.day, people.portrait, 0.5 * (1.0 - people.presence));
     cells!([ground, subject = people.subject, bare = people.bare, sharp = focus.sharp, near = people.subject.haze(14.0)] => {
-        let lit = max(day, 0.7 * subject * portrait) * (1.0 - unclaimed * bare);
-        let lift = dilution * (0.3 + 2.25 * lit);
+        let lit = max(day, 0.55 * subject * portrait) * (1.0 - unclaimed * bare);
+        let lift = dilution * (0.62 + 1.95 * lit);
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
-        let light = light + (0.045 + 0.19 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
+        let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
         // A pale ground keeps a tint, so that something paler can be left as paper.
         let light = light - (0.068 + 0.1 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
         let behind = max(portrait * (1.0 - subject), day * (1.0 - sharp));
