@@ -57,7 +57,10 @@ impl Style {
     /// The style's lines in the oldest version that holds it, with no comments. A job's id is made
     /// from these, so they must not change when a version is added.
     pub(crate) fn to_lines(&self) -> Vec<String> {
-        let version = if matches!(self.medium(), Some(Medium::Glaze { .. })) { 2 } else { 1 };
+        let version = match self.medium() {
+            Some(Medium::Glaze { .. }) => 2,
+            Some(Medium::Wash) | None => 1,
+        };
         let is_setting = |line: &&str| !line.is_empty() && !line.starts_with('#');
         self.to_version(version).lines().filter(is_setting).map(String::from).collect()
     }

@@ -174,7 +174,7 @@ impl Style {
                 Medium::Wash => {
                     return Err(Error::Usage(format!(
                         "{name} applies to styles of the glaze technique, \
-                         and this one is of the wash technique"
+                         such as watercolor, and this one is of the wash technique"
                     )));
                 }
             },

@@ -120,7 +120,9 @@ impl Container {
         }
         Self::known(extension)
             .or_else(|| Self::of_ffmpeg(OutputFormat::for_extension(extension)?))
-            .ok_or_else(|| not_among_the_usual(&format!("video cannot be written as .{extension}")))
+            .ok_or_else(|| {
+                not_among_the_usual(&format!("the output cannot be written as .{extension}"))
+            })
     }
 
     fn of_ffmpeg(format: OutputFormat) -> Option<Self> {
