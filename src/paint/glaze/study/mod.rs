@@ -49,12 +49,12 @@ macro_rules! guides {
 guides! {
     /// Small, distinct things, to be drawn with a steady hand.
     care,
-    /// The sitter, or whatever else stands before the camera.
+    /// The people before the camera, if a face was found.
     subject,
     skin,
- /// The middle of a face, short of its outline.
- face,
- /// Eyes, nostrils and lips, and the whole of a face that is too small to simplify.
+    /// The middle of a face, short of its outline.
+    face,
+    /// Eyes, nostrils and lips, and the whole of a face that is too small to simplify.
     features,
     /// In focus, and not blurred by the lens.
     sharp,
@@ -63,8 +63,8 @@ guides! {
     /// Textured all over, as rock and foliage are.
     rough,
     /// Far from all that is in focus.
- remote,
- /// May be left unfinished, if it comes to lie in the margin.
+    remote,
+    /// May be left unfinished, if it comes to lie in the margin.
     spare,
     /// The way the forms run, as the cosine and sine of twice the angle. Shorter where unsure.
     along_cos,
