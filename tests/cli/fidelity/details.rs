@@ -1,5 +1,8 @@
 //! The date, the author, the copyright, the DPI and the location, with ExifTool as the judge.
 
+use tiff::encoder::{Ifd8, Rational, TiffEncoder, colortype};
+use tiff::tags::Tag;
+
 use crate::lab::*;
 
 const TAGS: &str = "-EXIF:DateTimeOriginal=2020:05:06T07:08:09 -EXIF:OffsetTimeOriginal=+02:00 \
@@ -32,6 +35,42 @@ fn details_carry_over_between_all_pictures() {
     let expected = "2020:05:06 07:08:09\t+02:00\tAtelier-Ö\t©2020\t600\t-33.5 -70.25\t-\t32 16";
     assert_eq!(Vec::from_iter(found.lines()), [expected; 16]);
     assert_eq!(lab.thumbnails("png.tif"), lab.thumbnails("png.png"));
+}
+
+#[test]
+fn a_bigtiff_keeps_its_details() -> tiff::TiffResult<()> {
+    // ExifTool cannot write one.
+    let lab = Lab::new();
+    let whole = |n| Rational { n, d: 1 };
+    let mut file = TiffEncoder::new_big(std::fs::File::create(lab.path("in.tif"))?)?;
+    let mut exif = file.extra_directory()?;
+    exif.write_tag(Tag::Unknown(exif::Tag::DateTimeOriginal.number()), "2020:05:06 07:08:09")?;
+    let exif = exif.finish_with_offsets()?.offset;
+    let mut gps = file.extra_directory()?;
+    for (number, side, degrees) in [(1, "S", 33), (3, "E", 70)] {
+        gps.write_tag(Tag::Unknown(number), side)?;
+        gps.write_tag(Tag::Unknown(number + 1), &[degrees, 30, 0].map(whole)[..])?;
+    }
+    let gps = gps.finish_with_offsets()?.offset;
+    let mut image = file.new_image::<colortype::RGB8>(32, 16)?;
+    image.x_resolution(whole(600));
+    image.y_resolution(whole(300));
+    image.resolution_unit(tiff::tags::ResolutionUnit::Inch);
+    let tags = image.encoder();
+    tags.write_tag(Tag::Artist, "Studio")?;
+    tags.write_tag(Tag::Copyright, "2020, the studio")?;
+    tags.write_tag(Tag::Orientation, 6u16)?;
+    tags.write_tag(Tag::ExifDirectory, Ifd8(exif))?;
+    tags.write_tag(Tag::GpsDirectory, Ifd8(gps))?;
+    image.write_data(&[90; 32 * 16 * 3])?;
+
+    lab.run("in.tif -o out.jpg --filter none --keep-location").ok();
+    let asked = "-DateTimeOriginal -Artist -Copyright -XResolution -GPSPosition -ImageSize";
+    assert_eq!(
+        lab.exiftool(&format!("-T {asked} out.jpg")),
+        "2020:05:06 07:08:09\tStudio\t2020, the studio\t300\t-33.5 70.5\t16 32"
+    );
+    Ok(())
 }
 
 #[test]

@@ -6,6 +6,7 @@ use img_parts::png::Png;
 use img_parts::webp::{CHUNK_XMP, WebP};
 use img_parts::{Bytes, DynImage, ImageEXIF, ImageICC};
 
+use super::big_tiff;
 use crate::media::av::{Primaries, Transfer};
 use crate::media::details::{Date, Details, METRES_AN_INCH, Text, dpi};
 use crate::media::read::orientation::Orientation;
@@ -44,6 +45,9 @@ impl Photo {
     /// `file` is the whole of it.
     pub fn read(file: &[u8]) -> Self {
         let mut photo = match file {
+            _ if big_tiff::is_big(file) => {
+                big_tiff::as_exif(file).and_then(|own| Some(Self::of_tiff(&parse_exif(&own)?)))
+            }
             [b'I', b'I', ..] | [b'M', b'M', ..] => parse_exif(file).map(|own| Self::of_tiff(&own)),
             [b'B', b'M', ..] => {
                 let details = Details { dpi: bmp_dpi(file), ..Details::default() };

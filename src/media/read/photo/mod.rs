@@ -1,5 +1,6 @@
 //! What FFmpeg does not read of a picture, or not in every version.
 
+mod big_tiff;
 mod file;
 #[cfg(feature = "heif")]
 mod heif;

@@ -8,9 +8,8 @@ use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::{CompressionMethod, SampleFormat, Tag};
 use tiff::{ColorType, TiffError, TiffResult, TiffUnsupportedError};
 
-use super::{Photo, inks};
+use super::{Photo, big_tiff, inks};
 use crate::media::av::Transfer;
-use crate::media::read::orientation::Orientation;
 use crate::settings::MAX_PIXELS;
 
 type Reader<'a> = Decoder<Cursor<&'a [u8]>>;
@@ -26,14 +25,9 @@ pub fn rewritten(file: &[u8], photo: &mut Photo) -> Option<TiffResult<Vec<u8>>> 
     let mut reader = Decoder::new(Cursor::new(file)).ok()?;
     let is_float = has(&mut reader, Tag::SampleFormat, SampleFormat::IEEEFP.to_u16());
     let holds_jpeg = has(&mut reader, Tag::Compression, CompressionMethod::ModernJPEG.to_u16());
-    let is_big = file[2..4].contains(&43);
-    if is_big {
-        // EXIF has no such form, so nothing has been read of it yet.
-        photo.colour_profile = reader.get_tag_u8_vec(Tag::IccProfile).ok();
-        photo.has_more_pages = reader.more_images();
-        photo.orientation =
-            reader.get_tag_u32(Tag::Orientation).ok().and_then(Orientation::from_exif);
-    }
+    let is_big = big_tiff::is_big(file);
+    // Only its first page's tags have been read.
+    photo.has_more_pages |= is_big && reader.more_images();
     let is_raw = reader.find_tag(DNG_VERSION).is_ok_and(|version| version.is_some());
     if is_raw || !(is_float || holds_jpeg || is_big || inks::has_profile(photo)) {
         return None;
