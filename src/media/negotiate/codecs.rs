@@ -38,6 +38,7 @@ const PLAIN: &[(&[&str], &[&str])] = &[
 
 const X264_PRESETS: &str =
     "ultrafast superfast veryfast faster fast medium slow slower veryslow placebo";
+const WEBP_PRESETS: &str = "none default picture photo drawing icon text";
 
 /// Encoders whose quality is one quantiser, which `crf` sets.
 const QUANTISED: &[&str] =
@@ -65,6 +66,15 @@ pub fn choose(settings: &Settings, container: &Container, size: (usize, usize)) 
         }));
     };
     container.check_codec(codec).map(|()| codec)
+}
+
+/// An encoder's or a codec's name for a message. Few know a picture's format by FFmpeg's name for it.
+pub fn familiar(name: &str) -> &str {
+    match name {
+        "mjpeg" => "jpeg",
+        "libwebp" => "webp",
+        _ => name,
+    }
 }
 
 /// Refuses what can be told to be wrong without an input.
@@ -126,10 +136,7 @@ pub fn options(
         quality_keys(&name, crf)?.iter().for_each(|key| options.set(key, crf));
     }
     if let Some(preset) = settings.preset.as_deref().map(str::to_lowercase) {
-        if name.starts_with("libx26") && !X264_PRESETS.split(' ').any(|own| own == preset) {
-            let choices = one_of(X264_PRESETS.split(' '));
-            return Err(Error::Usage(format!("there is no preset '{preset}'; choose {choices}")));
-        }
+        check_preset(&name, &preset)?;
         options.set("preset", preset);
     }
     options.extend(&settings.output_options);
@@ -141,18 +148,40 @@ pub fn options(
     Ok(options)
 }
 
+/// FFmpeg would call a wrong name an undefined constant.
+fn check_preset(encoder: &str, preset: &str) -> Result<()> {
+    let unless_among = |names: &str| {
+        let names = Vec::from_iter(names.split(' '));
+        (!names.contains(&preset)).then(|| one_of(names))
+    };
+    let is_number = preset.parse::<i32>().is_ok();
+    let choices = match encoder {
+        _ if encoder.starts_with("libx26") => unless_among(X264_PRESETS),
+        "libwebp" if !is_number => unless_among(WEBP_PRESETS),
+        "libsvtav1" if !is_number => Some("a number from 0, the slowest, to 13".into()),
+        _ => None,
+    };
+    let Some(choices) = choices else { return Ok(()) };
+    let encoder = familiar(encoder);
+    Err(Error::Usage(format!("there is no preset '{preset}' for {encoder}; choose {choices}")))
+}
+
 /// The options that take `crf`, if it is in the encoder's range.
 fn quality_keys(encoder: &str, crf: f32) -> Result<&'static [&'static str]> {
     let (keys, best, worst): (&[&str], _, _) = match encoder {
         _ if QUANTISED.contains(&encoder) => (&["qmin", "qmax"], 1.0, 31.0),
         "libx264" | "libx264rgb" | "libx265" => (&["crf"], 0.0, 51.0),
-        _ => (&["crf"], 0.0, 63.0),
+        "libvpx" | "libvpx-vp9" | "libaom-av1" | "libsvtav1" => (&["crf"], 0.0, 63.0),
+        // Most others have no such option, which opening them shows.
+        _ => return Ok(&["crf"]),
     };
     if (best..=worst).contains(&crf) {
         return Ok(keys);
     }
-    let name = setting("crf");
-    Err(Error::Usage(format!("{name} must be from {best} to {worst} for {encoder}, not {crf}")))
+    let (name, encoder) = (setting("crf"), familiar(encoder));
+    Err(Error::Usage(format!(
+        "{name} must be from {best} to {worst} for {encoder}, not {crf}; lower is better"
+    )))
 }
 
 fn defaults(codec: Codec, latency: Latency) -> Dictionary {

@@ -103,7 +103,7 @@ impl Encoding<'_> {
             let choices = offered.iter().copied().filter(is_taken).map(|pixel| pixel.to_string());
             Error::Usage(format!(
                 "{} cannot write the pixel format '{name}' ({})",
-                self.codec.name(),
+                codecs::familiar(&self.codec.name()),
                 choices.collect::<Vec<_>>().join(", ")
             ))
         })

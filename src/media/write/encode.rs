@@ -47,7 +47,6 @@ impl Encoder {
         threads: usize,
         latency: Latency,
     ) -> Result<Self> {
-        let name = route.codec.name();
         let kind = av::codec_name(route.codec.id());
         let mut context = configure(route, threads, latency)?;
         let mut options = codecs::options(route.codec, settings, threads, latency)?;
@@ -60,7 +59,9 @@ impl Encoder {
             [("crf", settings.crf.is_some()), ("preset", settings.preset.is_some())]
         {
             if given && options.get(flag).is_some() {
-                let cause = format!("{} does not apply to {name}", setting(flag));
+                let name = route.codec.name();
+                let cause =
+                    format!("{} does not apply to {}", setting(flag), codecs::familiar(&name));
                 return Err(Error::Usage(Hint::EncoderOptions.after(cause)));
             }
         }
@@ -103,7 +104,9 @@ impl Encoder {
 
     /// For an output that has no container to offer the options to.
     pub fn refuse_leftovers(&self) -> Result<()> {
-        self.refuse(&self.leftovers)
+        let Some((key, _)) = self.leftovers.0.first() else { return Ok(()) };
+        let name = self.route.codec.name();
+        Err(Error::Usage(format!("{} has no option '{key}'", codecs::familiar(&name))))
     }
 
     pub(super) fn refuse(&self, untaken: &Dictionary) -> Result<()> {
@@ -283,6 +286,7 @@ fn failure(fault: AvError) -> Error {
 
 fn refusal(route: &Route, fault: &AvError) -> Error {
     let name = route.codec.name();
+    let name = codecs::familiar(&name);
     let (width, height) = route.size;
     let reason = fault.logged.clone().unwrap_or_else(|| fault.to_string());
     Error::Usage(match route.codec.is_hardware() {

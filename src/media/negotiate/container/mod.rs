@@ -2,6 +2,7 @@
 
 mod table;
 
+use super::codecs::familiar;
 use crate::error::{Error, Result, one_of};
 use crate::hint::Hint;
 use crate::media::av::{self, Codec, CodecId, Dictionary, OutputFormat, Rational};
@@ -167,10 +168,13 @@ impl Container {
         {
             return Ok(());
         }
-        let cause = format!("{} cannot hold {name} video", self.name());
+        let cause = format!("{} cannot hold {} video", self.name(), familiar(&name));
         Err(Error::Usage(match self.video {
             [] | ["wrapped_avframe"] => Hint::DefaultCodec.after(cause),
-            all => format!("{cause}; choose {}, or write .mkv", one_of(all.iter().take(4))),
+            all => {
+                let choices = one_of(all.iter().take(4).map(|own| familiar(own)));
+                format!("{cause}; choose {choices}, or write .mkv")
+            }
         }))
     }
 
