@@ -36,16 +36,19 @@ if has_ffmpeg; then
 fi
 
 if ! command -v apt-get >/dev/null; then
-  if has_ffmpeg; then
-    exit 0
-  elif pkg-config --exists libavformat 2>/dev/null; then
+  if pkg-config --exists 'libavformat < 59.27' 2>/dev/null && ! has_ffmpeg; then
     too_old "an older one"
   fi
-  cat >&2 <<'TEXT'
-FFmpeg's development files are missing. Install them, then run this again:
-  macOS:   brew install ffmpeg libheif pkgconf
-  Fedora:  sudo dnf install ffmpeg-devel libheif-devel clang clang-devel pkgconf   (with RPM Fusion, for H.264)
-TEXT
+  absent=
+  command -v pkg-config >/dev/null || absent+=", pkg-config"
+  has_ffmpeg || absent+=", FFmpeg's development files"
+  pkg-config --exists 'libheif >= 1.14' 2>/dev/null || absent+=", libheif 1.14 or later"
+  # Its library reads FFmpeg's headers. Whoever names that library needs no clang on the path.
+  command -v clang >/dev/null || [ -n "${LIBCLANG_PATH-}" ] || absent+=", clang"
+  [ -z "$absent" ] && exit 0
+  printf '%s\n' >&2 "Missing: ${absent#, }. Install them, then run this again:" \
+    "  macOS:   xcode-select --install; brew install ffmpeg libheif pkgconf" \
+    "  Fedora:  sudo dnf install ffmpeg-devel libheif-devel clang clang-devel pkgconf   (with RPM Fusion, for H.264)"
   exit 1
 fi
 

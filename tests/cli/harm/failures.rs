@@ -283,3 +283,22 @@ fn set_up_stops_before_installing_on_a_system_with_an_old_ffmpeg() {
     lab.shell(&format!("chmod +x *; PATH=$PWD:$PATH '{setup}' build"))
         .expect(1, "needs FFmpeg 5.1 or later, and this system has 4.4.2");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn set_up_without_apt_names_all_that_is_missing() {
+    let lab = Lab::new();
+    let setup = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/setup.sh");
+    let run = || lab.shell(&format!("chmod +x *; LIBCLANG_PATH= PATH=$PWD $BASH '{setup}' build"));
+    lab.write("cargo", "#!/bin/sh");
+    run().expect(
+        1,
+        "Missing: pkg-config, FFmpeg's development files, libheif 1.14 or later, clang.",
+    );
+    lab.write("pkg-config", "#!/bin/sh\ncase $* in *libheif*) exit 1; esac");
+    run().expect(1, "Missing: libheif 1.14 or later, clang.");
+    lab.write("pkg-config", "#!/bin/sh");
+    run().expect(1, "Missing: clang.");
+    lab.write("clang", "#!/bin/sh");
+    run().ok();
+}
