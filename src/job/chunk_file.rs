@@ -116,11 +116,11 @@ impl Sink for ChunkWriter {
         })
     }
 
-    fn finish(mut self: Box<Self>) -> Result<()> {
+    fn finish(mut self: Box<Self>) -> Result<Vec<String>> {
         self.write(&Entry { flags: END, ..Entry::default() })?;
         self.file.write(&self.hash.digest().to_le_bytes())?;
         match verify(self.file.path(), &self.id, &self.chunk, &self.cancel)? {
-            Ok(_) => self.file.commit(),
+            Ok(_) => self.file.commit().map(|()| Vec::new()),
             Err(Flaw::OtherFrames(frames)) => Err(Error::Input(format!(
                 "the input gave {frames} frames where the plan has {}, or frames at other times: it is damaged or cannot be cut exactly",
                 self.chunk.frames

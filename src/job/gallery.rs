@@ -151,7 +151,7 @@ fn save(
     let mut file = Box::new(Stills::open(target, controls.overwrite)?);
     encoder.encode(Timed { item: frame, time: 0, duration: 1 }, |packet| file.video(packet))?;
     encoder.drain(|packet| file.video(packet), || true)?;
-    file.finish()
+    file.finish().map(drop)
 }
 
 struct Sheet {

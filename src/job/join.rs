@@ -69,13 +69,8 @@ impl Job {
             on_event(Event::Progress(progress.clone()));
         }
         add_sides(&mut muxer, i64::MAX - 1)?;
-        sides
-            .take_warnings()
-            .into_iter()
-            .chain(muxer.warning())
-            .map(Event::Warning)
-            .for_each(on_event);
-        muxer.finish()?;
+        let warnings = sides.take_warnings().into_iter().chain(muxer.finish()?);
+        warnings.map(Event::Warning).for_each(on_event);
         Ok(Report {
             frames: progress.frames,
             duration: progress.position,

@@ -154,9 +154,9 @@ impl EncoderThread {
         if !(drained && whole) {
             return sink.break_off().map(Closed::broken_off);
         }
-        for warning in self.encoder.warning().into_iter().chain(sink.warning()) {
+        for warning in self.encoder.warning().into_iter().chain(sink.finish()?) {
             let _ = self.notify.send(Message::Warning(warning));
         }
-        sink.finish().map(|()| Closed::Whole)
+        Ok(Closed::Whole)
     }
 }

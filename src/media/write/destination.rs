@@ -1,6 +1,7 @@
 //! Opening and closing whatever a muxer writes to.
 
 use std::io::ErrorKind;
+use std::path::PathBuf;
 
 use super::playlist;
 use super::relay::Relay;
@@ -28,6 +29,8 @@ pub struct Destination {
     pub pending: Option<Pending>,
     upload: Option<Upload>,
     relay: Option<Relay>,
+    /// The segments that lay beside a playlist before this run.
+    older_segments: Vec<PathBuf>,
 }
 
 impl Destination {
@@ -40,10 +43,11 @@ impl Destination {
         live: bool,
     ) -> Result<Self> {
         let name = container.name();
+        let mut older_segments = Vec::new();
         let pending = match (target, container.access) {
             (Target::Url(_), _) | (_, Access::Device | Access::Nowhere) => None,
             (Target::File(path), Access::Playlist) if !target.is_in_place() => {
-                playlist::check(path, source, overwrite)?;
+                older_segments = playlist::check(path, source, overwrite)?;
                 None
             }
             (_, Access::Url | Access::Playlist) => {
@@ -58,7 +62,7 @@ impl Destination {
             (Target::File(path), _) => Some(Pending::new(path, overwrite)?),
             _ => None,
         };
-        Ok(Self { target: target.clone(), pending, upload: None, relay: None })
+        Ok(Self { target: target.clone(), pending, upload: None, relay: None, older_segments })
     }
 
     /// Leaves in `options` those that the protocol did not take.
@@ -116,6 +120,16 @@ impl Destination {
     pub fn confirm(&self) -> Result<()> {
         self.forward()?;
         self.answered(self.upload.as_ref().map_or(Ok(()), Upload::finish))
+    }
+
+    /// A warning of what a closed output has left of an earlier one.
+    pub fn left_over(&self) -> Option<String> {
+        match &self.target {
+            Target::File(path) if !self.older_segments.is_empty() => {
+                playlist::left_over(path, &self.older_segments)
+            }
+            _ => None,
+        }
     }
 
     fn answered(&self, outcome: std::io::Result<()>) -> Result<()> {

@@ -218,21 +218,16 @@ impl Sink for Muxer {
         self.abandoned
     }
 
-    fn warning(&self) -> Option<String> {
-        let losses: Vec<String> = self.tracks.iter().filter_map(Track::loss).collect();
-        (!losses.is_empty() && !self.strict).then(|| losses.join("; "))
-    }
-
-    fn finish(mut self: Box<Self>) -> Result<()> {
+    fn finish(mut self: Box<Self>) -> Result<Vec<String>> {
         (1..self.tracks.len()).try_for_each(|index| self.carry(index, None))?;
         self.release(i64::MAX)?;
-        if self.strict
-            && let Some(loss) = self.tracks.iter().find_map(Track::loss)
-        {
-            return Err(Error::Input(loss));
+        let mut warnings: Vec<String> = self.tracks.iter().filter_map(Track::loss).collect();
+        if self.strict && !warnings.is_empty() {
+            return Err(Error::Input(warnings.swap_remove(0)));
         }
         self.close()?;
-        self.destination.pending.map_or(Ok(()), Pending::commit)
+        warnings.extend(self.destination.left_over());
+        self.destination.pending.map_or(Ok(()), Pending::commit).map(|()| warnings)
     }
 
     fn break_off(mut self: Box<Self>) -> Result<Option<PathBuf>> {

@@ -1,7 +1,8 @@
 //! HLS: a playlist, and numbered segments beside it. They are written in place, since a browser
 //! reads them as they come.
 
-use std::path::Path;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
 
 use crate::atomic::already_exists;
 use crate::error::{Error, Result};
@@ -14,15 +15,15 @@ fn segments(playlist: &Path) -> Result<Pattern> {
     })
 }
 
-/// Gives the segments the guards that one file has.
-pub fn check(playlist: &Path, source: &Source, overwrite: bool) -> Result<()> {
+/// Gives the segments the guards that one file has, and returns those that exist.
+pub fn check(playlist: &Path, source: &Source, overwrite: bool) -> Result<Vec<PathBuf>> {
     let segments = segments(playlist)?;
     if !playlist.with_file_name(".").is_dir() {
         return Err(Error::writing(playlist, &"its folder does not exist"));
     }
     let existing: Vec<_> =
         segments.numbers().into_iter().map(|number| segments.name(number)).collect();
-    let Some(first) = existing.first() else { return Ok(()) };
+    let Some(first) = existing.first() else { return Ok(existing) };
     if let Source::File(input) = source {
         let is_list =
             input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m3u8"));
@@ -40,7 +41,18 @@ pub fn check(playlist: &Path, source: &Source, overwrite: bool) -> Result<()> {
             )));
         }
     }
-    if overwrite { Ok(()) } else { Err(already_exists(first)) }
+    if overwrite { Ok(existing) } else { Err(already_exists(first)) }
+}
+
+/// A warning of the `older` segments that the playlist does not name. They are not removed, since
+/// another playlist may.
+pub fn left_over(playlist: &Path, older: &[PathBuf]) -> Option<String> {
+    let text = std::fs::read_to_string(playlist).ok()?;
+    let named: HashSet<_> = text.lines().map(|line| Path::new(line).file_name()).collect();
+    let is_left = |path: &&PathBuf| !named.contains(&path.file_name()) && path.exists();
+    let left = Vec::from_iter(older.iter().filter(is_left));
+    let (first, count) = (left.first()?.display(), left.len());
+    Some(format!("older segments are left that the playlist does not use: {count}, from {first}"))
 }
 
 pub fn name_segments(playlist: &Path, options: &mut Dictionary) -> Result<()> {

@@ -25,13 +25,9 @@ pub trait Sink: Send {
         None
     }
 
-    /// What the user should know about the output, if it ends here.
-    fn warning(&self) -> Option<String> {
-        None
-    }
-
-    /// Ends the output and gives it its name. Dropping a sink instead removes its file.
-    fn finish(self: Box<Self>) -> Result<()>;
+    /// Ends the output, gives it its name, and returns the warnings about it. Dropping a sink
+    /// instead removes its file.
+    fn finish(self: Box<Self>) -> Result<Vec<String>>;
 
     /// Ends the output early. Returns the file that holds what was done, if there is one.
     fn break_off(self: Box<Self>) -> Result<Option<PathBuf>> {

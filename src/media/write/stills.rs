@@ -43,18 +43,17 @@ impl Sink for Stills {
         }
     }
 
-    fn warning(&self) -> Option<String> {
-        let Self::Many { pattern, written, .. } = self else { return None };
-        let older = pattern.numbers().into_iter().filter(|n| !(1..=*written).contains(n));
-        let older: Vec<u32> = older.collect();
-        let (first, count) = (pattern.name(*older.first()?), older.len());
-        Some(format!("{count} older pictures are still in the sequence, from {}", first.display()))
-    }
-
-    fn finish(self: Box<Self>) -> Result<()> {
+    fn finish(self: Box<Self>) -> Result<Vec<String>> {
         match *self {
-            Self::One(pending) => pending.commit(),
-            Self::Many { .. } => Ok(()),
+            Self::One(pending) => pending.commit().map(|()| Vec::new()),
+            Self::Many { pattern, written, .. } => Ok(Vec::from_iter(left_over(&pattern, written))),
         }
     }
+}
+
+fn left_over(pattern: &Pattern, written: u32) -> Option<String> {
+    let older =
+        Vec::from_iter(pattern.numbers().into_iter().filter(|n| !(1..=written).contains(n)));
+    let (first, count) = (pattern.name(*older.first()?), older.len());
+    Some(format!("{count} older pictures are still in the sequence, from {}", first.display()))
 }

@@ -174,6 +174,11 @@ fn hls_is_written_with_the_care_that_one_file_gets() {
     for input in ["web/a.00001.ts", "web/copy.m3u8"] {
         lab.run(&format!("{input} -y -o web/a.m3u8")).expect(2, "the input itself");
     }
+    assert_eq!(lab.run("in.mp4 -qy -o web/a.m3u8 --filter none").ok().said, "");
+    lab.run("in.mp4 -y -o web/a.m3u8 --filter none --duration 3")
+        .expect(0, "does not use: 1, from web/a.00002.ts");
+    assert_eq!(lab.times("web/a.m3u8").len(), 75);
+    assert!(lab.path("web/a.00002.ts").exists());
 
     let words = "--input-format lavfi testsrc2=s=96x64 --live -o live.m3u8";
     let running = Running::start(&mut lab.command(words));
