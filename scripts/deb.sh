@@ -17,6 +17,18 @@ share=$root/usr/share
 
 put() { install -D -m 644 /dev/stdin "$share/$1"; }
 
+# Adds a file or folder to the manual, and all that it links to.
+manual() {
+  local path link
+  path=$(realpath -e --relative-to=. "$1")
+  [ -e "$share/doc/kuwahara/$path" ] && return
+  cp -R --parents "$path" "$share/doc/kuwahara"
+  [[ $path = *.md ]] || return 0
+  while read -r link; do
+    manual "$(dirname "$path")/$link"
+  done < <(grep -oP '\]\(\K[^):#]+(?=[)#])' "$path")
+}
+
 install -D -s "$program" "$root/usr/bin/kuwahara"
 install -D -s -m 644 target/frei0r/kuwahara.so "$root/usr/lib/frei0r-1/kuwahara.so"
 install -D -m 644 -t "$share/kdenlive/effects" plugin/kdenlive/*
@@ -25,8 +37,8 @@ install -D -m 644 -t "$share/shotcut/qml/filters/kuwahara" plugin/shotcut/*
 "$program" completions bash | put bash-completion/completions/kuwahara
 "$program" completions zsh | put zsh/vendor-completions/_kuwahara
 "$program" completions fish | put fish/vendor_completions.d/kuwahara.fish
-install -D -m 644 -t "$share/doc/kuwahara" README.md
-install -D -m 644 -t "$share/doc/kuwahara/docs" docs/*.md
+mkdir -p "$share/doc/kuwahara"
+manual README.md
 cat - LICENSE-MIT <<'TEXT' | put doc/kuwahara/copyright
 kuwahara is under the MIT licence below or Apache-2.0, as you choose. The networks that find faces
 and figures are MediaPipe's, Copyright Google LLC, under Apache-2.0. The command is linked to the

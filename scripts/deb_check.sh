@@ -25,6 +25,9 @@ fi
 kuwahara still.png
 kuwahara clip.mp4 --duration 0.5 --mask still.png
 test -s /usr/share/man/man1/kuwahara.1.gz
+for file in docs/editors.md docs/pictures/mask.jpg recipes/slurm.sh; do
+  test -s "/usr/share/doc/kuwahara/$file"
+done
 bash -c '. /usr/share/bash-completion/completions/kuwahara && complete -p kuwahara'
 
 # The plugin, found with no help, paints what the command did.
