@@ -20,7 +20,7 @@ pub fn show(
 ) -> Result<Report> {
     let options =
         WindowOptions { resize: true, scale_mode: ScaleMode::Center, ..WindowOptions::default() };
-    let no_display = "cannot open a window, because there is no display; leave out --preview, and name an output with -o";
+    let no_display = "cannot open a window, because there is no display; name an output with -o, without --preview";
     let window = Window::new("kuwahara", FIRST_SIZE.0, FIRST_SIZE.1, options)
         .map_err(|_| Error::Usage(no_display.into()))?;
     let monitor = Monitor::new();
