@@ -1,6 +1,6 @@
 //! Choosing a video encoder, and its default settings.
 
-use super::Container;
+use super::{Container, familiar};
 use crate::error::{Error, Result, one_of};
 use crate::hint::{Hint, setting};
 use crate::media::av::{self, Codec, Dictionary};
@@ -66,15 +66,6 @@ pub fn choose(settings: &Settings, container: &Container, size: (usize, usize)) 
         }));
     };
     container.check_codec(codec).map(|()| codec)
-}
-
-/// An encoder's or a codec's name for a message. Few know a picture's format by FFmpeg's name for it.
-pub fn familiar(name: &str) -> &str {
-    match name {
-        "mjpeg" => "jpeg",
-        "libwebp" => "webp",
-        _ => name,
-    }
 }
 
 /// Refuses what can be told to be wrong without an input.

@@ -11,7 +11,7 @@ mod route;
 mod size;
 
 pub use codecs::Latency;
-pub use container::{Access, Animation, Container, Timing};
+pub use container::{Access, Animation, Container, Timing, familiar};
 pub use format::{Family, Format, is_hdr, to_bgra};
 pub use profile::{Conversion, Profile};
 pub use route::{Route, Styling, Video};

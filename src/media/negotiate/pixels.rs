@@ -2,7 +2,7 @@
 
 use super::container::{Access, RawPixels};
 use super::format::{Family, Format, Planes, usual_matrix};
-use super::{Container, codecs};
+use super::{Container, codecs, familiar};
 use crate::error::{Error, Result};
 use crate::media::av::{self, Codec, ColourSpace, PixelFormat};
 
@@ -103,7 +103,7 @@ impl Encoding<'_> {
             let choices = offered.iter().copied().filter(is_taken).map(|pixel| pixel.to_string());
             Error::Usage(format!(
                 "{} cannot write the pixel format '{name}' ({})",
-                codecs::familiar(&self.codec.name()),
+                familiar(&self.codec.name()),
                 choices.collect::<Vec<_>>().join(", ")
             ))
         })

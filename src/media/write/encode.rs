@@ -11,7 +11,7 @@ use crate::media::av::{
     Packet, PixelFormat, Rational, Threading, rescale,
 };
 use crate::media::details::Details;
-use crate::media::negotiate::{Access, Latency, Route, Timing, codecs};
+use crate::media::negotiate::{Access, Latency, Route, Timing, codecs, familiar};
 use crate::media::read::Timed;
 use crate::settings::Settings;
 
@@ -60,8 +60,7 @@ impl Encoder {
         {
             if given && options.get(flag).is_some() {
                 let name = route.codec.name();
-                let cause =
-                    format!("{} does not apply to {}", setting(flag), codecs::familiar(&name));
+                let cause = format!("{} does not apply to {}", setting(flag), familiar(&name));
                 return Err(Error::Usage(Hint::EncoderOptions.after(cause)));
             }
         }
@@ -106,7 +105,7 @@ impl Encoder {
     pub fn refuse_leftovers(&self) -> Result<()> {
         let Some((key, _)) = self.leftovers.0.first() else { return Ok(()) };
         let name = self.route.codec.name();
-        Err(Error::Usage(format!("{} has no option '{key}'", codecs::familiar(&name))))
+        Err(Error::Usage(format!("{} has no option '{key}'", familiar(&name))))
     }
 
     pub(super) fn refuse(&self, untaken: &Dictionary) -> Result<()> {
@@ -286,7 +285,7 @@ fn failure(fault: AvError) -> Error {
 
 fn refusal(route: &Route, fault: &AvError) -> Error {
     let name = route.codec.name();
-    let name = codecs::familiar(&name);
+    let name = familiar(&name);
     let (width, height) = route.size;
     let reason = fault.logged.clone().unwrap_or_else(|| fault.to_string());
     Error::Usage(match route.codec.is_hardware() {

@@ -2,7 +2,6 @@
 
 mod table;
 
-use super::codecs::familiar;
 use crate::error::{Error, Result, one_of};
 use crate::hint::Hint;
 use crate::media::av::{self, Codec, CodecId, Dictionary, OutputFormat, Rational};
@@ -100,6 +99,15 @@ pub struct Container {
     /// The muxer's options for a file, and for an output that is read while it is written.
     pub(super) options: Options,
     pub(super) streamed_options: Options,
+}
+
+/// An encoder's or a codec's name for a message. Few know a picture's format by FFmpeg's name for it.
+pub fn familiar(name: &str) -> &str {
+    match name {
+        "mjpeg" => "jpeg",
+        "libwebp" => "webp",
+        _ => name,
+    }
 }
 
 impl Container {
