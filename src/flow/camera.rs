@@ -37,6 +37,23 @@ impl Camera {
         evident.max(ramp(0.3, 0.6, longest)) * ramp(0.015, 0.04, longest)
     }
 
+    /// From 0 to 1, as the camera travels through a deep scene. The picture then spreads, as in a
+    /// zoom, but near things spread faster than far ones, so few patches agree with the fit.
+    pub fn travel(&self, matches: &Matches) -> f32 {
+        let (width, height) = (matches.cells.0 as f32, matches.cells.1 as f32);
+        let (across, down) = (self.0[1] * (1.0 / width), self.0[2] * (1.0 / height));
+        let spread = (across.0 + down.1).abs();
+        let (mut agreed, mut all) = (0.0, 1e-6);
+        for found in &matches.all {
+            let (shift, sureness) = (self.at(found.place), found.sureness);
+            let (miss, sure) = (found.shift - shift, sureness.xx + sureness.yy);
+            let off = miss.dot(sureness * miss) / (sure + 1e-6);
+            agreed += sure / (1.0 + off / (0.02 + 0.005 * shift.squared()));
+            all += sure;
+        }
+        ramp(0.68, 0.55, agreed / all) * ramp(0.005, 0.012, spread)
+    }
+
     /// Starts from `guess`, from standing still, or from one patch's shift: whichever most agree on.
     pub fn fit(matches: &Matches, guess: Self) -> Self {
         let step = matches.all.len().div_ceil(SAMPLE) | 1;

@@ -36,6 +36,7 @@ pub(super) struct Field {
     fit: Camera,
     votes: [f32; 2],
     pub camera: Camera,
+    pub travel: f32,
     /// Each patch's shift, less the camera's.
     pub own: Vec<Vector>,
     textured: Vec<f32>,
@@ -51,8 +52,11 @@ impl Field {
         let votes = [0, 1].map(|side| new[side] + 0.5 * old[side]);
         let share =
             ramp(ELECTED[0], ELECTED[1], min(votes[0], votes[1])) * fit.significance(matches);
+        matches.doubt_new_ground(|place| fit.at(place) * share);
+        // What is plain out to the frame's edge is then the sky, which does not come nearer.
+        let travel = share * fit.travel(matches);
+        let share = share - travel;
         let camera = fit.scaled(Vector(share, share));
-        matches.doubt_new_ground(|place| camera.at(place));
 
         let measured: Vec<_> = matches.all.iter().map(|m| m.shift - camera.at(m.place)).collect();
         let textured: Vec<_> = matches.all.iter().map(texture).collect();
@@ -67,7 +71,7 @@ impl Field {
             (sure.plus_identity(plain + 1e-3), sure * measured[at] + fill[at] * plain)
         };
         let anchors: Vec<_> = matches.all.iter().enumerate().map(anchor).collect();
-        let mut field = Self { cells, size, fit, votes, camera, own, textured };
+        let mut field = Self { cells, size, fit, votes, camera, travel, own, textured };
         (0..ROUNDS).for_each(|_| field.relax(&anchors));
         field
     }

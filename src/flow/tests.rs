@@ -98,6 +98,19 @@ fn a_clear_sky_pans_and_zooms_with_the_land() {
 }
 
 #[test]
+fn a_clear_sky_stays_put_as_the_camera_drives_over_the_land() {
+    let land = photograph();
+    let scene = |at: Vector| 0.7 + (land(at) - 0.7) * ramp(70.0, 74.0, at.1);
+    let drive = |at: Vector| (at - Vector(MIDDLE.0, 60.0)) * (-3e-4 * (at.1 - 60.0).max(0.0));
+    let flow = follow(SIZE, &scene, drive);
+    let sky = mean(&flow, |at, back, _| (at.1 < 50.0).then(|| back.length()));
+    let ground = mean(&flow, |at, back, _| (at.1 > 80.0).then(|| (back - drive(at)).length()));
+    assert!(sky < 0.05 && ground < 0.3 && flow.travel > 0.9, "{sky}, {ground}, {}", flow.travel);
+    let zoom = follow(SIZE, &scene, |at| (at - MIDDLE) * -0.02);
+    assert_eq!(zoom.travel, 0.0);
+}
+
+#[test]
 fn a_subject_moves_and_its_background_stays_whether_or_not_they_are_plain() {
     let scene = photograph();
     let other = |at: Vector| scene(Vector(400.0, 300.0) - at);

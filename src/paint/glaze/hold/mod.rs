@@ -21,6 +21,8 @@ pub(in crate::paint) const HANDOVER: u64 = 8;
 pub(super) struct Grip {
     /// What is at `x` was at `x + back(x)`, in their own cells.
     pub back: [Grid; 2],
+    /// How much that differs from one cell to the next.
+    pub shear: Grid,
     /// The share of the past that is kept.
     pub keep: Grid,
 }
@@ -52,7 +54,7 @@ impl Held {
         }
         let fresh = painting.view();
         let mut follow = |history: &mut History, grip: &Grip, keep: &Grid| {
-            self.spare.follow(level, history, &grip.back, keep, &fresh);
+            self.spare.follow(level, history, grip, keep, &fresh);
             std::mem::swap(history, &mut self.spare);
         };
         if let Some((older, grip)) = self.older.as_mut().zip(grip) {
@@ -65,7 +67,11 @@ impl Held {
                 follow(younger, grip, &cells!([keep = grip.keep] => min(keep, most)));
                 self.age += 1.0;
             }
-            None => (self.younger, self.age) = (Some(History::of(&fresh)), 1.0),
+            None => {
+                // A shot has no older one to show meanwhile, so its first must hold firmly at once.
+                let age = if grip.is_some() { 1.0 } else { f32::MAX };
+                (self.younger, self.age) = (Some(History::of(&fresh)), age);
+            }
         }
         if let Some(younger) = self.younger.as_ref().filter(|_| grip.is_some()) {
             let youth = (phase + 1) as f32 / (HANDOVER + 1) as f32;

@@ -11,6 +11,7 @@ const WINDOW: usize = 24;
 const PLACES: usize = 8;
 
 /// The usual speed around the frame's edge, in cells of the full plan. A passer-by hardly counts.
+/// `back` has half the plan's size.
 pub(super) fn speed(back: &[Grid; 2], fineness: f32) -> f32 {
     let (width, height) = (back[0].size.0 as f32, back[0].size.1 as f32);
     let places = (0..PLACES).flat_map(|step| {
@@ -22,7 +23,7 @@ pub(super) fn speed(back: &[Grid; 2], fineness: f32) -> f32 {
         across.hypot(down)
     }));
     speeds.sort_unstable_by(f32::total_cmp);
-    speeds[speeds.len() / 3] / fineness
+    2.0 * speeds[speeds.len() / 3] / fineness
 }
 
 /// The camera's speeds, the latest first.
@@ -38,6 +39,6 @@ impl Recent {
     /// From 0 in a pan to 1. A shot starts still, and soon shows what it is.
     pub fn stillness(&self) -> f32 {
         let roaming = self.0.iter().map(|&speed| ramp(0.25, 0.8, speed)).sum::<f32>();
-        ramp(0.75, 0.1, roaming / (self.0.len() + 3) as f32)
+        ramp(0.75, 0.1, roaming / (self.0.len() + 10).min(WINDOW + 3) as f32)
     }
 }

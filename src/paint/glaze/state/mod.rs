@@ -12,6 +12,7 @@
 mod camera;
 mod chance;
 mod change;
+mod movement;
 mod seeds;
 
 use std::sync::Arc;
@@ -20,9 +21,10 @@ use super::hold::Grip;
 use super::study::Study;
 use super::{Analysis, Glazing};
 use crate::flow::Flow;
-use crate::grid::{Curve, Grid, Warp, cells, max, min, ramp};
+use crate::grid::{Grid, cells, max, min, ramp};
 pub(super) use chance::{Chance, Textures};
 use change::Change;
+use movement::Movement;
 pub(super) use seeds::{Seed, Seeds};
 
 /// The frames between the births of two generations. Two periods and a handover are a tenth of 30
@@ -31,19 +33,6 @@ pub(in crate::paint) const PERIOD: u64 = 32;
 
 /// How the scene moved since the frame before. `None` at a cut.
 pub(in crate::paint) struct Motion(Option<Movement>);
-
-struct Movement {
-    /// In cells of the plan, on a grid of half its size.
-    back: [Grid; 2],
-    /// The same, in its own cells.
-    half_back: [Grid; 2],
-    confidence: Grid,
-    /// 0 where the whole frame fades or its bars change, and otherwise 1.
-    continuity: f32,
-    camera_speed: f32,
-    whole: Warp,
-    half: Warp,
-}
 
 #[derive(Default)]
 pub(in crate::paint) struct State(Option<Memory>);
@@ -152,22 +141,7 @@ impl Glazing {
         let pyramids = before.pyramid.as_ref().zip(now.pyramid.as_ref());
         let flow =
             pyramids.map(|(before, now)| Flow::between(before, now)).filter(|flow| !flow.cut);
-        Motion(flow.map(|flow| {
-            let (plan, half) = (self.sizes.plan, self.sizes.half_plan);
-            // A camera's tremble is not followed: hard edges would magnify it.
-             let moving = cells!([x = flow.back[0], y = flow.back[1]] => ramp(0.08, 0.28, (x * x + y * y).sqrt()));
-            let half_back = flow.back.each_ref().map(|back| cells!([back, moving] => back * moving));
-            let zoom = [plan.0 as f32 / half.0 as f32, plan.1 as f32 / half.1 as f32];
-            let back = [0, 1].map(|axis| {
-                let zoom = zoom[axis];
-                cells!([back = half_back[axis]] => back * zoom)
-            });
-            let whole = Warp::new(&back.each_ref().map(|back| back.resize(plan, Curve::Linear)));
-            let same_bars = f32::from(before.bars.inside == now.bars.inside);
-            let continuity = same_bars * ramp(0.02, 0.0, (now.fade - before.fade).abs());
-            let half = Warp::new(&half_back);
-            Movement { camera_speed: camera::speed(&back, self.fineness), back, half_back, whole, half, confidence: flow.confidence, continuity }
-        }))
+        Motion(flow.map(|flow| Movement::new(self, flow, before, now)))
     }
 
     pub fn advance(
@@ -194,7 +168,7 @@ impl Glazing {
                 memory.camera.add(movement.camera_speed);
                 let past = memory.shown.moved(&movement.whole, &movement.half);
                 let change = Change::between(&now.study, &past);
-                grip = Some(change.grip(self, now, movement, memory.camera.stillness()));
+                grip = Some(change.grip(movement, memory.camera.stillness()));
                 memory.shown = match PERIOD - 1 - phase {
                     0 => memory.mean.study.clone(),
                     left => Arc::new(glide(

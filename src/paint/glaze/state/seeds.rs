@@ -64,11 +64,12 @@ impl Seeds {
         (0..rows).flat_map(move |row| (0..columns).map(move |column| site(column, row)))
     }
 
-    /// Moves on to frame `number`. `back` covers the plan, at any size, and is in the plan's cells.
+    /// Moves on to frame `number`. `back` covers the plan, at any size, and is in its own cells.
     pub fn follow(&mut self, back: &[Grid; 2], number: u64) {
         let scale = [back[0].size.0 as f32 / self.size[0], back[0].size.1 as f32 / self.size[1]];
-        let back_at =
-            |[x, y]: [f32; 2]| back.each_ref().map(|back| back.sample(x * scale[0], y * scale[1]));
+        let back_at = |[x, y]: [f32; 2]| {
+            [0, 1].map(|axis| back[axis].sample(x * scale[0], y * scale[1]) / scale[axis])
+        };
         let reach = 0.4 * self.gap;
         for seed in &mut self.all {
             // The flow is known at where things arrive, so first guess where that is.

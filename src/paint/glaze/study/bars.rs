@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use crate::grid::{Grid, Size, luma};
+use fearless_simd::Level;
+
+use crate::grid::{Grid, Size, cells, luma, min};
 use crate::image::{Depth, Picture, colour};
 
 /// The most luma in a bar, with room for a codec's ringing.
@@ -57,6 +59,15 @@ impl Bars {
             };
             let start = place(self.inside[axis].start, -margin).min(cells - 1);
             start..place(self.inside[axis].end, margin).clamp(start + 1, cells)
+        })
+    }
+
+    /// How far each cell of a grid of `size` is inside the picture, across and down.
+    pub fn insets(&self, level: Level, size: Size) -> [Grid; 2] {
+        let (inside, places) = (self.inside_at(size, 0.0), Grid::places(level, size));
+        [0, 1].map(|axis| {
+            let (start, end) = (inside[axis].start as f32, inside[axis].end as f32);
+            cells!([place = places[axis]] => min(place - start, end - place))
         })
     }
 

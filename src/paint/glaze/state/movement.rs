@@ -1,0 +1,68 @@
+//! What one pair of frames says about carrying the past forward. Pairs are worked on in parallel.
+
+use super::camera;
+use crate::flow::Flow;
+use crate::grid::{Curve, Grid, Warp, cells, min, mix, ramp, unit};
+use crate::paint::glaze::{Analysis, Glazing};
+
+/// Its grids have half the plan's size.
+pub(super) struct Movement {
+    /// In its own cells.
+    pub back: [Grid; 2],
+    /// How much that differs from one cell to the next.
+    pub shear: Grid,
+    pub confidence: Grid,
+    /// The share of finished paint that is kept, where the source is unchanged.
+    pub firmness: Grid,
+    /// How much of that is given up, from 0 to 1, while a margin is left unfinished.
+    pub over_margin: Grid,
+    pub camera_speed: f32,
+    pub whole: Warp,
+    pub half: Warp,
+}
+
+impl Movement {
+    pub fn new(glazing: &Glazing, flow: Flow, before: &Analysis, now: &Analysis) -> Self {
+        let (plan, half) = (glazing.sizes.plan, glazing.sizes.half_plan);
+        let length = |[x, y]: &[Grid; 2]| cells!([x, y] => (x * x + y * y).sqrt());
+        // A camera's tremble is not followed: hard edges would magnify it.
+        let moving = cells!([speed = length(&flow.back)] => ramp(0.08, 0.28, speed));
+        let back = flow.back.each_ref().map(|back| cells!([back, moving] => back * moving));
+        let zoom = [plan.0 as f32 / half.0 as f32, plan.1 as f32 / half.1 as f32];
+        let whole = [0, 1].map(|axis| {
+            let zoom = zoom[axis];
+            cells!([back = back[axis]] => back * zoom).resize(plan, Curve::Linear)
+        });
+        let speed = length(&back);
+        let shear =
+            cells!([across = back[0].slope(), down = back[1].slope()] => across + down).greatest();
+
+        let same_bars = f32::from(before.bars.inside == now.bars.inside);
+        let steadiness =
+            glazing.steadiness * same_bars * ramp(0.02, 0.0, (now.fade - before.fade).abs());
+        let [across, down] = now.bars.insets(glazing.level, half);
+        let inset = cells!([across, down] => min(across, down));
+        let outside = if now.bars.exist() { 2.0 } else { -1.0 };
+        // In cells, at the most ragged.
+        let border = 11.0 * glazing.effects.border * glazing.fineness;
+        let (half_warp, fixed) =
+            (Warp::new(&back), if now.bars.exist() { border + 2.0 } else { border });
+        let firmness = cells!([speed, shear, sure = flow.confidence, inset, was = half_warp.apply_linear(&inset)] => {
+            // Bars and a border stay where they are, and what comes into view has no past.
+            let seen = unit(inset - outside) * mix(1.0, unit(min(inset, was) - 0.5 - fixed), ramp(0.1, 0.5, speed));
+            // Paint softens a little as it is carried, and would smear where the flow tears.
+            steadiness * mix(0.96, 0.87, ramp(0.0, 0.3, speed)) * ramp(0.55, 0.1, shear) * min(0.65 + sure, 1.0) * seen
+        });
+        let margin = 16.0 * glazing.fineness;
+        Self {
+            over_margin: cells!([inset, speed] => ramp(margin, 0.0, inset - speed) * ramp(0.8, 3.5, speed)),
+            camera_speed: camera::speed(&back, glazing.fineness).max(flow.travel),
+            whole: Warp::new(&whole),
+            half: half_warp,
+            confidence: flow.confidence,
+            back,
+            shear,
+            firmness,
+        }
+    }
+}
