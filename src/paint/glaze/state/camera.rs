@@ -39,6 +39,6 @@ impl Recent {
     /// From 0 in a pan to 1. A shot starts still, and soon shows what it is.
     pub fn stillness(&self) -> f32 {
         let roaming = self.0.iter().map(|&speed| ramp(0.25, 0.8, speed)).sum::<f32>();
-        ramp(0.75, 0.1, roaming / (self.0.len() + 10).min(WINDOW + 3) as f32)
+        ramp(0.75, 0.1, roaming / (self.0.len() + 3) as f32)
     }
 }
