@@ -1,13 +1,13 @@
 //! The weights of one axis of a resampling, and applying them along rows without a gather.
 //!
-//! To enlarge, one load holds every input that a vector of outputs needs, and a shuffle deals them
+//! To enlarge, one load holds every input that a run of outputs needs, and a shuffle deals them
 //! out. Otherwise a strip as tall as a vector is transposed first.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x4, f32x8, prelude::*, u8x32};
 use fearless_simd_macros::simd;
 
 use crate::image::Plane;
@@ -25,9 +25,15 @@ pub(crate) struct Axis {
     dealing: Option<Dealing>,
 }
 
+/// The floats in 128 bits. AVX2 shuffles quickly only within such a block.
+const BLOCK: usize = 4;
+
 struct Dealing {
     /// For each output, the low bits of the four byte offsets of its first input.
     picks: Aligned<u8>,
+    /// The first input of each block of outputs, and the picks as counted from there.
+    block_firsts: Vec<u32>,
+    block_picks: Aligned<u8>,
     /// For each vector of outputs, a vector for each tap.
     weights: Aligned<f32>,
 }
@@ -43,7 +49,13 @@ impl Dealing {
             let (output, tap) = (at / taps, at % taps);
             weights[(output / LANES * taps + tap) * LANES + output % LANES] = weight;
         }
-        Self { picks, weights }
+        let block_firsts = firsts.iter().step_by(BLOCK).map(|&first| first as u32).collect();
+        let mut block_picks = picks.clone();
+        for block in block_picks.chunks_exact_mut(4 * BLOCK) {
+            let first = block[0];
+            block.iter_mut().for_each(|pick| *pick = pick.wrapping_sub(first));
+        }
+        Self { picks, block_firsts, block_picks, weights }
     }
 }
 
@@ -184,20 +196,49 @@ fn deal<S: Simd, const TAPS: usize>(
     out: &mut [f32],
 ) {
     let (lanes, length) = (S::f32s::LEN, axis.firsts.len());
+    if lanes < LANES {
+        return deal_blocks::<S, TAPS>(simd, dealing, row, &mut out[..length]);
+    }
     let tables =
         dealing.weights.chunks_exact(LANES * TAPS).zip(dealing.picks.chunks_exact(4 * LANES));
     let groups = out[..length].chunks_exact_mut(LANES).zip(axis.firsts.chunks_exact(LANES));
     for ((out, firsts), (weights, picks)) in groups.zip(tables) {
-        for x in (0..LANES).step_by(lanes) {
-            let inputs = &row[firsts[x]..][..lanes + TAPS - 1];
-            let picks =
-                S::u8s::from_slice(simd, &picks[4 * x..][..4 * lanes]) - (4 * firsts[x]) as u8;
-            let mut sum = splat(simd, 0.0);
+        let inputs = &row[firsts[0]..][..LANES + TAPS - 1];
+        let picks = S::u8s::from_slice(simd, picks) - (4 * firsts[0]) as u8;
+        let mut sum = splat(simd, 0.0);
+        for tap in 0..TAPS {
+            let dealt = load(simd, inputs, tap).bitcast::<S::u8s>().swizzle_dyn(picks);
+            sum = dealt.bitcast::<S::f32s>().mul_add(load(simd, weights, tap * LANES), sum);
+        }
+        store(sum, out, 0);
+    }
+}
+
+/// As [`deal`], with a load for each block.
+#[inline(always)]
+fn deal_blocks<S: Simd, const TAPS: usize>(
+    simd: S,
+    dealing: &Dealing,
+    row: &[f32],
+    out: &mut [f32],
+) {
+    const RUN: usize = 2 * BLOCK;
+    let picks = dealing.block_picks.chunks_exact(4 * LANES);
+    let tables = dealing.weights.chunks_exact(LANES * TAPS).zip(picks);
+    let groups = out.chunks_exact_mut(LANES).zip(dealing.block_firsts.chunks_exact(LANES / BLOCK));
+    for ((out, firsts), (weights, picks)) in groups.zip(tables) {
+        for x in [0, RUN] {
+            let left = &row[firsts[x / BLOCK] as usize..][..BLOCK + TAPS - 1];
+            let right = &row[firsts[x / BLOCK + 1] as usize..][..BLOCK + TAPS - 1];
+            let picks = u8x32::from_slice(simd, &picks[4 * x..][..4 * RUN]);
+            let mut sum = f32x8::splat(simd, 0.0);
             for tap in 0..TAPS {
-                let dealt = load(simd, inputs, tap).bitcast::<S::u8s>().swizzle_dyn(picks);
-                sum = dealt.bitcast::<S::f32s>().mul_add(load(simd, weights, tap * LANES + x), sum);
+                let inputs = f32x4::from_slice(simd, &left[tap..][..BLOCK])
+                    .combine(f32x4::from_slice(simd, &right[tap..][..BLOCK]));
+                let weights = f32x8::from_slice(simd, &weights[tap * LANES + x..][..RUN]);
+                sum = inputs.swizzle_dyn_within_blocks(picks).mul_add(weights, sum);
             }
-            store(sum, out, x);
+            sum.store_slice(&mut out[x..][..RUN]);
         }
     }
 }

@@ -164,14 +164,10 @@ impl Grid {
     /// The value at any place, as [`places`](Self::places) counts them. Past the border, it repeats.
     #[inline]
     pub fn sample(&self, x: f32, y: f32) -> f32 {
-        let [(left, right, across), (top, bottom, down)] = [(x, self.size.0), (y, self.size.1)]
-            .map(|(at, length)| {
-                let at = min(max(at - 0.5, 0.0), (length - 1) as f32);
-                (at as usize, (at as usize + 1).min(length - 1), at - (at as usize) as f32)
-            });
-        let [upper, lower] =
-            [top, bottom].map(|y| mix(self.row(y)[left], self.row(y)[right], across));
-        mix(upper, lower, down)
+        let ((left, right, across), (top, bottom, down)) =
+            (straddle(x, self.size.0), straddle(y, self.size.1));
+        let (upper, lower) = (self.row(top), self.row(bottom));
+        mix(mix(upper[left], upper[right], across), mix(lower[left], lower[right], across), down)
     }
 
     pub fn mean(&self) -> f32 {
@@ -248,6 +244,15 @@ impl Grid {
         };
         slide(&slide(self, across, (1, 0)), down, (0, 1))
     }
+}
+
+/// The cells on either side of a place, and how far it is from the first to the second.
+#[inline(always)]
+fn straddle(place: f32, length: usize) -> (usize, usize, f32) {
+    // Floats convert to and from `i32` in far fewer steps than they do `usize`.
+    let at = min(max(place - 0.5, 0.0), (length as i32 - 1) as f32);
+    let whole = at as i32;
+    (whole as usize, (whole as usize + 1).min(length - 1), at - whole as f32)
 }
 
 // Unlike `f32::min` and `f32::max`, these two are one instruction each.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::axis::{Axis, Curve};
@@ -108,13 +108,19 @@ impl Band<'_> {
                     }
                 }
                 *next = first + own.len();
-                weigh_rows(
-                    level,
-                    out,
-                    Plane { data: &rows[..], width: span, stride: span },
-                    0,
-                    weights,
-                );
+                match weights[..] {
+                    [a, b] => dispatch!(level, simd => add_few_rows(simd, out, rows, [a, b])),
+                    [a, b, c, d] => {
+                        dispatch!(level, simd => add_few_rows(simd, out, rows, [a, b, c, d]))
+                    }
+                    _ => weigh_rows(
+                        level,
+                        out,
+                        Plane { data: &rows[..], width: span, stride: span },
+                        0,
+                        weights,
+                    ),
+                }
             }
         }
     }
@@ -157,6 +163,28 @@ fn weigh_rows<T: ToFloat>(
     weights: &[f32],
 ) {
     dispatch!(level, simd => add_rows(simd, out, plane, first, weights));
+}
+
+/// As [`weigh_rows`], for the first `N` rows of a whole number of vectors.
+#[simd]
+fn add_few_rows<S: Simd, const N: usize>(
+    simd: S,
+    out: &mut [f32],
+    rows: &[f32],
+    weights: [f32; N],
+) {
+    let (span, rows) = (out.len() / LANES, rows.as_chunks::<LANES>().0);
+    let mut each = [&rows[..span]; N];
+    for (tap, row) in each.iter_mut().enumerate() {
+        *row = &rows[tap * span..][..span];
+    }
+    for (x, out) in out.as_chunks_mut::<LANES>().0[..span].iter_mut().enumerate() {
+        let mut sum = f32x16::splat(simd, 0.0);
+        for (row, &weight) in each.iter().zip(&weights) {
+            sum = f32x16::load_array_ref(simd, &row[x]).mul_add(weight, sum);
+        }
+        sum.store_array(out);
+    }
 }
 
 #[simd]

@@ -6,7 +6,7 @@
 use fearless_simd::{Level, dispatch, f32x8, i32x8, mask32x8, prelude::*};
 use fearless_simd_macros::simd;
 
-use super::{Grid, MARGIN, Scratch, Size};
+use super::{Grid, Scratch, Size};
 use crate::simd::LANES;
 use crate::simd::math::catmull_rom;
 
@@ -81,20 +81,19 @@ impl Warp {
     fn read<const TAPS: usize>(&self, grids: &[&Grid]) -> Vec<Grid> {
         assert!(grids.iter().all(|grid| grid.size == self.size));
         let (level, size, stride) = (self.level, self.size, grids[0].plane().stride);
-        let mut outs: Vec<_> =
-            grids.iter().map(|_| Scratch::new(LANES + size.1 * stride)).collect();
-        let mut planes: Vec<_> =
-            outs.iter_mut().zip(grids).map(|(out, grid)| (&mut out[..], &grid.data[..])).collect();
+        let mut outs: Vec<_> = grids.iter().map(|_| Grid::unset(level, size)).collect();
+        let mut planes: Vec<_> = outs
+            .iter_mut()
+            .zip(grids)
+            .map(|(out, grid)| (&mut out.data[..], &grid.data[..]))
+            .collect();
         for y in 0..size.1 {
             dispatch!(level, simd => read_row::<_, TAPS>(simd, self, &mut planes, y, stride));
-            for (out, _) in &mut planes {
-                let row = &mut out[LANES + y * stride - MARGIN..][..stride];
-                let (first, last) = (row[MARGIN], row[MARGIN + size.0 - 1]);
-                row[..MARGIN].fill(first);
-                row[MARGIN + size.0..].fill(last);
-            }
         }
-        outs.into_iter().map(|data| Grid { level, size, data }).collect()
+        for out in &mut outs {
+            (0..size.1).for_each(|y| out.repeat_ends(y));
+        }
+        outs
     }
 }
 

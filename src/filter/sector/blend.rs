@@ -10,8 +10,9 @@ use std::f32::consts::FRAC_1_SQRT_2;
 use fearless_simd::prelude::*;
 
 use super::Surroundings;
+use crate::grid::Scratch;
+use crate::simd::LANES;
 use crate::simd::math::{exp2, load, log2, splat};
-use crate::simd::{Aligned, LANES};
 
 /// The cosine and squared sine of 3π/16, the angle at which a sector's weight ends on the rim.
 pub(super) const RIM: (f32, f32) = (0.831_469_6, 0.308_658_3);
@@ -186,7 +187,7 @@ impl Surroundings {
 #[inline(always)]
 fn gather_planes<S: Simd, const N: usize, const TOTALS: bool>(
     simd: S,
-    planes: &[Aligned<f32>],
+    planes: &[Scratch],
     at: usize,
     (offsets, weights): (&[usize], &[Sectors<S>]),
     sums: &mut [Sectors<S>; N],

@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use super::Surroundings;
+use crate::grid::Scratch;
 use crate::simd::math::{bell, convolve, load, splat, store};
 use crate::simd::{Aligned, LANES};
 
@@ -12,7 +13,7 @@ pub(super) type Tensor = [Aligned<f32>; 3];
 
 pub(super) struct Orientation {
     /// The gradient's products xx, xy and yy, over the tile and as far as the blur reaches.
-    products: [Aligned<f32>; 3],
+    products: [Scratch; 3],
     weights: Vec<f32>,
     column_sums: Aligned<f32>,
     row: Tensor,
@@ -25,7 +26,7 @@ impl Orientation {
         let reach = weights.len() / 2;
         let stride = (place.span() + 2 * reach).next_multiple_of(LANES);
         let rows = place.size.1 + 2 * reach;
-        let mut products = [(); 3].map(|()| Aligned::new(rows * stride));
+        let mut products = [(); 3].map(|()| Scratch::new(rows * stride));
         for y in 0..rows {
             let corner = (place.margin + y - reach - 1) * around.stride + place.margin - reach - 1;
             let out = products.each_mut().map(|p| &mut p[y * stride..][..stride]);

@@ -35,6 +35,25 @@ struct Row<'a> {
     surface: &'a Surface,
 }
 
+impl Row<'_> {
+    #[inline(always)]
+    fn cut_to(&self, span: usize) -> Self {
+        let ([red, green, blue], [low, high]) = (self.density, self.bounds);
+        Self {
+            density: [&red[..span], &green[..span], &blue[..span]],
+            soft: &self.soft[..span],
+            bounds: [&low[..span], &high[..span]],
+            contour: &self.contour[..span],
+            glaze: &self.glaze[..span],
+            spacing: &self.spacing[..span],
+            plain: &self.plain[..span],
+            detail: &self.detail[..span],
+            accents: &self.accents[..span],
+            surface: self.surface,
+        }
+    }
+}
+
 /// One row of the paper's textures.
 struct Surface {
     tooth: Aligned<f32>,
@@ -169,8 +188,15 @@ fn paint_row<S: Simd>(
     // Nothing is drawn sharper than a pixel, or it would be jagged.
     let keenness = zoom.min(3.5);
     let line_width = (0.095 + 0.04 * e.ink).max(0.2 / zoom);
-    for x in (0..out[0].len()).step_by(S::f32s::LEN) {
-        let Surface { tooth, relief, rag, blooms: bloom, cover, bristles } = row.surface;
+    // Rows of one length share one bounds check.
+    let span = out[0].len();
+    let Surface { tooth, relief, rag, blooms, cover, bristles } = row.surface;
+    let (tooth, relief, rag) = (&tooth[..span], &relief[..span], &rag[..span]);
+    let (bloom, cover, bristles) = (&blooms[..span], &cover[..span], &bristles[..span]);
+    let row = row.cut_to(span);
+    let [red, green, blue] = out;
+    let mut out = [&mut red[..span], &mut green[..span], &mut blue[..span]];
+    for x in (0..span).step_by(S::f32s::LEN) {
         let (tooth, rag) = (load(simd, tooth, x), load(simd, rag, x));
         let mut density = [one; 3];
         let mut tone = splat(simd, 0.0);
