@@ -72,6 +72,19 @@ proptest! {
     }
 
     #[test]
+    fn classic_on_bytes_equals_the_reference_across_several_vectors(
+        guide in select(Guide::ALL),
+        radius in (1..=11u32, 1..=11u32),
+        size in (1..150usize, 1..4usize),
+        model in any_model(),
+        content in select(Content::ALL),
+        seed: u64,
+    ) {
+        let filter = configure(Kind::Classic, radius, guide, model);
+        assert_exact(&filter, layout(size, model, 8), content, seed);
+    }
+
+    #[test]
     fn interleaved_pixels_come_out_as_planes_do(
         kind in select(Kind::ALL),
         guide in select(Guide::ALL),

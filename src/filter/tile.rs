@@ -8,7 +8,7 @@ use fearless_simd_macros::simd;
 
 use super::Guide;
 use crate::image::{Depth, Picture, PictureMut, Plane, PlaneMut, interleave, mirror, rows};
-use crate::simd::{Aligned, LANES};
+use crate::simd::{Aligned, BYTE_LANES, LANES};
 
 #[derive(Default)]
 pub(super) struct Tile<T> {
@@ -56,7 +56,8 @@ impl<T: Depth> Tile<T> {
     }
 
     fn keep_planes(&mut self, count: usize) {
-        let length = self.rows() * self.stride;
+        // A vector of bytes may run past the last row.
+        let length = self.rows() * self.stride + BYTE_LANES;
         self.planes.resize(self.planes.len().max(count), Aligned::default());
         for plane in &mut self.planes[..count] {
             plane.reserve(length);

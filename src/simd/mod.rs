@@ -17,6 +17,9 @@ use crate::error::{Error, Result, one_of};
 /// The most 32-bit lanes in a vector. Scratch rows are a multiple of this long.
 pub(crate) const LANES: usize = 16;
 
+/// The most bytes in a vector.
+pub(crate) const BYTE_LANES: usize = 4 * LANES;
+
 const NAMES: [&str; 5] = ["scalar", "sse4.2", "avx2", "avx512", "neon"];
 
 /// The instruction sets that this processor runs, slowest first.

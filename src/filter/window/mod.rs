@@ -3,6 +3,7 @@
 //! Each has two steps. [`sums`] slides a window over the tile and gives, for every position, a
 //! [`Candidates`] entry: its spread and its mean colour. The filter then keeps the calmest among
 //! the positions that it considers. Neither step of `classic` or `mlv` loops over the window.
+//! [`narrow`] is a quicker way to the same result for the usual case of `classic`.
 
 mod adaptive;
 mod bakker;
@@ -11,6 +12,7 @@ mod classic;
 mod gaussian;
 mod mean;
 mod mlv;
+mod narrow;
 mod range;
 mod sums;
 
@@ -21,6 +23,11 @@ use crate::image::{Depth, Word};
 use candidates::Candidates;
 
 pub(super) fn filter<S: Simd, T: Depth>(simd: S, of: &Filter, tile: &Tile<T>, out: &mut Tile<T>) {
+    if of.kind == Kind::Classic
+        && let Some((tile, out)) = narrow::accept(of.radius, tile, out)
+    {
+        return narrow::filter(simd, of.radius, tile, out);
+    }
     let (x, y) = of.radius;
     let area = match of.kind {
         Kind::Mlv | Kind::Bakker => (2 * x + 1) * (2 * y + 1),
