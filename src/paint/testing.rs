@@ -71,6 +71,21 @@ pub fn paint_some<T: Depth>(
     std::mem::take(&mut host.0.lock().unwrap())
 }
 
+/// Paints `frames` up to the one numbered `last` in the first style, and the rest in the second.
+pub fn paint_dissolving(styles: [&Style; 2], frames: &[Frame], last: u64) -> Vec<Frame> {
+    let host = Arc::new(Padded(Mutex::default()));
+    let start = |style| Sequence::new(style, level().unwrap(), frames[0].layout, host.clone());
+    let mut sequence = start(styles[0]);
+    for (number, frame) in (0..).zip(frames) {
+        let turn = Turn { number, afresh: false };
+        sequence.push((frame.clone(), true), turn);
+        if number == last {
+            sequence.dissolve_into(start(styles[1]), (frame.clone(), false), turn);
+        }
+    }
+    std::mem::take(&mut host.0.lock().unwrap())
+}
+
 /// The painting of the last of `frames`, of which the first has the number `first`.
 pub fn paint_last<T: Depth>(
     style: &Style,

@@ -11,7 +11,7 @@ use super::encoder::EncoderHandle;
 use super::ending::{Action, Ending, Status};
 use super::live::LiveQueue;
 use super::message::{Closed, Command, Decoded, Message};
-use super::painting::Painting;
+use super::painting::{Painting, Transition};
 use super::report::Meters;
 use super::{Event, Monitor, Progress, Report};
 use crate::cancel::{Cancel, POLL};
@@ -66,10 +66,11 @@ impl Coordinator {
     /// Starts the frames that come, until there is a message or a moment has passed.
     fn wait(&mut self, messages: &Receiver<Message>) -> Option<Message> {
         if let Some(style) = self.monitor.as_ref().and_then(Monitor::take_style) {
-            self.painting.restyle(match &mut self.effort {
+            let style = match &mut self.effort {
                 Some(effort) => effort.restyle(style),
                 None => style,
-            });
+            };
+            self.painting.restyle(style, Transition::Cut);
         }
         self.start_live_frames();
         // A file can wait for its new style. Live frames cannot.
@@ -113,7 +114,7 @@ impl Coordinator {
         // Until a new style is ready, frames say nothing of it.
         let effort = self.effort.as_mut().filter(|_| !self.painting.is_restyling());
         if let Some(style) = effort.and_then(|effort| effort.hear(took)) {
-            self.painting.restyle(style);
+            self.painting.restyle(style, Transition::Dissolve);
         }
     }
 

@@ -146,13 +146,27 @@ impl<T: Depth> Host<T> for Workers {
     }
 }
 
+/// How the paint goes over to another style.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Transition {
+    Cut,
+    Dissolve,
+}
+
+/// A new style, made ready.
+struct Successor {
+    sequence: Sequence<Task>,
+    effort: Option<Effort>,
+    transition: Transition,
+}
+
 /// The coordinator's end of the painting.
 pub struct Painting {
     workers: Arc<Workers>,
     sequence: Sequence<Task>,
     effort: Option<Effort>,
-    /// The sequence of a new style, while its paper is being made.
-    coming: Option<Receiver<(Sequence<Task>, Option<Effort>)>>,
+    /// While its paper is being made.
+    coming: Option<Receiver<Successor>>,
     /// `number` is that of the next frame.
     start: Start,
     started: u64,
@@ -193,13 +207,13 @@ impl Painting {
     }
 
     /// Makes another style ready in the background. Frames keep the old one until then.
-    pub fn restyle(&mut self, style: Style) {
+    pub fn restyle(&mut self, style: Style, transition: Transition) {
         let (ready, coming) = bounded(1);
         self.coming = Some(coming);
         let workers = self.workers.clone();
         self.workers.spawn(move || {
-            let _ =
-                ready.send((workers.formats.sequence(&style, workers.clone())?, style.effort()));
+            let sequence = workers.formats.sequence(&style, workers.clone())?;
+            let _ = ready.send(Successor { sequence, effort: style.effort(), transition });
             Ok(())
         });
     }
@@ -210,17 +224,31 @@ impl Painting {
     }
 
     pub fn push(&mut self, source: Decoded) {
-        if let Some(ready) = self.coming.as_ref().and_then(|coming| coming.try_recv().ok()) {
-            (self.sequence, self.effort) = ready;
-            self.coming = None;
+        let turn = Turn { number: self.start.number, afresh: false };
+        let ready = self.coming.take_if(|coming| !coming.is_empty());
+        match ready.and_then(|coming| coming.try_recv().ok()) {
+            None => self.begin(source, turn),
+            Some(Successor { sequence, effort, transition: Transition::Cut }) => {
+                (self.sequence, self.effort) = (sequence, effort);
+                self.begin(source, turn);
+            }
+            Some(Successor { sequence, effort, transition: Transition::Dissolve }) => {
+                let (frame, cue) = (source.frame.clone(), source.cue.clone());
+                let again = Decoded { frame, cue, _permit: None, ..source };
+                self.begin(source, turn);
+                self.sequence.dissolve_into(sequence, Task { source: again, place: None }, turn);
+                self.effort = effort;
+            }
         }
+        self.start.number = self.start.number.wrapping_add(1);
+    }
+
+    fn begin(&mut self, source: Decoded, turn: Turn) {
         let place = (source.frame.time >= self.start.time).then_some(self.started);
         if let Some(effort) = self.effort.filter(|_| place.is_some()) {
             self.workers.watch.meters.count_effort(effort);
         }
-        self.sequence
-            .push(Task { source, place }, Turn { number: self.start.number, afresh: false });
-        self.start.number = self.start.number.wrapping_add(1);
+        self.sequence.push(Task { source, place }, turn);
         self.started += u64::from(place.is_some());
     }
 }

@@ -6,6 +6,8 @@
 //!
 //! No thread waits for another: whoever ends a step starts those that it has made ready.
 
+mod holding;
+
 use std::sync::{Arc, Mutex};
 
 use fearless_simd::Level;
@@ -19,6 +21,7 @@ use super::technique::{Memory, Technique};
 use super::wash::Washing;
 use crate::filter::Filter;
 use crate::image::{Depth, Layout, Picture, PictureBuf, PictureMut};
+use holding::{Holding, Ticket};
 
 pub(crate) type Step = Box<dyn FnOnce() + Send>;
 
@@ -74,9 +77,12 @@ impl Style {
     }
 }
 
+type Push<F> = Box<dyn FnMut(F, Turn, &mut Holding) + Send + Sync>;
+
 /// Frames of one layout, painted in one style.
 pub(crate) struct Sequence<F> {
-    push: Box<dyn FnMut(F, Turn) + Send + Sync>,
+    push: Push<F>,
+    holding: Holding,
     pub memory: Memory,
 }
 
@@ -111,7 +117,14 @@ impl<F: Send + 'static> Sequence<F> {
 
     /// Starts the next frame on its way.
     pub fn push(&mut self, frame: F, turn: Turn) {
-        (self.push)(frame, turn);
+        (self.push)(frame, turn, &mut self.holding);
+    }
+
+    /// Leaves later frames to `next`, whose paint holds on to this one's and so dissolves out of it.
+    /// `last` is the latest frame again, only to lead in, so that the motion from it is known.
+    pub fn dissolve_into(&mut self, next: Self, last: F, turn: Turn) {
+        (self.push, self.memory) = (next.push, next.memory);
+        self.push(last, turn);
     }
 
     /// The short path: a filter alone is one step, straight into the output.
@@ -122,7 +135,7 @@ impl<F: Send + 'static> Sequence<F> {
         host: Arc<H>,
     ) -> Self {
         let retoucher = Arc::new(retoucher);
-        let push = move |frame, _| {
+        let push = move |frame, _, _: &mut Holding| {
             let (own, retoucher, cue) = (host.clone(), retoucher.clone(), host.cue(&frame));
             host.run(Box::new(move || {
                 own.finish(frame, &|input, out| {
@@ -132,7 +145,7 @@ impl<F: Send + 'static> Sequence<F> {
                 });
             }));
         };
-        Self { push: Box::new(push), memory: Memory::default() }
+        Self { push: Box::new(push), holding: Holding::default(), memory: Memory::default() }
     }
 
     fn staged<T: Depth, K: Technique<T>, H: Host<T, Frame = F>>(
@@ -151,27 +164,25 @@ impl<F: Send + 'static> Sequence<F> {
             remembers,
             pairing: Mutex::new(pairing),
             advancing: Relay::default(),
-            holding: Relay::default(),
         });
-        let (mut count, mut held) = (0, 0);
-        let push = move |frame, turn: Turn| {
+        let (mut count, mut has_held) = (0, false);
+        let push = move |frame, turn: Turn, holding: &mut Holding| {
             // Frame 0 may start a lead-in that is shorter than usual.
-            let is_needed = held > 0 || turn.number == 0 || !stages.host.only_leads_in(&frame);
+            let is_needed = has_held || turn.number == 0 || !stages.host.only_leads_in(&frame);
             let is_held = unheld.is_some_and(|unheld| is_needed || count >= unheld);
-            let place = Place { pushed: count, held: is_held.then_some(held) };
+            let place = Place { pushed: count, held: is_held.then(|| holding.ticket()) };
             count += 1;
-            held += u64::from(is_held);
+            has_held |= is_held;
             stages.run(move |stages| stages.analyse(place, frame, turn));
         };
-        Self { push: Box::new(push), memory }
+        Self { push: Box::new(push), holding: Holding::default(), memory }
     }
 }
 
-/// How many frames came before one: in all, and of those that are held, if it is.
-#[derive(Clone, Copy)]
+/// How many frames came before one, and its turn to be held, if it is.
 struct Place {
     pushed: u64,
-    held: Option<u64>,
+    held: Option<Ticket>,
 }
 
 struct Analysed<F, A> {
@@ -187,12 +198,6 @@ struct Pairing<F, A> {
     latest: Option<Arc<A>>,
 }
 
-struct Rendered<F, S, T> {
-    frame: F,
-    snapshot: S,
-    painting: PictureBuf<T>,
-}
-
 struct Paired<T: Depth, K: Technique<T>, F> {
     now: Analysed<F, K::Analysis>,
     motion: Option<K::Motion>,
@@ -206,7 +211,6 @@ struct Stages<T: Depth, K: Technique<T>, H: Host<T>> {
     remembers: bool,
     pairing: Mutex<Pairing<H::Frame, K::Analysis>>,
     advancing: Relay<Paired<T, K, H::Frame>, K::State>,
-    holding: Relay<Rendered<H::Frame, K::Snapshot, T>, K::Held>,
 }
 
 impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
@@ -222,7 +226,7 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
         if !self.remembers {
             return self.advance(&mut K::State::default(), Paired { now, motion: None });
         }
-        lock(&self.pairing).analysed.insert(place.pushed, now);
+        lock(&self.pairing).analysed.insert(now.place.pushed, now);
         while let Some((before, now)) = self.next_pair() {
             self.run(move |stages| stages.compare(before, now));
         }
@@ -255,19 +259,20 @@ impl<T: Depth, K: Technique<T>, H: Host<T>> Stages<T, K, H> {
         let Analysed { place, turn, frame, analysis } = now;
         let snapshot = self.technique.advance(state, turn.number, &analysis, motion.as_ref());
         self.run(move |stages| match place.held {
-            Some(place) => stages.render_and_hold(place, frame, snapshot),
+            Some(ticket) => stages.render_and_hold(ticket, frame, snapshot),
             None => stages.finish(frame, |cue, out| stages.technique.render(&snapshot, cue, out)),
         });
     }
 
-    fn render_and_hold(self: &Arc<Self>, place: u64, frame: H::Frame, snapshot: K::Snapshot) {
+    fn render_and_hold(self: &Arc<Self>, ticket: Ticket, frame: H::Frame, snapshot: K::Snapshot) {
         let mut painting =
             PictureBuf::new(Layout { alpha: false, ..self.host.painted_layout(&frame) });
         self.technique.render(&snapshot, &self.host.cue(&frame), &mut painting.view_mut());
-        self.holding.pass(place, Rendered { frame, snapshot, painting }, |held, rendered| {
-            let Rendered { frame, snapshot, mut painting } = rendered;
-            self.technique.hold(held, &snapshot, &self.host.cue(&frame), &mut painting.view_mut());
-            self.run(move |stages| {
+        let stages = self.clone();
+        ticket.redeem(move |held| {
+            let cue = stages.host.cue(&frame);
+            stages.technique.hold(held, &snapshot, &cue, &mut painting.view_mut());
+            stages.run(move |stages| {
                 let planes = painting.view().planes;
                 stages.finish(frame, |_, out| {
                     (0..planes.len()).for_each(|c| out.fill_plane(c, planes[c]))

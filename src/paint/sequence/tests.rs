@@ -1,6 +1,7 @@
 use super::*;
 use crate::image::Model;
-use crate::testing::random;
+use crate::paint::testing::{drawn, mean_gap, paint_all, paint_dissolving, with};
+use crate::testing::{random, still};
 
 /// Each frame is one sample, and the state is a checksum of all that it was given, in order.
 struct Checksum;
@@ -30,7 +31,7 @@ impl Technique<u8> for Checksum {
     }
 
     fn unheld_lead_in(&self) -> Option<u64> {
-        Some(0)
+        Some(1)
     }
 
     fn hold(&self, held: &mut u8, _: &u8, _: &Cue, painting: &mut PictureMut<u8>) {
@@ -42,6 +43,9 @@ impl Technique<u8> for Checksum {
         Memory::default()
     }
 }
+
+/// In place of its number, for a frame that only leads in.
+const LEAD_IN: u64 = u64::MAX;
 
 /// Keeps the steps, for the test to run in any order.
 #[derive(Default)]
@@ -69,10 +73,14 @@ impl Host<u8> for Shuffler {
         Cue::default()
     }
 
+    fn only_leads_in(&self, (number, _): &Self::Frame) -> bool {
+        *number == LEAD_IN
+    }
+
     fn finish(&self, (number, picture): Self::Frame, render: Render<u8>) {
         let mut out = picture.clone();
         render(&picture.view(), &mut out.view_mut());
-        lock(&self.painted).push((number, out.planes[0][0]));
+        lock(&self.painted).extend((number != LEAD_IN).then_some((number, out.planes[0][0])));
     }
 }
 
@@ -82,8 +90,11 @@ fn steps_in_any_order_give_what_one_loop_gives() {
     for seed in 0..40 {
         let (mut random, host) = (random(seed), Arc::new(Shuffler::default()));
         let remembers = seed % 4 > 0;
-        let retoucher = Retoucher::new(&Style::unpainted(), Level::new(), (1, 1));
-        let mut sequence = Sequence::staged(Checksum, retoucher, remembers, host.clone());
+        let start = || {
+            let retoucher = Retoucher::new(&Style::unpainted(), Level::new(), (1, 1));
+            Sequence::staged(Checksum, retoucher, remembers, host.clone())
+        };
+        let mut sequence = start();
         let (mut expected, mut state, mut before) = (Vec::new(), 0, None);
         let mut held = 0u8;
         for number in 100..130 {
@@ -96,6 +107,11 @@ fn steps_in_any_order_give_what_one_loop_gives() {
             let painted = Checksum.advance(&mut state, number, &now, motion.as_ref());
             held = if remembers { held.wrapping_mul(13) ^ painted } else { painted };
             expected.push((number, held));
+            if random() < 0.1 {
+                let picture = PictureBuf { layout, planes: vec![vec![sample]] };
+                sequence.dissolve_into(start(), (LEAD_IN, picture), Turn { number, afresh });
+                Checksum.advance(&mut state, number, &now, None);
+            }
         }
         while !lock(&host.steps).is_empty() {
             let mut steps = lock(&host.steps);
@@ -106,5 +122,32 @@ fn steps_in_any_order_give_what_one_loop_gives() {
         }
         lock(&host.painted).sort_unstable();
         assert_eq!(*lock(&host.painted), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_change_of_effort_dissolves_and_arrives() {
+    const LAST: usize = 11;
+    let layout = Layout { width: 160, height: 90, model: Model::Rgb, depth: 8, alpha: false };
+    let photo = still(Level::new());
+    let [before, after] = ["low", "least"].map(|level| with(Style::default(), "effort", level));
+    // Moving paint is held less firmly, and at the frame's edges not at all.
+    for (pan, most) in [(0, 0.15), (1, 0.6)] {
+        let frames = Vec::from_iter((0..30).map(|number| {
+            let place = |x, y| (2.0 * (x + pan * number) as f32, 2.0 * y as f32);
+            drawn(layout, |c, x, y| {
+                255.0 * f64::from(photo[c].sample(place(x, y).0, place(x, y).1))
+            })
+        }));
+        let gap = |a: &PictureBuf<u8>, b: &PictureBuf<u8>| {
+            mean_gap(&a.planes.concat(), &b.planes.concat())
+        };
+        let (old, new) = (paint_all(&before, &frames), paint_all(&after, &frames));
+        let painted = paint_dissolving([&before, &after], &frames, LAST as u64);
+        let share = |at: usize, of: &[_]| gap(&painted[at], &of[at]) / gap(&old[at], &new[at]);
+        let (first_step, left) = (share(LAST + 1, &old), share(frames.len() - 1, &new));
+        assert!(painted[..=LAST] == old[..=LAST]);
+        assert!(first_step < most, "pan {pan}: {first_step} of the change came at once");
+        assert!(pan > 0 || left < 0.35, "{left} of the change is still to come");
     }
 }
