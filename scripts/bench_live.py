@@ -66,8 +66,7 @@ def row(name: str, frames: list[bytes], flags: str = "", step: int = 1) -> list[
     stolen = (stolen_seconds() - before) / SECONDS / (os.cpu_count() or 1)
     if stolen >= 0.05:
         name += f" (a virtual machine's host took {stolen:.0%} of the cores)"
-    # Opening the input reads its first frames, which is no part of the delay of painting.
-    delays = [one.delay for one in departures if one.frame >= 3 * step]
+    delays = [one.delay for one in departures]
     delay = statistics.quantiles(delays, n=20, method="inclusive")[-1]
     offered, megabytes = SECONDS * RATE // step, max(one.megabytes for one in departures)
     dropped = f"{offered - len(departures)} of {offered}"

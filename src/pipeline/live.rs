@@ -13,12 +13,14 @@ struct Sharing {
     cost: Duration,
     /// The longest that it or they may have waited, unless there is headroom.
     wait: Duration,
+    /// The load up to which there is that headroom.
+    load: f64,
 }
 
 /// Beside one other frame, and beside two.
 const SHARING: [Sharing; 2] = [
-    Sharing { cost: Duration::from_millis(100), wait: Duration::from_millis(40) },
-    Sharing { cost: Duration::from_millis(48), wait: Duration::from_millis(3) },
+    Sharing { cost: Duration::from_millis(100), wait: Duration::from_millis(40), load: FULL_LOAD },
+    Sharing { cost: Duration::from_millis(48), wait: Duration::from_millis(3), load: EASY_LOAD },
 ];
 
 /// The longest backlog that is kept while there is headroom.
@@ -26,8 +28,17 @@ const HICCUP: Duration = Duration::from_millis(200);
 
 const LONGEST_QUEUE: usize = 12;
 
-/// The share of the time between frames that a frame may take, for there to be headroom.
-const FULL_LOAD: f64 = 0.9;
+/// How many frames it takes to tell a hiccup from an overload.
+const RECENT: usize = 16;
+
+/// Loads are the time that a frame keeps the pipeline busy, as a share of the time between frames.
+/// Frames that overlap keep it busy all the time, however many cores are idle, so 1 is no overload.
+const FULL_LOAD: f64 = 1.01;
+const EASY_LOAD: f64 = 0.9;
+/// What is assumed of a run until its own frames say otherwise.
+const FIRST_LOAD: f64 = 0.95;
+/// Two frames that share the cores may end together, so only a load above 2 is a stall.
+const STALL: f64 = 2.8;
 
 pub struct LiveQueue<T> {
     /// Each with the time at which it was decoded.
@@ -39,6 +50,8 @@ pub struct LiveQueue<T> {
     pub interval: Duration,
     /// For how long each frame has lately kept the pipeline busy.
     cost: Option<Duration>,
+    /// The load of each recent frame, the oldest first.
+    loads: [f64; RECENT],
 }
 
 /// How many frames may wait, at this many frames a second.
@@ -54,6 +67,7 @@ impl<T> LiveQueue<T> {
             busy_since: Instant::now(),
             interval: Duration::try_from_secs_f64(rate.recip()).unwrap_or(HICCUP),
             cost: None,
+            loads: [FIRST_LOAD; RECENT],
         }
     }
 
@@ -65,15 +79,17 @@ impl<T> LiveQueue<T> {
         self.waiting.push_back((decoded_at, frame));
     }
 
-    fn has_headroom(&self) -> bool {
-        self.cost.is_some_and(|cost| cost < self.interval.mul_f64(FULL_LOAD))
+    /// The recent load, without one stall. That may be the first frame, which finds every cache
+    /// cold, or the very hiccup that made the backlog.
+    fn load(&self) -> f64 {
+        let (sum, worst) =
+            (self.loads.iter().sum::<f64>(), self.loads.into_iter().fold(0.0, f64::max));
+        if worst > STALL { (sum - worst) / (RECENT - 1) as f64 } else { sum / RECENT as f64 }
     }
 
     /// Drops the frames that have waited too long, but never the newest. Returns how many.
     pub fn drop_stale(&mut self, now: Instant) -> usize {
-        // Until a frame has been timed, nothing says that there is an overload.
-        let is_lenient = self.cost.is_none() || self.has_headroom();
-        let longest = if is_lenient { HICCUP } else { SHARING[0].wait };
+        let longest = if self.load() <= FULL_LOAD { HICCUP } else { SHARING[0].wait };
         let stale = self.waiting.iter().take_while(|(at, _)| now - *at > longest).count();
         let surplus = self.waiting.len().saturating_sub(LONGEST_QUEUE);
         self.waiting.drain(..stale.max(surplus).min(self.waiting.len().saturating_sub(1))).count()
@@ -87,7 +103,9 @@ impl<T> LiveQueue<T> {
         } else {
             let sharing = SHARING.get(self.in_flight.len() - 1)?;
             let longest = self.in_flight.iter().fold(waited, |longest, &own| longest.max(own));
-            if self.cost? > sharing.cost || longest > sharing.wait && !self.has_headroom() {
+            // Until the next frame, a stall cannot be told from the start of an overload.
+            let has_headroom = self.load() <= sharing.load && self.loads[RECENT - 1] <= STALL;
+            if self.cost? > sharing.cost || longest > sharing.wait && !has_headroom {
                 return None;
             }
         }
@@ -99,6 +117,8 @@ impl<T> LiveQueue<T> {
     /// the pipeline busy.
     pub fn encoded(&mut self, at: Instant) -> Duration {
         let took = at - std::mem::replace(&mut self.busy_since, at);
+        self.loads.rotate_left(1);
+        self.loads[RECENT - 1] = took.div_duration_f64(self.interval);
         self.cost = Some(self.cost.map_or(took, |cost| (7 * cost + took) / 8));
         self.in_flight.pop_front();
         took
@@ -155,7 +175,7 @@ mod tests {
     #[test]
     fn under_overload_the_delay_is_within_two_frames_work_and_50_ms() {
         for (rate, fair) in [5, 15, 30, 60].into_iter().flat_map(|r| [(r, true), (r, false)]) {
-            for cost in [18, 25, 34, 40, 50, 70, 95, 110, 150, 210, 400, 1500] {
+            for cost in [17, 18, 25, 34, 35, 36, 38, 40, 45, 50, 70, 95, 110, 150, 210, 400, 1500] {
                 let machine = Machine { cost: Box::new(move |_| cost), lanes: 1, fair };
                 let (delays, _) = simulate(rate, 1, &machine);
                 let worst = delays.iter().max().unwrap();
@@ -180,7 +200,13 @@ mod tests {
     fn a_machine_that_can_keep_up_drops_nothing() {
         let machine = |cost, lanes| Machine { cost, lanes, fair: true };
         let hiccups = Box::new(|millis| if millis % 1000 >= 880 { 100_000 } else { 12 });
+        let stalls =
+            |cost: u64| Box::new(move |millis| if millis % 1000 >= 900 { 100_000 } else { cost });
+        let cold = Box::new(|millis| if millis < 110 { 110 } else { 31 });
         for (name, burst, machine) in [
+            ("a cold start", 1, machine(cold, 2)),
+            ("hiccups, when a frame alone takes nearly its time", 1, machine(stalls(31), 2)),
+            ("hiccups, when frames overlap", 1, machine(stalls(40), 2)),
             ("nearly full", 1, machine(Box::new(|_| 32), 1)),
             ("many cores", 1, machine(Box::new(|_| 64), 3)),
             ("bursts", 5, machine(Box::new(|_| 20), 1)),

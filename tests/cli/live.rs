@@ -47,6 +47,19 @@ fn only_live_input_lowers_its_effort_under_load() {
 }
 
 #[test]
+fn a_stream_that_declares_its_rate_is_painted_from_its_first_frame() {
+    let lab = Lab::new();
+    let mut command = lab.command("- --live --format null --filter none --progress json");
+    let (reader, mut writer) = std::io::pipe().unwrap();
+    let mut running = Running::start(command.stdin(reader));
+    writer.write_all(b"YUV4MPEG2 W96 H64 F25:1 Ip C420\nFRAME\n").unwrap();
+    writer.write_all(&[128; 96 * 64 * 3 / 2]).unwrap();
+    running.wait_for_frames(1);
+    drop(writer);
+    running.finish().ok();
+}
+
+#[test]
 fn a_signal_finishes_a_recording_and_a_kill_leaves_it_playable() {
     let lab = Lab::new();
     for (signal, output, kept, lost) in [

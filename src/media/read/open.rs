@@ -123,9 +123,12 @@ impl Source {
         {
             return Err(Error::Input(format!("{self} is text, not a video or a picture")));
         }
-        if !is_live {
+        let is_given = |key: &str| settings.input_options.iter().any(|own| own.0 == key);
+        if is_live && !is_given("fpsprobesize") && declares_rate(&reader)? {
+            // Each frame that is read to measure the rate would start late.
+            reader.change_option("fpsprobesize", "0");
+        } else if !is_live {
             let limits = self.probe_limits(&reader, is_pipe, settings)?;
-            let is_given = |key: &str| settings.input_options.iter().any(|own| own.0 == key);
             limits
                 .iter()
                 .filter(|(key, _)| !is_given(key))
@@ -206,7 +209,10 @@ impl Source {
                 let file = File::open(path).map_err(unreadable)?;
                 return pipe::read_rest(file, Vec::new(), self).map(Reader::Libheif);
             }
-            Self::Stdin => return Ok(piped(pipe::open(std::io::stdin(), self)?, request)),
+            Self::Stdin => {
+                pipe::widen(std::io::stdin());
+                return Ok(piped(pipe::open(std::io::stdin(), self)?, request));
+            }
             Self::File(path) => {
                 let file = File::open(path).map_err(|error| match error.kind() {
                     std::io::ErrorKind::NotFound => Error::Input(format!("{self} does not exist")),
@@ -216,6 +222,7 @@ impl Source {
                 if facts.is_dir() {
                     return Err(Error::Input(Hint::UseBatch.after(format!("{self} is a folder"))));
                 } else if !facts.is_file() || facts.len() == 0 {
+                    pipe::widen(&file);
                     return Ok(piped(pipe::open(file, self)?, request));
                 }
                 request.url = file_url(path);
@@ -266,6 +273,12 @@ impl Source {
             None => format!("{self} is not a video or a picture that can be read"),
         })
     }
+}
+
+fn declares_rate(reader: &InputContext) -> Result<bool> {
+    let streams = reader.describe_streams()?;
+    let mut videos = streams.iter().filter(|stream| stream.is_video()).peekable();
+    Ok(videos.peek().is_some() && videos.all(|video| video.mean_rate.is_some()))
 }
 
 fn is_about_size(logged: &str) -> bool {

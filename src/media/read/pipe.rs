@@ -47,6 +47,20 @@ pub fn open(mut pipe: impl Read + Send + 'static, source: &Source) -> Result<Pip
     io.map(Piped::Stream).map_err(|error| Error::Failed(error.to_string()))
 }
 
+/// At a pipe's usual size, a raw frame takes dozens of turns between writer and reader, and each
+/// turn waits for a core. What is no pipe, or may not grow, stays as it is.
+#[cfg(target_os = "linux")]
+pub fn widen(pipe: impl std::os::fd::AsFd) {
+    /// The most that any user may ask for.
+    const WIDE_PIPE: usize = 1 << 20;
+    if rustix::pipe::fcntl_getpipe_size(&pipe).is_ok_and(|size| size < WIDE_PIPE) {
+        let _ = rustix::pipe::fcntl_setpipe_size(pipe, WIDE_PIPE);
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+pub fn widen<P>(_: P) {}
+
 /// Adds the rest of a picture to its `start`.
 pub fn read_rest(rest: impl Read, mut start: Vec<u8>, source: &Source) -> Result<Vec<u8>> {
     let read = rest.take(LARGEST_PICTURE).read_to_end(&mut start);
