@@ -59,6 +59,7 @@ bench: build
 	python3 -m venv $(VENV)
 	$(VENV)/bin/pip install -q numpy opencv-python-headless
 ifneq ($(filter peers,$(TABLES)),)
+	cargo bench --locked --no-default-features --bench filters --no-run
 	$(VENV)/bin/pip install -q "pykuwahara==0.5.*"
 	$(VENV)/bin/pip install -q "bpy==4.5.*" || echo "Blender needs Python 3.11, and is left out"
 endif

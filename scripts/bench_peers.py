@@ -35,9 +35,11 @@ def command(*words: Word) -> float:
 
 
 def in_memory() -> float:
-    """One RGB picture through the library. The benchmark's first figure is its fastest run."""
+    """One RGB picture through the library. The benchmark's first figure is its fastest run.
+
+    `make bench` has built it with these flags, which leave the command that is measured alone."""
     bench: list[Word] = ["--manifest-path", ROOT / "Cargo.toml", "--bench", "filters"]
-    said = run("cargo", "bench", *bench, "u8::classic")
+    said = run("cargo", "bench", "--locked", "--no-default-features", *bench, "u8::classic")
     return float(re.findall(r"classic\s+([\d.]+) ms", said)[0]) / 1000
 
 

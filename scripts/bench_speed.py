@@ -5,7 +5,7 @@ import time
 from functools import partial
 from pathlib import Path
 
-from manual import KUWAHARA, STYLES, Word, ffmpeg, filters, table
+from manual import KUWAHARA, STYLES, Word, ffmpeg, filters, run, table
 from timing import Cost, cost, in_turns, stats
 
 ROUNDS = 3
@@ -33,7 +33,9 @@ def kernels(clip: Path) -> str:
     ffmpeg("-i", clip, "-frames:v", 12, "-r", 25, "-pix_fmt", "yuv420p", "8.y4m")
     ffmpeg("-i", "8.y4m", "-pix_fmt", "yuv420p10le", "-strict", -1, "10.y4m")
     ffmpeg("-i", "8.y4m", "-s", "3840x2160", "4k.y4m")
-    columns = {"8-bit": ("8.y4m", ""), "AVX2": ("8.y4m", "avx2"), "10-bit": ("10.y4m", "")}
+    columns = {"8-bit": ("8.y4m", ""), "10-bit": ("10.y4m", "")}
+    if "avx512" in run(KUWAHARA, "8.y4m", "--format", "null", "--filter", "none", "--stats"):
+        columns["8-bit, held to AVX2"] = ("8.y4m", "avx2")
     names = [*STYLES, *filters()]
     trials = {
         (name, column): partial(painting, source, flags_for(name), simd)
