@@ -8,7 +8,7 @@ use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
 use super::Glazing;
-use super::brush::{Ground, draw_row};
+use super::brush::{Ground, PENCIL, draw_row};
 use super::plan::Plan;
 use super::study::Bars;
 use super::{Analysis, Stroke};
@@ -19,9 +19,6 @@ use crate::paint::sheet::{INK, SheetRow, ground};
 use crate::paint::style::Effects;
 use crate::simd::math::{exp2, load, splat, store, unit};
 use crate::simd::{Aligned, LANES};
-
-/// The density of a soft, warm pencil.
-const PENCIL: [f32; 3] = [0.95, 1.1, 1.1];
 
 /// One row of all that acts on the paint as a whole.
 struct Finish<'a> {
@@ -96,10 +93,22 @@ impl Press<'_> {
         let mut tooth = linear.band(&plan.tooth, rows.clone());
         let mut line = self.half_cubic.band(&plan.drawing.line, rows.clone());
         let mut lettering = now.bars.lettering.as_ref().map(|grid| linear.band(grid, rows.clone()));
+        let mut touches =
+            plan.touches.edges.each_ref().map(|edge| self.half_cubic.band(edge, rows.clone()));
         let in_pairs = |grid| self.paired.band(grid, pairs.clone());
         let mut hues = plan.hues.each_ref().map(|hue| hue.each_ref().map(in_pairs));
-        let mut smooth = [&plan.settling, &plan.stray, &plan.drawing.pressure].map(in_pairs);
-        let (in_band, mut strokes) = (crossing(&plan.strokes, &rows, pixel[1]), Vec::new());
+        let mut smooth = [
+            &plan.settling,
+            &plan.stray,
+            &plan.drawing.pressure,
+            &plan.touches.amount,
+            &plan.touches.between,
+        ]
+        .map(in_pairs);
+        let (in_band, mut strokes) = (
+            crossing(plan.strokes.iter().chain(&plan.drawing.sketch), &rows, pixel[1]),
+            Vec::new(),
+        );
 
         let span = sizes.frame.0.next_multiple_of(LANES);
         let (mut sheet, mut painted, mut tone) =
@@ -109,12 +118,15 @@ impl Press<'_> {
                 strokes = crossing(in_band.iter().copied(), &(2 * pair..2 * pair + 8), pixel[1]);
             }
             let hues = hues.each_mut().map(|hue| hue.each_mut().map(|band| band.row(pair)));
-            let [settling, stray, pressure] = smooth.each_mut().map(|band| band.row(pair));
+            let [settling, stray, pressure, amount, between] =
+                smooth.each_mut().map(|band| band.row(pair));
             for y in 2 * pair..rows.end.min(2 * pair + 2) {
                 let (colours, tooth) = (painted.row(y), tooth.row(y));
                 let edges = edges.each_mut().map(|band| band.row(y));
                 let strengths = strengths.each_mut().map(|band| band.row(y));
                 dispatch!(level, simd => glaze_row(simd, colours, &mut tone, edges, strengths, hues));
+                let touches = touches.each_mut().map(|band| band.row(y));
+                dispatch!(level, simd => touch_row(simd, colours, touches, &plan.touches.tints, [amount, between, tooth]));
                 let ground = Ground {
                     y: (y as f32 + 0.5) * pixel[1],
                     pixel: pixel[0],
@@ -182,6 +194,32 @@ fn glaze_row<S: Simd, const N: usize>(
     }
 }
 
+/// Lays the touches over the glazes. Each dries with a rim.
+#[simd]
+fn touch_row<S: Simd, const N: usize>(
+    simd: S,
+    colours: &mut [Aligned<f32>; 3],
+    edges: [&[f32]; N],
+    tints: &[[f32; 3]; N],
+    [amount, between, tooth]: [&[f32]; 3],
+) {
+    for x in (0..colours[0].len()).step_by(S::f32s::LEN) {
+        let (amount, tooth) = (load(simd, amount, x), load(simd, tooth, x));
+        let mut shares = [load(simd, between, x); 3];
+        for (edge, tint) in edges.iter().zip(tints) {
+            let depth = tooth.mul_add(0.15, load(simd, edge, x));
+            let rim = unit::<S>(depth.mul_add(-0.2, 1.0));
+            let laid = unit::<S>(depth.mul_add(0.5, 0.5)) * (rim * rim).mul_add(0.9, 1.0) * amount;
+            for (share, &tint) in shares.iter_mut().zip(tint) {
+                *share = laid.mul_add(tint, *share);
+            }
+        }
+        for (out, share) in colours.iter_mut().zip(shares) {
+            store(load(simd, out, x) * share, out, x);
+        }
+    }
+}
+
 /// Turns the paint's density into light.
 #[simd]
 fn dry_row<S: Simd>(
@@ -222,6 +260,44 @@ fn dry_row<S: Simd>(
             let drawn = graphite.mul_add(PENCIL[channel], ink * INK[channel]);
             let density = load(simd, out, x).mul_add(amount, drawn).max(splat(simd, 0.0));
             store(exp2(simd, -density) * lit * ground[channel], out, x);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grid::unit;
+    use crate::simd::available;
+    use crate::testing::random;
+
+    #[test]
+    fn touches_are_laid_as_the_plain_formula_says() {
+        const WIDTH: usize = 64;
+        for ((name, level), case) in
+            available().into_iter().flat_map(|set| (1..9u64).map(move |case| (set, case)))
+        {
+            let mut random = random(case.wrapping_mul(0x2545_f491_4f6c_dd1d));
+            let mut row = |least: f32, most: f32| {
+                [(); WIDTH].map(|()| least + (most - least) * random() as f32)
+            };
+            let (edges, before) =
+                ([(); 2].map(|()| row(-3.0, 8.0)), [(); 3].map(|()| row(0.0, 3.0)));
+            let (amount, between, tooth) = (row(0.0, 0.4), row(0.3, 1.0), row(-3.0, 3.0));
+            let (tints, mut colours) =
+                ([[0.8, 1.0, 1.3], [1.4, 0.9, 0.6]], [(); 3].map(|()| Aligned::new(WIDTH)));
+            colours.iter_mut().zip(&before).for_each(|(out, row)| out.copy_from_slice(row));
+            dispatch!(level, simd => touch_row(simd, &mut colours, [&edges[0], &edges[1]], &tints, [&amount, &between, &tooth]));
+            for (x, c) in (0..3 * WIDTH).map(|at| (at / 3, at % 3)) {
+                let laid = edges.iter().zip(tints).map(|(edge, tint)| {
+                    let depth = edge[x] + 0.15 * tooth[x];
+                    tint[c]
+                        * unit(0.5 + 0.5 * depth)
+                        * (1.0 + 0.9 * unit(1.0 - 0.2 * depth).powi(2))
+                });
+                let plain = before[c][x] * (between[x] + amount[x] * laid.sum::<f32>());
+                assert!((colours[c][x] - plain).abs() < 1e-4, "{name}, case {case}, {x}");
+            }
         }
     }
 }

@@ -13,8 +13,9 @@ const MARGIN: f32 = 86.0;
 /// Water runs back into a drying wash, and pushes the pigment ahead of it.
 pub(super) fn blooms(glazing: &Glazing, guides: &Guides, chance: &Chance, per_form: &Grid) -> Grid {
     let blooms = glazing.effects.blooms;
-    let pools = cells!([wide = chance.wide[1], damp = chance.wetness[1], blot = chance.blots[0], frill = chance.frill, per_form] => {
-        0.7 * (wide + damp) + 0.12 * blot + 0.14 * frill.abs() + 0.3 * per_form - 1.9 + 0.45 * blooms
+
+    let pools = cells!([wide = chance.wide[1].blur(3.0), damp = chance.wetness[1], blot = chance.blots[0], frill = chance.frill, per_form] => {
+        wide + 0.25 * damp + 0.07 * blot + 0.13 * frill.abs() + 0.12 * per_form - 1.35 + 0.45 * blooms
     });
     let room = cells!([care = guides.care, subject = guides.subject] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.5 * subject));
     cells!([depth = pools.resize(glazing.sizes.plan, Curve::Cubic), room = glazing.enlarge(&room)] => {

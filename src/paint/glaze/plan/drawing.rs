@@ -2,14 +2,17 @@
 //! form where the washes lose it, and the two never quite agree.
 
 use super::scene::Scene;
+use super::sketch;
 use crate::grid::{Grid, cells, max, min, ramp};
+use crate::paint::glaze::brush::Stroke;
 
-/// At half the plan's size.
+/// Its grids have half the plan's size.
 pub(in crate::paint::glaze) struct Drawing {
     /// The signed distance to the line, in cells of the plan.
     pub line: Grid,
     /// How hard the line is pressed, from 0 to 1.
     pub pressure: Grid,
+    pub sketch: Vec<Stroke>,
 }
 
 impl Drawing {
@@ -34,6 +37,7 @@ impl Drawing {
         let line = cells!([ridge, steepness = ridge.slope().soften(), tremor = chance.tremor[1], care = guides.care] => {
             1.6 * ridge / (steepness + 1e-4) + wobble * tremor * (1.0 - 0.7 * care)
         });
-        Self { line, pressure }
+
+        Self { line, pressure, sketch: sketch::lines(scene, &light, &slope) }
     }
 }

@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use super::shape::{Need, Pass, Shape};
 use super::{Glaze, Role};
-use crate::grid::{Grid, cells, max, min, mix, ramp};
+use crate::grid::{Grid, cells, max, min, mix, ramp, squash};
 use crate::paint::glaze::strength;
 use crate::paint::style::Effects;
 
@@ -84,11 +84,11 @@ impl<'a> Progress<'a> {
     pub fn hues(&self) -> [[Grid; 3]; 2] {
         let (scene, guides, correction) = (self.scene, self.scene.guides, self.correction());
         [0, 1].map(|index| {
-            let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.7, 1.15][index]);
+            let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.52, 0.86][index]);
             let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried] => {
                 // Skin must keep its hue on the whole, so only the small noise tints it, and toward warm.
                 let elsewhere = 0.8 * wide + 0.6 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain);
-                parting * mix(elsewhere, 0.65 * mottle + 0.15 * form - 0.04, skin) / (1.0 + 0.22 * dried)
+                parting * mix(elsewhere, 0.65 * mottle + 0.15 * form - 0.04, skin) / (1.0 + 0.22 * dried * dried)
             });
             let scale = cells!([total = strength(colour), correction] => correction / (total + 1e-9));
             [0, 1, 2].map(|c| {
@@ -192,7 +192,10 @@ impl Pass<'_> {
         let Some(load) = &shape.load else { return evenness };
         cells!([evenness, load, found = scene.found, care = scene.care, plain = guides.plain, skin, softness, strength] => {
             let brushed = 0.25 * load * strokes * (1.0 - 0.45 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
-            (evenness + brushed / (1.0 + 0.4 * strength)) * (1.0 + 0.15 * edges * found * (1.0 - 0.8 * skin))
+            let evenness = evenness + brushed / (1.0 + 0.4 * strength);
+            // However the chances add up, they must not wash a colour away.
+            let evenness = max(evenness, 1.0 + 0.55 * squash(min(evenness - 1.0, 0.0) / 0.55));
+            evenness * (1.0 + 0.15 * edges * found * (1.0 - 0.8 * skin))
         })
     }
 

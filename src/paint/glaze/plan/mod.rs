@@ -1,4 +1,5 @@
-//! The plan: the shape and the colour of every glaze, from light to dark, and then the strokes.
+//! The plan: the shape and the colour of every glaze, from light to dark, and then the touches
+//! and the strokes.
 //!
 //! Each glaze covers where enough density is still missing. Its colour is what is missing, flooded
 //! through the wet shape as far as the edges of forms. That flooding is what erases the photograph.
@@ -10,8 +11,10 @@ mod layer;
 mod marks;
 mod scene;
 mod shape;
+mod sketch;
 mod strokes;
 mod target;
+mod touches;
 
 use super::Glazing;
 use super::brush::Stroke;
@@ -21,6 +24,7 @@ use crate::paint::cue::Cue;
 use drawing::Drawing;
 use layer::{Layer, Progress};
 use scene::Scene;
+use touches::Touches;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -73,6 +77,7 @@ pub(super) struct Plan {
     pub layers: [Layer; GLAZES.len()],
     /// The density of a unit of strength: in the first wash, and in all that lies over it.
     pub hues: [[Grid; 3]; 2],
+    pub touches: Touches,
     pub strokes: Vec<Stroke>,
     pub drawing: Drawing,
     pub tooth: Grid,
@@ -95,6 +100,7 @@ impl Plan {
             hues: progress.hues(),
             strokes: strokes::choose(&scene, &progress.missing),
             drawing: Drawing::new(&scene),
+            touches: Touches::new(&scene),
             // Some pigments settle and others stay clear.
             settling: cells!([patchy = chance.wetness[1], skin = scene.guides.skin] => {
                 0.095 * granulation * mix(min(max(0.8 + 0.4 * patchy, 0.2), 1.7), 0.75, skin)
@@ -111,16 +117,25 @@ impl Plan {
         let (passes, pressure) = (1 + self.layers.len(), &mut self.drawing.pressure);
         if let Some(reach) = cue.reach(0, passes, pressure) {
             *pressure = cells!([pressure, reach] => pressure * ramp(-1.0, 1.0, reach));
+            let scale = reach.size.0 as f32 / self.tooth.size.0 as f32;
+            hold_back(&mut self.drawing.sketch, &reach, scale);
         }
         for (index, Layer { edge, .. }) in self.layers.iter_mut().enumerate() {
             let Some(reach) = cue.reach(1 + index, passes, edge) else { continue };
             *edge = cells!([edge, reach] => min(edge, reach));
-            for stroke in self.strokes.iter_mut().filter(|_| GLAZES[index].role == Role::Detail) {
-                let down =
-                    ramp(-8.0, 8.0, reach.sample(stroke.lie.centre[0], stroke.lie.centre[1]));
-                stroke.density = stroke.density.map(|density| density * down);
+            if GLAZES[index].role == Role::Detail {
+                hold_back(&mut self.strokes, &reach, 1.0);
             }
         }
+    }
+}
+
+/// Fades the strokes that the hand has yet to `reach`, a grid of `scale` times the plan's size.
+fn hold_back(strokes: &mut [Stroke], reach: &Grid, scale: f32) {
+    for stroke in strokes {
+        let [x, y] = stroke.lie.centre.map(|place| place * scale);
+        let down = ramp(-8.0, 8.0, reach.sample(x, y));
+        stroke.density = stroke.density.map(|density| density * down);
     }
 }
 

@@ -27,9 +27,11 @@ impl Hand<'_> {
         let Self { glazing, study, lost, care, .. } = *self;
         let (subject, sharp, face) =
             (&study.guides.subject, &study.guides.sharp, &study.guides.face);
+        // A deep wash is thinned with water as it runs out.
+        let kept = cells!([strength = strength(&study.broad).haze(5.0), go = letting_go] => 1.0 - go * (0.12 + 0.4 * ramp(0.8, 2.2, strength)) / (1.0 + 0.5 * go));
         let broad = study.broad.each_ref().map(|broad| {
-            cells!([broad, run = broad.haze(4.5), lost, letting_go] => {
-                mix(broad, max(run, 0.5 * (run + broad)), lost) * (1.0 - 0.12 * letting_go)
+            cells!([broad, run = broad.haze(4.5), lost, kept] => {
+                mix(broad, max(run, 0.5 * (run + broad)), lost) * kept
             })
         });
         let washed = cells!([care, face] => care * (1.0 - 0.15 * face));

@@ -29,11 +29,11 @@ pub(super) fn called_for(
     let chroma = cells!([r, g, b] => max(max(r, g), b) - min(min(r, g), b));
     let gain = cells!([light, filmed, chroma] => {
         let bleached = 0.5 * ramp(0.88, 1.0, light) * ramp(0.35, 0.2, chroma);
-        ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.57 * vivid / (1.0 + 0.9 * chroma) * (1.0 - bleached)
+        ((light + 0.08) / (filmed + 0.08)).sqrt() * 0.95 * vivid / (1.0 + 0.25 * chroma) * (1.0 - bleached)
     });
     let cool = cells!([light, filmed, chroma, r, b] => {
         let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);
-        shadows * grey * max(4.0 * light * (1.0 - light), 0.9 * ramp(0.06, 0.02, filmed)) * ramp(0.8, 0.3, filmed)
+        0.7 * shadows * grey * max(4.0 * light * (1.0 - light), 1.3 * ramp(0.06, 0.02, filmed)) * ramp(0.8, 0.3, filmed)
     });
     // Dark yellows go to sienna, not to olive.
     let sienna = cells!([light, r, g, b] => {
@@ -45,11 +45,11 @@ pub(super) fn called_for(
     // Skin in dull light gets the colour that it would have in good light. A grey picture stays grey.
     let skin_gain = cells!([own_r, own_g, own_b, light] => {
         let chroma = max(max(own_r, own_g), own_b) - min(min(own_r, own_g), own_b) + 0.03;
-        min(vivid, 0.55 + 0.35 * vivid) * (0.42 * chroma + 0.26) / chroma * min(0.2 + 3.2 * light * (1.1 - light), 1.08)
+        0.83 * min(vivid, 0.55 + 0.35 * vivid) * (0.42 * chroma + 0.26) / chroma * min(0.2 + 3.2 * light * (1.1 - light), 1.08)
     });
     let blush = cells!([filmed, own, features, own_r, own_g, own_b, flush] => {
-        let sallow = ramp(0.55, 0.8, (own_g - own_b) / max(own_r - own_b, 0.02));
-        let blood = mix(-0.15, 0.5, ramp(0.02, -0.13, filmed - own)) + 0.45 * flush + 0.6 * sallow;
+        let sallow = ramp(0.36, 0.51, (own_g - own_b) / max(own_r - own_b, 0.02));
+        let blood = mix(-0.05, 0.5, ramp(0.02, -0.13, filmed - own)) + 0.45 * flush + 0.6 * sallow;
         shadows * blood * ramp(0.05, 0.25, filmed) * (1.0 - 0.6 * features) * ramp(0.02, 0.08, own_r - own_b)
     });
     // Teeth and the whites of eyes are left nearly bare, whatever light they were filmed in.

@@ -2,6 +2,7 @@
 
 use super::{People, Photo};
 use crate::grid::{Grid, Walls, Warp, cells, max, min, mix, ramp};
+use crate::paint::glaze::brush::ways;
 
 /// Maps at half the plan's size. [`Guides`](super::Guides) says what each means.
 pub(super) struct Focus {
@@ -28,13 +29,12 @@ impl Focus {
         let (marks, shapes) = (boldness(fine), boldness(&coarse));
         let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
         let People { subject, head, features, presence, .. } = people;
-        // A night scene is its small lights, however many there are.
-        let (presence, rivalry) = (*presence, mix(0.7, 1.1, photo.day));
+
         let distinct = cells!([marks, clutter, shapes, crowding, subject] => {
             let lone = ramp(0.0, 0.015, shapes - 1.1 * crowding) * ramp(0.055, 0.03, crowding);
-            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - rivalry * clutter), lone)
+            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - 1.1 * clutter), lone)
         });
-        let portrait = people.portrait * presence;
+        let portrait = people.portrait * *presence;
         // Focus is judged against the sharpest parts of the frame, so soft footage has one too.
         let energy = marks.haze(3.0);
         let usual = cells!([energy] => energy.powi(4)).mean().powf(0.25);
@@ -91,15 +91,11 @@ impl Focus {
 
     /// Draws shapes out along their contours, so that they taper as a brush's marks do.
     pub fn comb(&self, grids: [Grid; 3]) -> [Grid; 3] {
-        let [cos, sin] = &self.tangent;
-        let strength = cells!([cos, sin] => (cos * cos + sin * sin).sqrt() + 1e-6);
-        let length =
-            cells!([strength, care = self.care] => min(1.0, 1.3 * strength) * (1.0 - 0.7 * care));
-        let across =
-            cells!([cos, strength, length] => length * max(0.5 + 0.5 * cos / strength, 0.0).sqrt());
-        let down = cells!([cos, sin, strength, length] => (length * max(0.5 - 0.5 * cos / strength, 0.0).sqrt()).copysign(sin));
+        let way = ways(self.tangent.each_ref(), 1.3);
         let [ahead, behind] = [1.7, -1.7].map(|step| {
-            let way = [&across, &down].map(|way| cells!([way] => way * step));
+            let way = way
+                .each_ref()
+                .map(|way| cells!([way, care = self.care] => way * step * (1.0 - 0.7 * care)));
             Warp::new(&way).apply_all_linear(grids.each_ref())
         });
         [0, 1, 2].map(|c| cells!([a = ahead[c], b = grids[c], c = behind[c]] => (a + b + c) / 3.0))

@@ -181,7 +181,7 @@ fn guides(people: People, focus: Focus, day: f32) -> Guides {
     let remote = cells!([remote] => remote * day);
     // A sharp, smooth thing is most likely the subject too.
     let spare = cells!([care = care.haze(4.0), head, subject, sharp, rough] => {
-        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * max(subject, sharp * (1.0 - rough))) * mix(0.56, 1.0, day)
+        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * max(subject, sharp * (1.0 - rough))) * mix(0.72, 1.0, day)
     });
     Guides {
         care,

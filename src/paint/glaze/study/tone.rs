@@ -19,6 +19,8 @@ pub(super) struct Tone {
     light_gain: Grid,
     dark_gain: Grid,
     features: Grid,
+    /// How much lighter the darks are made at last, so that they stay transparent.
+    thinning: Grid,
     /// The least light that a mark can pass.
     floor: Grid,
 }
@@ -37,16 +39,22 @@ impl Tone {
         let [shape] = walls.flood([filmed], 32.0 * photo.fineness);
         let ground = cells!([shape, wide = filmed.haze(12.0)] => mix(wide, shape, 0.8));
 
+        let [r, g, b] = wash;
+        let pure =
+            cells!([r, g, b] => ramp(0.2, 0.65, max(max(r, g), b) - min(min(r, g), b))).blur(1.5);
+        // Lifting would bleach a pure colour, and make what frames a face paler than the face.
+        let held = cells!([pure, near = head.haze(9.0)] => 0.5 * max(pure, min(3.0 * near, 1.0)));
         let own = luma(&people.complexion);
         let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.55 - 0.4 * features));
-        let lifted = cells!([lifted = lift(&ground, photo, people, focus, dilution), own, ground = skin_ground, skin, small] => {
-            let usual = min(own + dilution * (0.104 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.2 * own - 0.05 * small, dilution));
+        let lifted = cells!([lifted = lift(&ground, &held, photo, people, focus, dilution), own, ground = skin_ground, skin, small] => {
+            let usual = min(own + dilution * (0.104 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.17 * own - 0.07 * small, dilution));
             let lead = ground - own;
             let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.2 * squash(max(lead, 0.0) / 0.2);
-            min(max(mix(lifted, usual + 0.45 * min(lead, 0.0) + shine, skin), 0.088), 1.0)
+            min(max(mix(lifted, usual + 0.45 * min(lead, 0.0) + shine, skin), 0.06), 1.0)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.35, 1.0, max(sharp, care)));
         // By day no dark is quite black, and on skin none is a hole.
+        let (sparkle, thinning) = (mix(0.5, 1.0, photo.day), 0.17 * dilution * photo.day);
         let darkest = 0.07 * photo.day;
         let floor = cells!([lifted, skin, features] => min(mix(0.06 + darkest * (1.0 - features), 0.35 * lifted, skin * (1.0 - features)), 0.7 * lifted));
         Self {
@@ -56,7 +64,7 @@ impl Tone {
                 max(mix(1.06 - lifted, 0.8 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 0.7 * small)), 0.03)
             }),
             lifted,
-            light_gain: cells!([bolder, skin, features] => 1.0 + mix(1.7 * bolder, contrast * (0.7 * features + 0.15), skin)),
+            light_gain: cells!([bolder, skin, features, pure] => 1.0 + mix(sparkle * bolder * (1.0 - 0.7 * pure), contrast * (0.7 * features + 0.15), skin)),
             // Only a faint shadow parts a chin from a neck, or a pale subject from a pale ground.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, face, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
@@ -64,6 +72,7 @@ impl Tone {
                 1.0 + mix(bolder * (1.0 + 0.9 * pale - 0.3 * subject), on_skin, skin)
             }),
             features: features.clone(),
+            thinning: cells!([skin, features, held] => thinning * mix(1.0 - skin, 0.3, features) * (1.0 - held)),
             floor,
         }
     }
@@ -71,26 +80,35 @@ impl Tone {
     /// The light that the paint should pass, for a `filmed` luma of any size.
     pub fn light(&self, filmed: &Grid) -> Grid {
         let fit = |grid: &Grid| grid.fitted(filmed.size, Curve::Linear);
-        cells!([filmed, ground = fit(&self.ground), lifted = fit(&self.lifted), above = fit(&self.headroom), up = fit(&self.light_gain), down = fit(&self.dark_gain), features = fit(&self.features), floor = fit(&self.floor)] => {
+        cells!([filmed, ground = fit(&self.ground), lifted = fit(&self.lifted), above = fit(&self.headroom), up = fit(&self.light_gain), down = fit(&self.dark_gain), features = fit(&self.features), floor = fit(&self.floor), thinning = fit(&self.thinning)] => {
             let (lead, below) = ((filmed - ground) / (ground + 0.45), lifted - floor);
             // Around the eyes, only what is truly dark is deepened: lashes, and not their shadow.
             let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 2.5 * features * lead));
-            lifted + above * squash(lighter / above) - below * squash(darker / below)
+            let light = lifted + above * squash(lighter / above) - below * squash(darker / below);
+            light + thinning * (1.0 - light) * (1.0 - light)
         })
     }
 }
 
-/// The lightness of each ground but skin. What is behind the subject is paler still.
-fn lift(ground: &Grid, photo: &Photo, people: &People, focus: &Focus, dilution: f32) -> Grid {
+/// The lightness of each ground but skin. What is behind the subject is paler still, and a share
+/// of the lift is `held` back.
+fn lift(
+    ground: &Grid,
+    held: &Grid,
+    photo: &Photo,
+    people: &People,
+    focus: &Focus,
+    dilution: f32,
+) -> Grid {
     let (day, portrait, unclaimed) = (photo.day, people.portrait, 0.5 * (1.0 - people.presence));
-    cells!([ground, subject = people.subject, bare = people.bare, sharp = focus.sharp, near = people.subject.haze(14.0)] => {
+    cells!([ground, held, subject = people.subject, bare = people.bare, sharp = focus.sharp, near = people.subject.haze(14.0)] => {
         let lit = max(day, 0.55 * subject * portrait) * (1.0 - unclaimed * bare);
-        let lift = dilution * (0.62 + 1.95 * lit);
+        let lift = dilution * (0.62 + 1.95 * lit) * (1.0 - held);
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
         let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
         // A pale ground keeps a tint, so that something paler can be left as paper.
-        let light = light - (0.068 + 0.1 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
+        let light = light - (0.095 + 0.1 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
         let behind = max(portrait * (1.0 - subject), day * (1.0 - sharp));
-        mix(light, 1.0, 0.25 * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.92, 0.6, light))
+        mix(light, 1.0, (0.2 + (0.05 + 0.2 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
     })
 }

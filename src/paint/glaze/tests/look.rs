@@ -156,6 +156,45 @@ fn a_pale_subject_on_a_pale_ground_stays_visible() {
 }
 
 #[test]
+fn chance_never_washes_a_strong_colour_away() {
+    let is_glow = |y: usize| (85..130).contains(&y);
+    let dusk = drawn(rgb(WIDE), |plane, _, y| match y {
+        ..85 => [190.0, 200.0, 215.0][plane],
+        85..130 => [255.0, 170.0, 90.0][plane],
+        _ => 30.0,
+    });
+    for seed in 0..4 {
+        let painted = paint(&with(glaze(), "seed", &seed.to_string()), &dusk);
+        for left in (60..310).step_by(16) {
+            let patch = places(WIDE, |x, y| {
+                (left..left + 16).contains(&x) && is_glow(y + 12) && is_glow(y.max(12) - 12)
+            });
+            let warmth =
+                patch.iter().map(|&(x, y)| sample(&painted, 0, x, y) - sample(&painted, 2, x, y));
+            check(
+                format!("seed {seed}, at {left}: red less blue"),
+                warmth.sum::<f64>() / patch.len() as f64,
+                70.0..,
+            );
+        }
+    }
+}
+
+#[test]
+fn the_pencil_keeps_to_contours() {
+    let photo = drawn(rgb(WIDE), |_, x, y| if radius(x, y) < 60.0 { 150.0 } else { 225.0 });
+    let [drawn, undrawn] = ["0.7", "0"].map(|own| paint(&with(glaze(), "pencil", own), &photo));
+    let darker = |ring: std::ops::Range<f64>| {
+        let [with, without] =
+            [&drawn, &undrawn].map(|own| mean_luma(own, |x, y| ring.contains(&radius(x, y))));
+        without - with
+    };
+    check("on the outline", darker(58.0..62.0), 8.0..);
+    check("inside it", darker(0.0..50.0), ..=0.1);
+    check("outside it", darker(72.0..300.0), ..=0.1);
+}
+
+#[test]
 fn large_lettering_stays_legible() {
     let is_text = |x, y| is_letter(x, y, (110, 95), 4, 8);
     let sign = places(WIDE, |x, y| (106..270).contains(&x) && (91..119).contains(&y));
