@@ -194,7 +194,7 @@ impl Pass<'_> {
             let brushed = 0.25 * load * strokes * (1.0 - 0.45 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
             let evenness = evenness + brushed / (1.0 + 0.4 * strength);
             // However the chances add up, they must not wash a colour away.
-            let evenness = max(evenness, 1.0 + 0.55 * squash(min(evenness - 1.0, 0.0) / 0.55));
+            let evenness = max(evenness, 1.0 + 0.46 * squash(min(evenness - 1.0, 0.0) / 0.46));
             evenness * (1.0 + 0.15 * edges * found * (1.0 - 0.8 * skin))
         })
     }

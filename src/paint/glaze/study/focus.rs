@@ -30,11 +30,13 @@ impl Focus {
         let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
         let People { subject, head, features, presence, .. } = people;
 
+        // A night scene is its small lights, however many there are.
+        let (presence, rivalry) = (*presence, mix(0.7, 1.1, photo.day));
         let distinct = cells!([marks, clutter, shapes, crowding, subject] => {
             let lone = ramp(0.0, 0.015, shapes - 1.1 * crowding) * ramp(0.055, 0.03, crowding);
-            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - 1.1 * clutter), lone)
+            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - rivalry * clutter), lone)
         });
-        let portrait = people.portrait * *presence;
+        let portrait = people.portrait * presence;
         // Focus is judged against the sharpest parts of the frame, so soft footage has one too.
         let energy = marks.haze(3.0);
         let usual = cells!([energy] => energy.powi(4)).mean().powf(0.25);

@@ -47,14 +47,14 @@ impl Tone {
         let own = luma(&people.complexion);
         let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.55 - 0.4 * features));
         let lifted = cells!([lifted = lift(&ground, &held, photo, people, focus, dilution), own, ground = skin_ground, skin, small] => {
-            let usual = min(own + dilution * (0.104 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.17 * own - 0.07 * small, dilution));
+            let usual = min(own + dilution * (0.099 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.17 * own - 0.07 * small, dilution));
             let lead = ground - own;
             let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.2 * squash(max(lead, 0.0) / 0.2);
             min(max(mix(lifted, usual + 0.45 * min(lead, 0.0) + shine, skin), 0.06), 1.0)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.35, 1.0, max(sharp, care)));
         // By day no dark is quite black, and on skin none is a hole.
-        let (sparkle, thinning) = (mix(0.5, 1.0, photo.day), 0.17 * dilution * photo.day);
+        let thinning = 0.17 * dilution * photo.day;
         let darkest = 0.07 * photo.day;
         let floor = cells!([lifted, skin, features] => min(mix(0.06 + darkest * (1.0 - features), 0.35 * lifted, skin * (1.0 - features)), 0.7 * lifted));
         Self {
@@ -64,7 +64,7 @@ impl Tone {
                 max(mix(1.06 - lifted, 0.8 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 0.7 * small)), 0.03)
             }),
             lifted,
-            light_gain: cells!([bolder, skin, features, pure] => 1.0 + mix(sparkle * bolder * (1.0 - 0.7 * pure), contrast * (0.7 * features + 0.15), skin)),
+            light_gain: cells!([bolder, skin, features, pure] => 1.0 + mix(bolder * (1.0 - 0.7 * pure), contrast * (0.7 * features + 0.15), skin)),
             // Only a faint shadow parts a chin from a neck, or a pale subject from a pale ground.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, face, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
