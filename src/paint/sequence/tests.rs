@@ -1,5 +1,6 @@
 use super::*;
 use crate::image::Model;
+use crate::paint::glaze::{HANDOVER, PERIOD};
 use crate::paint::testing::{drawn, mean_gap, paint_all, paint_dissolving, with};
 use crate::testing::{random, still};
 
@@ -133,7 +134,8 @@ fn a_change_of_effort_dissolves_and_arrives() {
     let [before, after] = ["low", "least"].map(|level| with(Style::default(), "effort", level));
     // Moving paint is held less firmly, and at the frame's edges not at all.
     for (pan, most) in [(0, 0.15), (1, 0.6)] {
-        let frames = Vec::from_iter((0..30).map(|number| {
+        let frames = Vec::from_iter((0..=PERIOD + HANDOVER).map(|number| {
+            let number = number as usize;
             let place = |x, y| (2.0 * (x + pan * number) as f32, 2.0 * y as f32);
             drawn(layout, |c, x, y| {
                 255.0 * f64::from(photo[c].sample(place(x, y).0, place(x, y).1))
@@ -148,6 +150,6 @@ fn a_change_of_effort_dissolves_and_arrives() {
         let (first_step, left) = (share(LAST + 1, &old), share(frames.len() - 1, &new));
         assert!(painted[..=LAST] == old[..=LAST]);
         assert!(first_step < most, "pan {pan}: {first_step} of the change came at once");
-        assert!(pan > 0 || left < 0.35, "{left} of the change is still to come");
+        assert!(pan > 0 || left < 0.01, "{left} of the change is still to come");
     }
 }

@@ -51,11 +51,10 @@ pub(super) fn letting_go(glazing: &Glazing, snapshot: &Snapshot, chance: &Chance
     let width = (0.5 * MARGIN * glazing.fineness).min(0.26 * columns.len().min(rows.len()) as f32);
     let ([across, down], guides) =
         (snapshot.now.bars.insets(glazing.level, size), &snapshot.study.guides);
-    // A sliver of a frame would be all margin.
-    let (stillness, room) = (snapshot.stillness, 1.4 * ramp(0.5, 3.0, width));
+    let stillness = snapshot.stillness;
     cells!([across, down, uneven = chance.wide[0], spare = guides.spare, remote = guides.remote] => {
         let [a, b] = [across, down].map(|inset| max(stillness - inset / width, 0.0));
-        let margin = room * spare * ramp(0.42, 1.35, (a * a + b * b).sqrt() * (1.0 + 0.3 * uneven)) * ramp(-2.4, -1.2, uneven + 2.0 * a * b);
+        let margin = 1.4 * spare * ramp(0.42, 1.35, (a * a + b * b).sqrt() * (1.0 + 0.3 * uneven)) * ramp(-2.4, -1.2, uneven + 2.0 * a * b);
         looseness * max(margin, 0.12 * remote * max(1.0 + 0.5 * uneven, 0.0))
     })
 }

@@ -29,7 +29,7 @@ pub(super) fn called_for(
     let chroma = cells!([r, g, b] => max(max(r, g), b) - min(min(r, g), b));
     let gain = cells!([light, filmed, chroma] => {
         let bleached = 0.5 * ramp(0.88, 1.0, light) * ramp(0.35, 0.2, chroma);
-        ((light + 0.08) / (filmed + 0.08)).sqrt() * 0.95 * vivid / (1.0 + 0.25 * chroma) * (1.0 - bleached)
+        ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.1 * vivid / (1.0 + 0.3 * chroma) * (1.0 - bleached)
     });
     let cool = cells!([light, filmed, chroma, r, b] => {
         let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);

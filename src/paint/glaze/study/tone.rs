@@ -19,7 +19,7 @@ pub(super) struct Tone {
     light_gain: Grid,
     dark_gain: Grid,
     features: Grid,
-    /// How much lighter the darks are made at last, so that they stay transparent.
+    /// How much lighter the darks in focus are made at last, so that they stay transparent.
     thinning: Grid,
     /// The least light that a mark can pass.
     floor: Grid,
@@ -64,7 +64,7 @@ impl Tone {
                 max(mix(1.06 - lifted, 0.8 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 0.7 * small)), 0.03)
             }),
             lifted,
-            light_gain: cells!([bolder, skin, features, pure] => 1.0 + mix(bolder * (1.0 - 0.7 * pure), contrast * (0.7 * features + 0.15), skin)),
+            light_gain: cells!([bolder, skin, features, pure] => 1.0 + mix(1.15 * bolder * (1.0 - 0.7 * pure), contrast * (0.7 * features + 0.15), skin)),
             // Only a faint shadow parts a chin from a neck, or a pale subject from a pale ground.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, face, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
@@ -72,7 +72,7 @@ impl Tone {
                 1.0 + mix(bolder * (1.0 + 0.9 * pale - 0.3 * subject), on_skin, skin)
             }),
             features: features.clone(),
-            thinning: cells!([skin, features, held] => thinning * mix(1.0 - skin, 0.3, features) * (1.0 - held)),
+            thinning: cells!([skin, features, held, sharp = focus.sharp] => thinning * sharp * mix(1.0 - skin, 0.3, features) * (1.0 - held)),
             floor,
         }
     }
@@ -107,7 +107,7 @@ fn lift(
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
         let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
         // A pale ground keeps a tint, so that something paler can be left as paper.
-        let light = light - (0.095 + 0.1 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
+        let light = light - (0.085 + 0.1 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
         let behind = max(portrait * (1.0 - subject), day * (1.0 - sharp));
         mix(light, 1.0, (0.2 + (0.05 + 0.2 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
     })
