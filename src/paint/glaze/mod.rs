@@ -13,6 +13,7 @@
 
 mod brush;
 mod hold;
+mod margin;
 mod plan;
 mod press;
 mod state;
@@ -34,6 +35,7 @@ use crate::grid::{Curve, Grid, LUMA, Size, cells, max};
 use crate::image::{Depth, Picture, PictureMut};
 use brush::Stroke;
 pub(super) use hold::{HANDOVER, Held};
+use margin::Margin;
 use plan::Plan;
 use state::Textures;
 pub(super) use state::{Motion, PERIOD, Snapshot, State};
@@ -53,6 +55,7 @@ pub(super) struct Glazing {
     mark_gaps: Vec<f32>,
     textures: Textures,
     sheet: Sheet,
+    margin: Margin,
 }
 
 /// What one frame says by itself.
@@ -61,6 +64,8 @@ pub(super) struct Analysis {
     /// Absent if frames are painted alone.
     pyramid: Option<Pyramid>,
     bars: Bars,
+    /// From 0 by night to 1 in a picture so light that bare paper is at home in it.
+    brightness: f32,
     /// The share of light left as the whole frame fades to black.
     fade: f32,
 }
@@ -87,7 +92,7 @@ impl Glazing {
         let fineness = style.effort().unwrap_or_default().fineness();
         let sizes = Sizes::with_fineness(size, fineness);
         // Most of the paper's relief travels with the paint, or it would show as a screen in pans.
-        let faint = Effects { paper: 0.3 * effects.paper, ..*effects };
+        let faint = Effects { paper: 0.3 * effects.paper, border: 0.0, ..*effects };
         Self {
             level,
             sizes,
@@ -100,6 +105,7 @@ impl Glazing {
             mark_gaps: plan::mark_gaps(fineness).collect(),
             textures: Textures::new(level, sizes.half_plan, fineness, seed),
             sheet: Sheet::new(level, &sizes, &faint, seed),
+            margin: Margin::new(level, &sizes, fineness, effects.border, seed),
         }
     }
 
@@ -116,6 +122,7 @@ impl Glazing {
         cue: &Cue,
         painting: &mut PictureMut<T>,
     ) {
+        held.note_stillness(snapshot.stillness);
         // While it is being painted in, the picture changes though the source does not.
         match cue.progress < 1.0 {
             true => *held = Held::default(),
@@ -139,6 +146,7 @@ impl Glazing {
             + 9 * self.pixels()
             + self.textures.bytes()
             + self.sheet.bytes()
+            + self.margin.bytes()
     }
 
     /// The frame's pixels to one cell.

@@ -20,6 +20,9 @@ use crate::paint::style::Effects;
 use crate::simd::math::{exp2, load, splat, store, unit};
 use crate::simd::{Aligned, LANES};
 
+/// How many steps lie under a strength of 1. They are even in its square root.
+const STEPS: f32 = 4.1;
+
 /// One row of all that acts on the paint as a whole.
 struct Finish<'a> {
     tone: &'a [f32],
@@ -103,6 +106,7 @@ impl Press<'_> {
             &plan.drawing.pressure,
             &plan.touches.amount,
             &plan.touches.between,
+            &plan.steps,
         ]
         .map(in_pairs);
         let (in_band, mut strokes) = (
@@ -118,13 +122,14 @@ impl Press<'_> {
                 strokes = crossing(in_band.iter().copied(), &(2 * pair..2 * pair + 8), pixel[1]);
             }
             let hues = hues.each_mut().map(|hue| hue.each_mut().map(|band| band.row(pair)));
-            let [settling, stray, pressure, amount, between] =
+            let [settling, stray, pressure, amount, between, steps] =
                 smooth.each_mut().map(|band| band.row(pair));
             for y in 2 * pair..rows.end.min(2 * pair + 2) {
                 let (colours, tooth) = (painted.row(y), tooth.row(y));
                 let edges = edges.each_mut().map(|band| band.row(y));
                 let strengths = strengths.each_mut().map(|band| band.row(y));
                 dispatch!(level, simd => glaze_row(simd, colours, &mut tone, edges, strengths, hues));
+                dispatch!(level, simd => step_row(simd, colours, [&tone, steps, tooth]));
                 let touches = touches.each_mut().map(|band| band.row(y));
                 dispatch!(level, simd => touch_row(simd, colours, touches, &plan.touches.tints, [amount, between, tooth]));
                 let ground = Ground {
@@ -194,6 +199,30 @@ fn glaze_row<S: Simd, const N: usize>(
     }
 }
 
+/// Draws the glazes toward the nearest of a few tones. Each step begins with a dried rim.
+#[simd]
+fn step_row<S: Simd>(
+    simd: S,
+    colours: &mut [Aligned<f32>; 3],
+    [tone, firmness, tooth]: [&[f32]; 3],
+) {
+    for x in (0..tone.len()).step_by(S::f32s::LEN) {
+        let firmness = load(simd, firmness, x);
+        if !firmness.simd_gt(0.0).any_true() {
+            continue;
+        }
+        let smooth = (load(simd, tone, x).max(0.0) + 0.02).sqrt() * STEPS;
+        let level = load(simd, tooth, x).mul_add(0.035, smooth);
+        let rest = level - level.floor();
+        let rise = unit::<S>(rest.mul_add(7.0, -3.0)) * rest.mul_add(-0.3, 1.3);
+        let ratio = (level.floor() + rise) / smooth;
+        let share = (ratio * ratio - 1.0).mul_add(firmness, 1.0);
+        for out in colours.iter_mut() {
+            store(load(simd, out, x) * share, out, x);
+        }
+    }
+}
+
 /// Lays the touches over the glazes. Each dries with a rim.
 #[simd]
 fn touch_row<S: Simd, const N: usize>(
@@ -235,31 +264,28 @@ fn dry_row<S: Simd>(
     let fineness = 1.0 / (0.8f32).max(0.9 / zoom);
     for x in (0..colours[0].len()).step_by(S::f32s::LEN) {
         let (relief, tooth) = (load(simd, &row.sheet.relief, x), load(simd, row.tooth, x));
-        let margin = load(simd, &row.sheet.cover, x).mul_add(1.5, relief * 0.5);
-        let covered = unit::<S>(margin * 1.5);
-        let margin_rim = unit::<S>(margin.mul_add(-0.4, 1.0)).mul_add(0.3, 1.0);
         let settled = tooth
             * load(simd, row.settling, x)
             * load(simd, row.tone, x).mul_add(0.13, -1.0).min(-0.4);
-        let amount = (settled + 1.0) * covered * margin_rim;
 
-        let (pressure, distance) =
-            (load(simd, row.pressure, x) * covered, load(simd, row.line, x).abs());
+        let (pressure, distance) = (load(simd, row.pressure, x), load(simd, row.line, x).abs());
         let graphite = unit::<S>(distance.mul_add(-fineness, 1.1))
             * pressure
             * tooth.mul_add(0.2, 1.0)
-            * effects.pencil;
+            * (1.38 * effects.pencil);
         let nib = pressure.mul_add(1.15, -0.2) - distance;
         let ink = unit::<S>(nib.mul_add(zoom.max(1.0), 0.3))
             * unit::<S>(pressure.mul_add(5.0, -0.5))
             * effects.ink;
 
         let lit =
-            relief.mul_add(0.011, load(simd, row.relief, x).mul_add(0.008 * effects.paper, 1.0));
+            relief.mul_add(0.0044, load(simd, row.relief, x).mul_add(0.0145 * effects.paper, 1.0));
         for (channel, out) in colours.iter_mut().enumerate() {
             let drawn = graphite.mul_add(PENCIL[channel], ink * INK[channel]);
-            let density = load(simd, out, x).mul_add(amount, drawn).max(splat(simd, 0.0));
-            store(exp2(simd, -density) * lit * ground[channel], out, x);
+            let density = load(simd, out, x).mul_add(settled + 1.0, drawn).max(splat(simd, 0.0));
+            // The tooth shows in a dark too, where the paint lies thinner on its peaks.
+            let sheen = (lit - 1.0) * 0.13 * density.min(3.0);
+            store(exp2(simd, -density).mul_add(lit, sheen) * ground[channel], out, x);
         }
     }
 }
@@ -267,9 +293,36 @@ fn dry_row<S: Simd>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::grid::unit;
+    use crate::grid::{mix, unit};
     use crate::simd::available;
     use crate::testing::random;
+
+    #[test]
+    fn steps_are_cut_as_the_plain_formula_says() {
+        const WIDTH: usize = 64;
+        for ((name, level), case) in
+            available().into_iter().flat_map(|set| (1..9u64).map(move |case| (set, case)))
+        {
+            let mut random = random(case.wrapping_mul(0x2545_f491_4f6c_dd1d));
+            let mut row = |least: f32, most: f32| {
+                [(); WIDTH].map(|()| least + (most - least) * random() as f32)
+            };
+            let (before, tone, tooth) = (row(0.0, 3.0), row(-0.1, 4.0), row(-3.0, 3.0));
+            let mut firmness = row(0.0, 1.0);
+            firmness[10..40].fill(0.0);
+            let mut colours = [(); 3].map(|()| Aligned::new(WIDTH));
+            colours.iter_mut().for_each(|out| out.copy_from_slice(&before));
+            dispatch!(level, simd => step_row(simd, &mut colours, [&tone, &firmness, &tooth]));
+            for (x, c) in (0..3 * WIDTH).map(|at| (at / 3, at % 3)) {
+                let tone = tone[x].max(0.0) + 0.02;
+                let place = STEPS * tone.sqrt() + 0.035 * tooth[x];
+                let rise = unit(7.0 * place.fract() - 3.0) * (1.3 - 0.3 * place.fract());
+                let stepped = ((place.floor() + rise) / STEPS).powi(2);
+                let plain = before[x] * mix(1.0, stepped / tone, firmness[x]);
+                assert!((colours[c][x] - plain).abs() < 1e-3, "{name}, case {case}, {x}");
+            }
+        }
+    }
 
     #[test]
     fn touches_are_laid_as_the_plain_formula_says() {

@@ -12,6 +12,7 @@ mod marks;
 mod scene;
 mod shape;
 mod sketch;
+mod steps;
 mod strokes;
 mod target;
 mod touches;
@@ -58,10 +59,10 @@ struct Glaze {
 
 #[rustfmt::skip]
 const GLAZES: [Glaze; 4] = [
-    Glaze { role: Role::FirstWash, least: 0.135, careless: 1.0, on_skin: 0.5,  on_features: 0.5,  most: 0.48, share: 0.95, reach: 50.0, brush: 26.0, wobble: 1.2 },
-    Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0, on_skin: 0.6,  on_features: 0.6,  most: 3.0,  share: 0.88, reach: 40.0, brush: 16.0, wobble: 1.8 },
-    Glaze { role: Role::Detail,    least: 0.26,   careless: 1.15, on_skin: 0.55, on_features: 0.5,  most: 1.2,  share: 0.9,  reach: 16.0, brush: 0.0,  wobble: 1.2 },
-    Glaze { role: Role::Accents,   least: 0.22,  careless: 2.4, on_skin: 2.0,   on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
+    Glaze { role: Role::FirstWash, least: 0.108, careless: 1.0,  on_skin: 0.5,  on_features: 0.5,  most: 0.48, share: 0.95, reach: 50.0, brush: 26.0, wobble: 1.2 },
+    Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0,  on_skin: 0.78, on_features: 0.6,   most: 3.0,  share: 0.88, reach: 40.0, brush: 16.0, wobble: 1.8 },
+    Glaze { role: Role::Detail,    least: 0.26,  careless: 1.15, on_skin: 0.64, on_features: 0.5,  most: 1.2,  share: 0.9,  reach: 16.0, brush: 0.0,  wobble: 1.2 },
+    Glaze { role: Role::Accents,   least: 0.22,  careless: 2.4,  on_skin: 2.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
 ];
 
 /// How many sets of seeds shape the washes. The strokes' sets come after them.
@@ -77,10 +78,13 @@ pub(super) struct Plan {
     pub layers: [Layer; GLAZES.len()],
     /// The density of a unit of strength: in the first wash, and in all that lies over it.
     pub hues: [[Grid; 3]; 2],
+    /// See [`steps::firmness`].
+    pub steps: Grid,
     pub touches: Touches,
     pub strokes: Vec<Stroke>,
     pub drawing: Drawing,
     pub tooth: Grid,
+
     /// The light that it catches, around 0.
     pub relief: Grid,
     /// How much the pigment settles into the tooth.
@@ -94,6 +98,7 @@ impl Plan {
         let scene = Scene::new(glazing, snapshot);
         let mut progress = Progress::new(&scene);
         let layers = std::array::from_fn(|index| progress.lay(index, &GLAZES[index]));
+
         let (chance, granulation) = (&scene.chance, glazing.effects.granulation);
         Self {
             layers,
@@ -101,9 +106,10 @@ impl Plan {
             strokes: strokes::choose(&scene, &progress.missing),
             drawing: Drawing::new(&scene),
             touches: Touches::new(&scene),
+            steps: steps::firmness(&scene),
             // Some pigments settle and others stay clear.
             settling: cells!([patchy = chance.wetness[1], skin = scene.guides.skin] => {
-                0.095 * granulation * mix(min(max(0.8 + 0.4 * patchy, 0.2), 1.7), 0.75, skin)
+                0.095 * granulation * mix(min(max(0.8 + 0.4 * patchy, 0.2), 1.7), 0.48, skin)
             }),
             stray: cells!([blot = chance.blots[1], frill = chance.frill] => blot + 0.4 * frill),
             relief: cells!([a = chance.grain.at(-1, -1), b = chance.grain] => a - b),

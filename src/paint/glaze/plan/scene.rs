@@ -3,7 +3,7 @@
 use super::accidents::{blooms, gaps, letting_go};
 use super::passing;
 use super::target::{Hand, Target};
-use crate::grid::{Grid, Walls, cells, luma, max, min, ramp, squash};
+use crate::grid::{Curve, Grid, Walls, cells, luma, max, min, ramp, squash};
 use crate::paint::glaze::Glazing;
 use crate::paint::glaze::brush::Heading;
 use crate::paint::glaze::state::{Chance, Seed, Snapshot};
@@ -27,6 +27,8 @@ pub(super) struct Scene<'a> {
     pub walls: Walls,
     /// From 0 to 1 and beyond, where the painter lets go.
     pub letting_go: Grid,
+    /// How far inside the margin each place is, in its own cells.
+    pub depth: Grid,
     /// Two noises that are nearly even within each form, as no two are mixed alike.
     pub per_form: [Grid; 2],
 }
@@ -38,9 +40,9 @@ pub(super) struct Whole {
     pub care: Grid,
     pub skin: Grid,
     pub found: Grid,
-    /// What backruns add to a wash, as a share.
+    /// What backruns and the margin's rim add to a wash, as a share.
     pub blooms: Grid,
-    /// Below 0 in the slivers of paper that the brush leaves beside a contour.
+    /// Below 0 in the slivers of paper that the brush leaves beside a contour, and in the margin.
     pub gaps: Grid,
 }
 
@@ -48,9 +50,11 @@ impl<'a> Scene<'a> {
     pub fn new(glazing: &'a Glazing, snapshot: &'a Snapshot) -> Self {
         let (study, effects) = (&snapshot.study, &glazing.effects);
         let (guides, chance) = (&study.guides, glazing.textures.carry(snapshot, &glazing.sizes));
-        let letting_go = letting_go(glazing, snapshot, &chance);
+        // The margin gives way to a head.
+        let depth = cells!([depth = glazing.depth(&snapshot.now, snapshot.stillness), head = guides.head] => depth + 24.0 * head);
+        let letting_go = letting_go(glazing, snapshot, &chance, &depth);
         // Here and there a silhouette meets wet paper, and runs.
-        let dampest = 1.5 - 1.5 * effects.bleed;
+        let dampest = 1.68 - 1.5 * effects.bleed;
         let lost = cells!([damp = chance.wetness[0], skin = guides.skin.haze(4.0), care = guides.care.haze(4.0), sharp = guides.sharp.haze(4.0)] => {
             ramp(-0.4, 0.5, damp - dampest) * ramp(0.3, 0.05, skin) * ramp(0.4, 0.15, care) * ramp(1.0, 0.75, sharp)
         });
@@ -61,12 +65,13 @@ impl<'a> Scene<'a> {
         let per_form = walls
             .flood(chance.blots.each_ref(), 7.0 * glazing.fineness)
             .map(|noise| cells!([noise] => squash(1.6 * noise)));
+        let inside = depth.resize(glazing.sizes.plan, Curve::Cubic);
         let whole = Whole {
             care: glazing.enlarge(&care),
             skin: glazing.enlarge(&guides.skin),
             found: glazing.enlarge(&found),
-            blooms: blooms(glazing, guides, &chance, &per_form[0]),
-            gaps: gaps(glazing, guides, &chance, &whole_target.all, &found),
+            blooms: blooms(glazing, guides, &chance, &per_form[0], &inside),
+            gaps: gaps(glazing, guides, &chance, &whole_target.all, &found, &inside),
             target: whole_target,
         };
         Self {
@@ -81,6 +86,7 @@ impl<'a> Scene<'a> {
             found,
             walls,
             letting_go,
+            depth,
             per_form,
         }
     }

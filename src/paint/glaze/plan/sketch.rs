@@ -7,8 +7,8 @@ use crate::grid::{Grid, cells, max, min, mix, ramp};
 use crate::paint::glaze::brush::{Heading, Lie, PENCIL, Stroke};
 use crate::paint::glaze::state::Seed;
 
-const HALF_LENGTH: f32 = 19.0;
-const HALF_WIDTH: f32 = 0.62;
+const HALF_LENGTH: f32 = 22.0;
+const HALF_WIDTH: f32 = 0.71;
 /// A lighter line could not be seen.
 const FAINTEST: f32 = 0.02;
 
@@ -33,13 +33,13 @@ pub(super) fn lines(scene: &Scene, light: &Grid, slope: &Grid) -> Vec<Stroke> {
 
 impl<'a> Contours<'a> {
     fn new(scene: &'a Scene, light: &Grid, slope: &Grid) -> Self {
-        let (guides, [x, y]) = (scene.guides, Grid::places(light.level, light.size));
-        let (width, height) = (light.size.0 as f32, light.size.1 as f32);
-        let wanted = cells!([x, y, sharp = guides.sharp, care = guides.care.haze(4.0), subject = guides.subject.greatest(), face = guides.face, skin = guides.skin.least(), plain = guides.plain] => {
+        let (guides, [across, down]) =
+            (scene.guides, scene.snapshot.now.bars.insets(light.level, light.size));
+        let wanted = cells!([across, down, sharp = guides.sharp, care = guides.care.haze(4.0), subject = guides.subject.greatest(), face = guides.face, features = guides.features, skin = guides.skin.least(), plain = guides.plain] => {
             // Much footage has a dark line along its border.
-            let inside = ramp(2.0, 4.0, min(min(x, width - x), min(y, height - y)));
+            let inside = ramp(2.0, 4.0, min(across, down));
             let matters = mix(0.25 + 0.65 * sharp, 1.0, max(subject, min(2.0 * care, 1.0)));
-            inside * matters * (1.0 - 0.65 * max(face, 0.5 * skin)) * (1.0 - 0.5 * plain)
+            inside * matters * (1.0 - 0.56 * max(max(face, 0.75 * features), 0.5 * skin)) * (1.0 - 0.5 * plain)
         });
         let boldness = cells!([slope, usual = slope.haze(5.5), wanted] => wanted * slope / (usual / (1.0 + 9.0 * usual) + 0.008));
         let [dx, dy] = light.gradient();
@@ -79,14 +79,14 @@ impl<'a> Contours<'a> {
         let centre = self.nearest(place, self.along(place), 2.5);
         let [cos, sin] = self.along(centre);
         let free = 1.0 - 0.65 * scene.read(&scene.guides.features, centre);
-        let slip = 0.18 * seed.whim(30);
+        let slip = 0.25 * seed.whim(30);
         let heading = Heading::new([cos - slip * sin, sin + slip * cos]);
         let half_length = HALF_LENGTH * fineness * free * (1.0 + 0.5 * seed.whim(31));
         let mut lie =
             Lie { centre, way: heading.way, half_length, half_width: HALF_WIDTH, bend: 0.0 };
 
         let [[a, b], [c, d]] = [-0.5, 0.5].map(|along| self.along(lie.place(along, 0.0)));
-        lie.bend = 0.2 * half_length * (a * d - b * c);
+        lie.bend = 0.16 * half_length * (a * d - b * c);
         let aside = 0.4 * lie.bend + 1.35 * free * seed.whim(32) * heading.lopsided(seed.whim(33));
         lie.centre = Lie { bend: 0.0, ..lie }.place(0.0, aside);
         let support = [-0.55, -0.25, 0.25, 0.55].map(|along| {
@@ -100,6 +100,7 @@ impl<'a> Contours<'a> {
             * ramp(0.56, 1.04, support.iter().sum::<f32>() / 4.0)
             * (0.6 + 0.4 * seed.whim(34))
             * 1.85
+            * mix(0.79, 1.0, ramp(0.3, 1.2, scene.read(&scene.whole.target.all, centre)))
             * scene.effects.pencil;
         (pressure > FAINTEST).then(|| {
             Stroke::line(

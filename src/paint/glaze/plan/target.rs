@@ -34,7 +34,7 @@ impl Hand<'_> {
                 mix(broad, max(run, 0.5 * (run + broad)), lost) * kept
             })
         });
-        let washed = cells!([care, face] => care * (1.0 - 0.15 * face));
+        let washed = cells!([care, face] => care * (1.0 - 0.35 * face));
         let described = cells!([care, subject, sharp, face, lost] => {
             (1.0 - lost) * max(care, (0.2 * sharp + 0.4 * subject) * (1.0 - 0.2 * face))
         });
@@ -59,9 +59,13 @@ impl Hand<'_> {
         )
     }
 
-    /// Takes skin halfway to the colour of its lit side, which leaves its shadow to a later glaze.
+    /// Takes skin nearly to the colour of its lit side, which leaves its shadow to a later glaze.
     fn with_flat_skin(&self, broad: &[Grid; 3]) -> [Grid; 3] {
-        let (skin, strength) = (&self.study.guides.skin, strength(broad));
+        let skin = &self.study.guides.skin;
+        if skin.mean() == 0.0 {
+            return broad.clone();
+        }
+        let strength = strength(broad);
         let around = |grid: &Grid| grid.haze(16.0 * self.glazing.fineness);
         let usual = around(&cells!([skin, strength] => skin * strength));
         let weight = cells!([skin, strength, usual, area = around(skin)] => {
@@ -70,7 +74,7 @@ impl Hand<'_> {
         let total = around(&weight);
         broad.each_ref().map(|broad| {
             let lit = around(&cells!([broad, weight] => broad * weight));
-            cells!([broad, lit, total, skin] => mix(broad, min(broad, lit / total), 0.5 * ramp(0.4, 0.9, skin)))
+            cells!([broad, lit, total, skin] => mix(broad, min(broad, lit / total), 0.86 * ramp(0.4, 0.9, skin)))
         })
     }
 
@@ -79,8 +83,8 @@ impl Hand<'_> {
         let (chance, guides, turn) = (self.chance, &self.study.guides, [0.9, -0.9][axis]);
         let Glazing { fineness, effects: Effects { wobble, bleed, .. }, .. } = *self.glazing;
         cells!([tremor = chance.tremor[axis], blot = chance.blots[axis], frill = chance.frill, mottle = chance.mottle[axis], care = self.care.blur(2.0), skin = guides.skin, sharp = guides.sharp, lost = self.lost] => {
-            let feathering = bleed / 0.6 * max((1.0 - sharp).powi(3), lost) * (4.0 * mottle + blot + turn * frill);
-            let steady = max(0.9 * min(1.4 * care, 1.0), 0.55 * skin + 0.3 * care);
+            let feathering = 2.5 * bleed * max((1.0 - sharp).powi(3), lost) * (4.0 * mottle + blot + turn * frill);
+            let steady = max(0.83 * min(1.4 * care, 1.0), 0.5 * skin + 0.28 * care);
             fineness * (wobble * tremor * (1.0 - steady) + feathering)
         })
     }

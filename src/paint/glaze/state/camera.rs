@@ -1,4 +1,4 @@
-//! Whether the camera has lately stood still. Only then is a margin left unfinished: it cannot
+//! Whether the camera has lately stood still. Only then is the margin wide: it cannot
 //! travel with the scene.
 
 use std::collections::VecDeque;
@@ -36,9 +36,9 @@ impl Recent {
         self.0.truncate(WINDOW);
     }
 
-    /// From 0 in a pan to 1. A shot starts still, and soon shows what it is.
+    /// From 0 in a pan to 1. A shot starts still, and its second frame shows what it is.
     pub fn stillness(&self) -> f32 {
         let roaming = self.0.iter().map(|&speed| ramp(0.25, 0.8, speed)).sum::<f32>();
-        ramp(0.75, 0.1, roaming / (self.0.len() + 3) as f32)
+        ramp(0.6, 0.1, roaming / (self.0.len() as f32 + 0.7))
     }
 }

@@ -165,6 +165,7 @@ impl Glazing {
                     memory.younger.follow(&movement.back, number);
                 }
                 memory.older.iter_mut().for_each(|older| older.follow(&movement.back, number));
+
                 memory.camera.add(movement.camera_speed);
                 let past = memory.shown.moved(&movement.whole, &movement.half);
                 let change = Change::between(&now.study, &past);

@@ -2,7 +2,7 @@
 
 use super::camera;
 use crate::flow::Flow;
-use crate::grid::{Curve, Grid, Warp, cells, min, mix, ramp, unit};
+use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, unit};
 use crate::paint::glaze::{Analysis, Glazing};
 
 /// Its grids have half the plan's size.
@@ -14,8 +14,8 @@ pub(super) struct Movement {
     pub confidence: Grid,
     /// The share of finished paint that is kept, where the source is unchanged.
     pub firmness: Grid,
-    /// How much of that is given up, from 0 to 1, while a margin is left unfinished.
-    pub over_margin: Grid,
+    /// How much of that is given up at the margin, while the camera moves and while it is still.
+    pub over_margin: [Grid; 2],
     pub camera_speed: f32,
     pub whole: Warp,
     pub half: Warp,
@@ -43,19 +43,24 @@ impl Movement {
         let [across, down] = now.bars.insets(glazing.level, half);
         let inset = cells!([across, down] => min(across, down));
         let outside = if now.bars.exist() { 2.0 } else { -1.0 };
-        // In cells, at the most ragged.
-        let border = 11.0 * glazing.effects.border * glazing.fineness;
-        let (half_warp, fixed) =
-            (Warp::new(&back), if now.bars.exist() { border + 2.0 } else { border });
+        let half_warp = Warp::new(&back);
         let firmness = cells!([speed, shear, sure = flow.confidence, inset, was = half_warp.apply_linear(&inset)] => {
-            // Bars and a border stay where they are, and what comes into view has no past.
-            let seen = unit(inset - outside) * mix(1.0, unit(min(inset, was) - 0.5 - fixed), ramp(0.1, 0.5, speed));
+            // Bars stay where they are, and what comes into view has no past.
+            let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
+            let seen = unit(inset - outside) * mix(1.0, inside, ramp(0.1, 0.5, speed));
             // Paint softens a little as it is carried, and would smear where the flow tears.
             steadiness * mix(0.96, 0.87, ramp(0.0, 0.3, speed)) * ramp(0.55, 0.1, shear) * min(0.65 + sure, 1.0) * seen
         });
-        let margin = 16.0 * glazing.fineness;
+        // Nor can paint be carried over the margin's edge.
+        let depths = [0.0, 1.0].map(|stillness| glazing.depth(now, stillness));
+        let were = half_warp.apply_all_linear(depths.each_ref());
+        let over_margin = [0, 1].map(|at| {
+            cells!([deep = depths[at], was = were[at], speed] => {
+                ramp(0.1, 0.5, speed) * ramp(1.4, 0.4, max(min(deep, was), -max(deep, was)))
+            })
+        });
         Self {
-            over_margin: cells!([inset, speed] => ramp(margin, 0.0, inset - speed) * ramp(0.8, 3.5, speed)),
+            over_margin,
             camera_speed: camera::speed(&back, glazing.fineness).max(flow.travel),
             whole: Warp::new(&whole),
             half: half_warp,

@@ -8,7 +8,7 @@ use crate::paint::glaze::brush::ways;
 pub(super) struct Focus {
     pub care: Grid,
     pub sharp: Grid,
-    pub remote: Grid,
+
     pub plain: Grid,
     pub rough: Grid,
     pub along: [Grid; 2],
@@ -31,9 +31,9 @@ impl Focus {
         let People { subject, head, features, presence, .. } = people;
 
         // A night scene is its small lights, however many there are.
-        let (presence, rivalry) = (*presence, mix(0.7, 1.1, photo.day));
+        let (presence, rivalry) = (*presence, mix(0.52, 1.0, photo.day));
         let distinct = cells!([marks, clutter, shapes, crowding, subject] => {
-            let lone = ramp(0.0, 0.015, shapes - 1.1 * crowding) * ramp(0.055, 0.03, crowding);
+            let lone = ramp(0.0, 0.011, shapes - 0.9 * crowding) * ramp(0.067, 0.038, crowding);
             max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - rivalry * clutter), lone)
         });
         let portrait = people.portrait * presence;
@@ -45,12 +45,10 @@ impl Focus {
         let [filled] = Walls::between(&photo.half.each_ref().map(Grid::soften), 5.0)
             .flood([&seen], 22.0 * photo.fineness);
         let sharp = cells!([filled, seen, subject, around = seen.haze(12.0)] => max(subject, (1.0 - 0.6 * portrait) * max(ramp(0.1, 0.6, max(filled, 0.7 * seen)), ramp(0.5, 0.8, around))));
-        let remote =
-            cells!([near = sharp.haze(20.0), sharp] => ramp(0.35, 0.0, near) * (1.0 - sharp));
         let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features, sharp, energy] => {
-            let focal = 0.8 * (1.0 - portrait) * ramp(0.9, 1.5, energy / (usual + 0.004));
-            let rivals = (1.0 - portrait * (0.8 - 0.25 * near)) * mix(0.3, 1.0, sharp);
-            min(1.0, detail * max(max(1.1 * distinct * rivals, focal) * (1.0 - 0.8 * head), 1.25 * features))
+            let focal = 1.1 * (1.0 - portrait) * ramp(0.9, 1.5, energy / (usual + 0.004));
+            let rivals = (1.0 - portrait * (0.8 - 0.25 * near)) * mix(0.46, 1.0, sharp);
+            min(1.0, detail * max(max(1.5 * distinct * rivals, focal) * (1.0 - 0.8 * head), 1.5 * features))
         });
 
         let [dx, dy] = soft.gradient();
@@ -68,7 +66,6 @@ impl Focus {
         Self {
             care,
             sharp,
-            remote,
             plain: cells!([slope = soft.slope().haze(4.0), subject] => ramp(0.012, 0.004, slope) * (1.0 - 0.7 * subject)),
             rough: cells!([clutter] => ramp(0.004, 0.035, clutter)),
             along: [0, 1].map(|c| {

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use super::{Analysis, Glazing, strength};
 use crate::flow::Pyramid;
-use crate::grid::{Curve, Grid, Warp, cells, luma, max, mix, ramp, shrink, unit};
+use crate::grid::{Curve, Grid, Warp, cells, luma, max, min, mix, ramp, shrink, unit};
 use crate::image::{Depth, Picture};
 use crate::paint::cue::Cue;
 use crate::paint::sizes::Sizes;
@@ -51,6 +51,8 @@ guides! {
     care,
     /// The people before the camera, if a face was found.
     subject,
+    /// With its hair.
+    head,
     skin,
     /// The middle of a face, short of its outline.
     face,
@@ -62,9 +64,7 @@ guides! {
     plain,
     /// Textured all over, as rock and foliage are.
     rough,
-    /// Far from all that is in focus.
-    remote,
-    /// May be left unfinished, if it comes to lie in the margin.
+    /// May be left unfinished near the margin: above all, what is behind a sitter by day.
     spare,
     /// The way the forms run, as the cosine and sine of twice the angle. Shorter where unsure.
     along_cos,
@@ -137,7 +137,8 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     bars.paint_over(&mut whole);
     let half = whole.each_ref().map(|grid| grid.resize(sizes.half_plan, Curve::Linear));
     let half_luma = luma(&half);
-    let day = ramp(0.23, 0.37, half_luma.mean());
+    let mean = half_luma.mean();
+    let day = ramp(0.23, 0.37, mean);
     let whole_luma = luma(&whole);
     let marks = cells!([whole_luma, soft = whole_luma.soften().soften()] => 1.25 * (whole_luma - soft).abs());
     let marks = glazing.halve(&marks).blur(1.5);
@@ -160,6 +161,7 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let Fine { luma: fine_luma, colours } = washes.fine(&photo, &people, &focus);
     let Called { density: fine, light } = colour::called_for(&colours, &tone, &people, glazing);
     // What hue adds to the strength is known only at half the size.
+
     let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
     let fine_strength = cells!([by_hue = glazing.enlarge(&by_hue), log = tone.light(&fine_luma).log2()] => max(by_hue - 1.1 * log, 0.0));
 
@@ -169,30 +171,30 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let [red, blue] = [r, b].map(|colour| cells!([colour, half_luma] => colour - half_luma));
     // Where nothing is bright, the paper itself dims, or dusk would be day and a fade would be late.
     let fade = 1.0 - (1.0 - unit((brightest - 0.012) / 0.45)).powf(1.7);
-    let guides = guides(people, focus, day);
+    let brightness = ramp(0.2, 0.42, mean);
+    let guides = guides(people, focus, brightness);
     let study = Study { fine_strength, fine, broad, source: [half_luma, red, blue], guides };
-    Analysis { study: Arc::new(study), pyramid, bars, fade }
+
+    Analysis { study: Arc::new(study), pyramid, bars, brightness, fade }
 }
 
-fn guides(people: People, focus: Focus, day: f32) -> Guides {
-    let People { subject, skin, face, head, features, .. } = people;
-    let Focus { care, sharp, plain, rough, remote, along: [along_cos, along_sin], .. } = focus;
-    // Bare paper would turn night into day.
-    let remote = cells!([remote] => remote * day);
-    // A sharp, smooth thing is most likely the subject too.
-    let spare = cells!([care = care.haze(4.0), head, subject, sharp, rough] => {
-        (1.0 - 0.9 * care) * (1.0 - head) * (1.0 - 0.45 * max(subject, sharp * (1.0 - rough))) * mix(0.72, 1.0, day)
+fn guides(people: People, focus: Focus, brightness: f32) -> Guides {
+    let People { subject, skin, face, features, head, portrait, .. } = people;
+    let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
+    let spare = cells!([near = subject.haze(3.0), head, care = care.haze(4.0)] => {
+        mix(0.56 * (1.0 - care) * (1.0 - 0.7 * near), mix(1.0, 0.45, min(1.5 * near, 1.0)), portrait) * (1.0 - head) * mix(0.2, 1.0, brightness)
     });
+    let head = cells!([near = head.haze(6.0), subject] => min(4.0 * near, 1.0) * subject).blur(2.0);
     Guides {
         care,
         subject,
+        head,
         skin,
         face,
         features,
         sharp,
         plain,
         rough,
-        remote,
         spare,
         along_cos,
         along_sin,

@@ -64,8 +64,9 @@ impl People {
         for face in faces.iter().filter(|face| belief(face) > 0.0).take(MOST_FACES) {
             people.add(face, &mut survey);
         }
+        // The segmenter is half sure of many a plain wall.
         let trust = people.presence;
-        people.subject = cells!([figure = survey.figure.soften(), head = people.head] => max(trust * figure, head));
+        people.subject = cells!([figure = survey.figure.soften(), head = people.head] => max(trust * ramp(0.25, 0.8, figure), head));
         people.skin = people.skin.soften();
         people
     }

@@ -18,7 +18,8 @@ pub(super) struct Tone {
     /// How much bolder a lighter and a darker mark become.
     light_gain: Grid,
     dark_gain: Grid,
-    features: Grid,
+    /// Where what is truly dark is deepened: eyes, and other small things that matter.
+    accents: Grid,
     /// How much lighter the darks in focus are made at last, so that they stay transparent.
     thinning: Grid,
     /// The least light that a mark can pass.
@@ -34,45 +35,47 @@ impl Tone {
         effects: &Effects,
     ) -> Self {
         let Effects { dilution, contrast, .. } = *effects;
-        let (filmed, People { skin, face, head, features, small, .. }) = (&photo.half_luma, people);
+        let (filmed, People { skin, head, features, small, .. }) = (&photo.half_luma, people);
         let walls = Walls::between(&wash.each_ref().map(Grid::soften), 1.6);
         let [shape] = walls.flood([filmed], 32.0 * photo.fineness);
-        let ground = cells!([shape, wide = filmed.haze(12.0)] => mix(wide, shape, 0.8));
+        let ground = cells!([shape, wide = filmed.haze(12.0)] => mix(wide, shape, 0.87));
 
         let [r, g, b] = wash;
         let pure =
-            cells!([r, g, b] => ramp(0.2, 0.65, max(max(r, g), b) - min(min(r, g), b))).blur(1.5);
+            cells!([r, g, b] => ramp(0.12, 0.51, max(max(r, g), b) - min(min(r, g), b))).blur(1.5);
         // Lifting would bleach a pure colour, and make what frames a face paler than the face.
-        let held = cells!([pure, near = head.haze(9.0)] => 0.5 * max(pure, min(3.0 * near, 1.0)));
+        let held = cells!([pure, near = head.haze(9.0), subject = people.subject] => max(0.59 * pure, mix(0.26, 0.33, subject) * min(3.0 * near, 1.0)));
         let own = luma(&people.complexion);
         let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.55 - 0.4 * features));
         let lifted = cells!([lifted = lift(&ground, &held, photo, people, focus, dilution), own, ground = skin_ground, skin, small] => {
-            let usual = min(own + dilution * (0.099 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.66 + 0.17 * own - 0.07 * small, dilution));
+            let usual = min(own + dilution * (0.081 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.68 + 0.1 * own - 0.11 * small, dilution));
             let lead = ground - own;
             let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.2 * squash(max(lead, 0.0) / 0.2);
-            min(max(mix(lifted, usual + 0.45 * min(lead, 0.0) + shine, skin), 0.06), 1.0)
+            min(max(mix(lifted, usual + 0.21 * min(lead, 0.0) + 1.55 * shine, skin), 0.06), 1.0)
         });
-        let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.35, 1.0, max(sharp, care)));
+        let lifted = within_the_night(lifted, photo, skin, dilution);
+        let boldest = contrast * mix(1.16, 1.0, photo.day);
+        let bolder = cells!([sharp = focus.sharp, care = focus.care] => boldest * mix(0.53, 1.0, max(sharp, care)));
         // By day no dark is quite black, and on skin none is a hole.
         let thinning = 0.17 * dilution * photo.day;
         let darkest = 0.07 * photo.day;
-        let floor = cells!([lifted, skin, features] => min(mix(0.06 + darkest * (1.0 - features), 0.35 * lifted, skin * (1.0 - features)), 0.7 * lifted));
+        let floor = cells!([lifted, skin, features] => min(mix(0.062 + darkest * (1.0 - features), 0.42 * lifted, skin * (1.0 - features)), 0.7 * lifted));
         Self {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A shine on skin that reached the paper would be a hole in the face.
-            headroom: cells!([lifted, skin, head, bare = people.bare, features, small] => {
-                max(mix(1.06 - lifted, 0.8 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 0.7 * small)), 0.03)
+            headroom: cells!([lifted,  skin, head, bare = people.bare, features, small] => {
+                max(mix(1.06 - lifted, 0.8 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small)), 0.03)
             }),
             lifted,
-            light_gain: cells!([bolder, skin, features, pure] => 1.0 + mix(1.15 * bolder * (1.0 - 0.7 * pure), contrast * (0.7 * features + 0.15), skin)),
-            // Only a faint shadow parts a chin from a neck, or a pale subject from a pale ground.
-            dark_gain: cells!([bolder, ground, subject = people.subject, skin, face, features, small] => {
+            light_gain: cells!([bolder, small, skin, features, pure] => 1.0 + mix(1.39 * bolder * (1.0 - 0.7 * pure), contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.15), skin)),
+            // Only a faint shadow parts a pale subject from a pale ground. On skin a bold one is mud.
+            dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
-                let on_skin = contrast * max(0.4 * features + 0.1 * small + 0.1, 0.45 * (1.0 - face));
-                1.0 + mix(bolder * (1.0 + 0.9 * pale - 0.3 * subject), on_skin, skin)
+                let on_skin = contrast * (0.49 * features + 0.1 * small - 0.11);
+                1.0 + mix(0.56 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
             }),
-            features: features.clone(),
-            thinning: cells!([skin, features, held, sharp = focus.sharp] => thinning * sharp * mix(1.0 - skin, 0.3, features) * (1.0 - held)),
+            accents: cells!([features, care = focus.care, skin] => max(features, 0.4 * care * care * (1.0 - skin))),
+            thinning: cells!([skin, features, held, sharp = focus.sharp, care = focus.care] => thinning * (1.0 - 0.4 * care * (1.0 - features)) * sharp * mix(1.0 - skin, 0.45, features) * (1.0 - held)),
             floor,
         }
     }
@@ -80,14 +83,25 @@ impl Tone {
     /// The light that the paint should pass, for a `filmed` luma of any size.
     pub fn light(&self, filmed: &Grid) -> Grid {
         let fit = |grid: &Grid| grid.fitted(filmed.size, Curve::Linear);
-        cells!([filmed, ground = fit(&self.ground), lifted = fit(&self.lifted), above = fit(&self.headroom), up = fit(&self.light_gain), down = fit(&self.dark_gain), features = fit(&self.features), floor = fit(&self.floor), thinning = fit(&self.thinning)] => {
+        cells!([filmed, ground = fit(&self.ground), lifted = fit(&self.lifted), above = fit(&self.headroom), up = fit(&self.light_gain), down = fit(&self.dark_gain), accents = fit(&self.accents), floor = fit(&self.floor), thinning = fit(&self.thinning)] => {
             let (lead, below) = ((filmed - ground) / (ground + 0.45), lifted - floor);
-            // Around the eyes, only what is truly dark is deepened: lashes, and not their shadow.
-            let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 2.5 * features * lead));
+            // Lashes are deepened, and not their shadow.
+            let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 3.8 * accents * lead));
             let light = lifted + above * squash(lighter / above) - below * squash(darker / below);
             light + thinning * (1.0 - light) * (1.0 - light)
         })
     }
+}
+
+/// A night may be lightened only so much on the whole. Its darks get what the rest has left of
+/// that, as a dense dark does not look like watercolor.
+fn within_the_night(lifted: Grid, photo: &Photo, skin: &Grid, dilution: f32) -> Grid {
+    let filmed = photo.half_luma.mean();
+    // The margin takes some too, and the more the darker the frame is.
+    let allowed = dilution * mix(0.07, 0.11, ramp(0.14, 0.23, filmed));
+    let left = allowed - (lifted.mean() - filmed);
+    let more = 1.5 * (1.0 - photo.day) * left.clamp(-0.03, 0.05);
+    cells!([lifted, skin] => max(lifted + more * (1.0 - skin) * (1.0 - lifted).powi(2), 0.06))
 }
 
 /// The lightness of each ground but skin. What is behind the subject is paler still, and a share
@@ -102,13 +116,13 @@ fn lift(
 ) -> Grid {
     let (day, portrait, unclaimed) = (photo.day, people.portrait, 0.5 * (1.0 - people.presence));
     cells!([ground, held, subject = people.subject, bare = people.bare, sharp = focus.sharp, near = people.subject.haze(14.0)] => {
-        let lit = max(day, 0.55 * subject * portrait) * (1.0 - unclaimed * bare);
-        let lift = dilution * (0.62 + 1.95 * lit) * (1.0 - held);
+        let lit = max(day, 0.22 * subject * portrait) * (1.0 - unclaimed * bare);
+        let lift = dilution * (0.48 + 2.67 * lit) * (1.0 - held);
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
         let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
         // A pale ground keeps a tint, so that something paler can be left as paper.
         let light = light - (0.085 + 0.1 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
         let behind = max(portrait * (1.0 - subject), day * (1.0 - sharp));
-        mix(light, 1.0, (0.2 + (0.05 + 0.2 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
+        mix(light, 1.0, 0.75 * (0.2 + (0.05 + 0.2 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
     })
 }

@@ -35,7 +35,7 @@ impl Washes {
             looseness * unit(1.0 - 0.8 * subject - 1.4 * head - 2.8 * care)
         });
         let wet = cells!([sharp = focus.sharp] => (1.0 - sharp) * (1.0 - sharp) + 1e-3);
-        let (total, running) = (wet.haze(6.0), 0.45 * looseness);
+        let (total, running) = (wet.haze(6.0), 0.33 * looseness);
         [0, 1, 2].map(|c| {
             let run = cells!([coarse = self.coarse[c], wet] => coarse * wet).haze(6.0);
             cells!([middle = self.middle[c], coarse = self.coarse[c], merged, run, total, wet] => {

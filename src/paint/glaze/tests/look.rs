@@ -65,9 +65,11 @@ fn night_stays_night() {
             (false, _) => [10.0, 16.0, 38.0][plane] + y as f64 / 10.0,
         }
     });
+    let keys = drawn(rgb(WIDE), |_, x, y| if x % 48 < 3 && y % 40 < 12 { 230.0 } else { 16.0 });
     let sitters =
         [0.1, 0.2, 0.3].map(|gain| (format!("a sitter at {gain}"), dimmed(&sitter(WIDE), gain)));
-    for (name, night) in sitters.into_iter().chain([("a town".into(), town)]) {
+    for (name, night) in sitters.into_iter().chain([("a town".into(), town), ("keys".into(), keys)])
+    {
         let rise = luma(&paint(&glaze(), &night)).mean() - luma(&night).mean();
         check(format!("{name}: the rise in luma"), rise.into(), ..=35.0);
     }
@@ -138,8 +140,11 @@ fn a_fade_falls_steadily_and_ends_in_black() {
     let frames = Vec::from_iter((0..=24).rev().map(|step| dimmed(&photo, f64::from(step) / 24.0)));
     let painted = paint_all(&glaze(), &frames);
     let means = Vec::from_iter(painted.iter().map(|frame| f64::from(luma(frame).mean())));
+
     let falls = means.windows(2).map(|pair| pair[0] - pair[1]);
     check("the least fall", falls.fold(f64::MAX, f64::min), 0.0..);
+    let alone = f64::from(luma(&paint(&glaze(), &frames[8])).mean());
+    check("its lag, a third of the way", means[8] - alone, ..=3.0);
     check("the end", brightest(&painted[24], |_, _| true), ..=12.0);
 }
 
@@ -178,6 +183,24 @@ fn chance_never_washes_a_strong_colour_away() {
             );
         }
     }
+}
+
+#[test]
+fn the_margin_is_bare_and_a_border_of_nought_paints_to_the_edge() {
+    let photo = drawn(rgb(WIDE), |plane, _, _| [70.0, 130.0, 170.0][plane]);
+    let is_edge = |x, y| !(1..WIDE.0 - 1).contains(&x) || !(1..WIDE.1 - 1).contains(&y);
+    let [usual, full] = [glaze(), with(glaze(), "border", "0")].map(|own| paint(&own, &photo));
+    let lighter = |frame| mean_luma(frame, is_edge) - mean_luma(frame, |x, y| radius(x, y) < 80.0);
+    check("the usual edge", mean_luma(&usual, is_edge), 240.0..);
+    check("with no border, against the middle", lighter(&full), -15.0..=15.0);
+}
+
+#[test]
+fn the_margin_does_not_cut_a_head() {
+    let photo = astronaut(WIDE, [0.0, 30.0], 450.0);
+    let is_hair = |x, y| (175..210).contains(&x) && y < 5;
+    let [usual, full] = [glaze(), with(glaze(), "border", "0")].map(|own| paint(&own, &photo));
+    check("her hair", mean_luma(&usual, is_hair) - mean_luma(&full, is_hair), ..=10.0);
 }
 
 #[test]

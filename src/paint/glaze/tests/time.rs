@@ -117,14 +117,16 @@ fn bars_stay_black_in_a_tilt() {
 
 #[test]
 fn a_border_stays_bare_in_a_pan() {
-    let style = with(glaze(), "border", "2");
+    // The paper's relief and the pencil run on into it, and a loose hand widens it until the pan.
+    let off = ["paper", "pencil", "looseness"].into_iter();
+    let style = off.fold(with(glaze(), "border", "2"), |style, name| with(style, name, "0"));
     let frames = [0.0, 3.0, 6.0, 9.0, 12.0, 15.0].map(|left| astronaut(WIDE, [left, 0.0], 480.0));
     let [held, alone] =
         [paint_last(&style, level().unwrap(), 0, &frames), paint(&style, &frames[0])];
     let (held, alone) = (luma(&held), luma(&alone));
     let bare = places(WIDE, |x, y| x < 14 && (0..3).all(|next| alone.row(y)[x + next] > 240.0));
     let stain = bare.iter().map(|&(x, y)| f64::from(alone.row(y)[x] - held.row(y)[x]).abs());
-    check("paint carried into the border", stain.sum::<f64>() / bare.len() as f64, ..=2.0);
+    check("paint carried into the border", stain.sum::<f64>() / bare.len() as f64, ..=1.0);
 }
 
 #[test]

@@ -1,0 +1,18 @@
+//! Steps: where tone changes quickly, a brush gives a few flat tones with crisp edges, and a lens
+//! gives a blur. The press cuts them at full size.
+
+use super::scene::Scene;
+use crate::grid::{Grid, cells, max, min, mix, ramp};
+use crate::paint::glaze::strength;
+
+/// How far the paint is drawn to its nearest step, from 0 to 1, at half the plan's size.
+pub(super) fn firmness(scene: &Scene) -> Grid {
+    let (guides, most) = (scene.guides, 0.84 * min(scene.effects.glazes / 0.75, 1.0));
+    let root =
+        cells!([strength = strength(&scene.target.all)] => (max(strength, 0.0) + 0.02).sqrt());
+    cells!([slope = root.slope().blur(1.5), features = guides.features, skin = guides.skin, face = guides.face] => {
+        // Firm steps would band a cheek, and break up a small face.
+        let on_skin = mix(0.5, 0.65, features * ramp(0.0, 0.6, face));
+        most * mix(1.0, on_skin, max(skin, features)) * ramp(0.032, 0.07, slope + 0.01 * features)
+    })
+}
