@@ -13,9 +13,9 @@ use crate::paint::style::Effects;
 
 /// Its usual width at a `border` of 1.
 const WIDTH: f32 = 12.0;
-/// Up to this `border` it suits itself to the picture. What is asked for beyond that is always bare.
+/// Up to this `border` it suits itself to the picture. Any more is bare by night and in a pan too.
 const SUPPLE: f32 = 0.5;
-/// What a still camera adds to that supple part.
+/// What a still camera adds to the supple part.
 const WHEN_STILL: f32 = 11.0;
 /// A frame with fewer lines in half its plan would be all margin.
 const LEAST_SIDE: usize = 12;
@@ -25,7 +25,7 @@ pub(super) const FAR: f32 = 60.0;
 pub(super) struct Margin {
     /// Its width at each place, as a share of the usual. Absent if there is no margin.
     course: Option<Grid>,
-    /// What a cell of the full effort's plan comes to in `course`. It is less in a thin frame.
+    /// A cell of the full effort's plan, in cells of `course`. It is less in a thin frame.
     pub scale: f32,
     /// How much of the supple part it has, from 0 to 1.
     pub suppleness: f32,

@@ -52,7 +52,7 @@ pub(super) fn gaps(
     })
 }
 
-/// From 0 to 1 and beyond, toward the margin. The later glazes stop first.
+/// How far the painter lets go toward the margin, from 0 to 1 and beyond. Later glazes stop first.
 pub(super) fn letting_go(
     glazing: &Glazing,
     snapshot: &Snapshot,

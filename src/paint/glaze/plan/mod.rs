@@ -60,7 +60,7 @@ struct Glaze {
 #[rustfmt::skip]
 const GLAZES: [Glaze; 4] = [
     Glaze { role: Role::FirstWash, least: 0.108, careless: 1.0,  on_skin: 0.5,  on_features: 0.5,  most: 0.48, share: 0.95, reach: 50.0, brush: 26.0, wobble: 1.2 },
-    Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0,  on_skin: 0.78, on_features: 0.6,   most: 3.0,  share: 0.88, reach: 40.0, brush: 16.0, wobble: 1.8 },
+    Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0,  on_skin: 0.78, on_features: 0.6,  most: 3.0,  share: 0.88, reach: 40.0, brush: 16.0, wobble: 1.8 },
     Glaze { role: Role::Detail,    least: 0.26,  careless: 1.15, on_skin: 0.64, on_features: 0.5,  most: 1.2,  share: 0.9,  reach: 16.0, brush: 0.0,  wobble: 1.2 },
     Glaze { role: Role::Accents,   least: 0.22,  careless: 2.4,  on_skin: 2.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
 ];
@@ -84,7 +84,6 @@ pub(super) struct Plan {
     pub strokes: Vec<Stroke>,
     pub drawing: Drawing,
     pub tooth: Grid,
-
     /// The light that it catches, around 0.
     pub relief: Grid,
     /// How much the pigment settles into the tooth.
@@ -98,7 +97,6 @@ impl Plan {
         let scene = Scene::new(glazing, snapshot);
         let mut progress = Progress::new(&scene);
         let layers = std::array::from_fn(|index| progress.lay(index, &GLAZES[index]));
-
         let (chance, granulation) = (&scene.chance, glazing.effects.granulation);
         Self {
             layers,

@@ -26,19 +26,50 @@ pub(super) fn speed(back: &[Grid; 2], fineness: f32) -> f32 {
     2.0 * speeds[speeds.len() / 3] / fineness
 }
 
-/// The camera's speeds, the latest first.
-#[derive(Default)]
-pub(super) struct Recent(VecDeque<f32>);
+pub(super) struct Recent {
+    /// The camera's speeds, the latest first.
+    speeds: VecDeque<f32>,
+    /// Whether the shot was under way before the first of them, as at a change of effort.
+    joined_late: bool,
+}
 
 impl Recent {
-    pub fn add(&mut self, speed: f32) {
-        self.0.push_front(speed);
-        self.0.truncate(WINDOW);
+    pub fn new(joined_late: bool) -> Self {
+        Self { speeds: VecDeque::new(), joined_late }
     }
 
-    /// From 0 in a pan to 1. A shot starts still, and its second frame shows what it is.
+    pub fn add(&mut self, speed: f32) {
+        self.speeds.push_front(speed);
+        self.speeds.truncate(WINDOW);
+    }
+
+    /// From 0 in a pan to 1. A shot starts still, and soon shows what it is. One jolt is no pan.
     pub fn stillness(&self) -> f32 {
-        let roaming = self.0.iter().map(|&speed| ramp(0.25, 0.8, speed)).sum::<f32>();
-        ramp(0.6, 0.1, roaming / (self.0.len() as f32 + 0.7))
+        let roaming = self.speeds.iter().map(|&speed| ramp(0.25, 0.8, speed)).sum::<f32>();
+        let count = self.speeds.len() as f32;
+        let share = match self.joined_late && count < 4.0 {
+            true => roaming / (count + 0.7),
+            false => (roaming - 1.0) / (count + 1.0),
+        };
+        ramp(0.6, 0.1, share)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn stillness(joined_late: bool, speeds: &[f32]) -> f32 {
+        let mut recent = Recent::new(joined_late);
+        speeds.iter().for_each(|&speed| recent.add(speed));
+        recent.stillness()
+    }
+
+    #[test]
+    fn a_jolt_is_no_pan_and_a_pan_is_soon_known() {
+        assert_eq!(stillness(false, &[5.0]), 1.0);
+        assert_eq!(stillness(false, &[5.0, 0.0, 0.0]), 1.0);
+        assert!(stillness(false, &[5.0; 4]) < 0.01);
+        assert!(stillness(true, &[5.0]) < 0.01);
     }
 }

@@ -30,7 +30,7 @@ impl Change {
     /// How firmly the finished paint may hold.
     pub fn grip(&self, movement: &Movement, stillness: f32) -> Grip {
         let keep = cells!([change = self.0, firmness = movement.firmness, narrow = movement.over_margin[0], wide = movement.over_margin[1]] => {
-             firmness * ramp(0.06, 0.02, change) * (1.0 - mix(narrow, wide, stillness))
+            firmness * ramp(0.06, 0.02, change) * (1.0 - mix(narrow, wide, stillness))
         });
         Grip { back: movement.back.clone(), shear: movement.shear.clone(), keep }
     }

@@ -153,7 +153,7 @@ impl Glazing {
     ) -> Snapshot {
         let phase = number % PERIOD;
         let longest = self.steadiness * PERIOD as f32;
-        let mut grip = None;
+        let (mut grip, joined_late) = (None, state.is_none() && number > 0);
         let memory = match (state.take(), motion) {
             (Some(mut memory), Some(Motion(Some(movement)))) => {
                 if phase == 0 {
@@ -165,7 +165,6 @@ impl Glazing {
                     memory.younger.follow(&movement.back, number);
                 }
                 memory.older.iter_mut().for_each(|older| older.follow(&movement.back, number));
-
                 memory.camera.add(movement.camera_speed);
                 let past = memory.shown.moved(&movement.whole, &movement.half);
                 let change = Change::between(&now.study, &past);
@@ -184,7 +183,7 @@ impl Glazing {
             _ => Memory {
                 shown: now.study.clone(),
                 mean: Mean::new(&now.study),
-                camera: camera::Recent::default(),
+                camera: camera::Recent::new(joined_late),
                 older: None,
                 younger: Generation::new(self),
             },

@@ -65,7 +65,7 @@ pub(super) fn called_for(
         cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, sienna, blush, white, skin, features] => {
             let (hue, usual) = (colour - filmed, usual - own);
             let evened = mix(hue * (own + 0.2) / (filmed + 0.2), usual, 0.28 - 0.2 * features);
-            let flesh = mix(evened * skin_gain, hue * gain, 0.25 * features) + rose * blush ;
+            let flesh = mix(evened * skin_gain, hue * gain, 0.25 * features) + rose * blush;
             mix(light + mix(hue * gain + violet * cool + rose * sienna, flesh, skin), min(light + 0.25, 1.0), white)
         })
     });

@@ -8,7 +8,6 @@ use crate::paint::glaze::brush::ways;
 pub(super) struct Focus {
     pub care: Grid,
     pub sharp: Grid,
-
     pub plain: Grid,
     pub rough: Grid,
     pub along: [Grid; 2],

@@ -51,7 +51,7 @@ guides! {
     care,
     /// The people before the camera, if a face was found.
     subject,
-    /// With its hair.
+    /// A head, with its hair.
     head,
     skin,
     /// The middle of a face, short of its outline.
@@ -161,7 +161,6 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let Fine { luma: fine_luma, colours } = washes.fine(&photo, &people, &focus);
     let Called { density: fine, light } = colour::called_for(&colours, &tone, &people, glazing);
     // What hue adds to the strength is known only at half the size.
-
     let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
     let fine_strength = cells!([by_hue = glazing.enlarge(&by_hue), log = tone.light(&fine_luma).log2()] => max(by_hue - 1.1 * log, 0.0));
 
@@ -174,7 +173,6 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let brightness = ramp(0.2, 0.42, mean);
     let guides = guides(people, focus, brightness);
     let study = Study { fine_strength, fine, broad, source: [half_luma, red, blue], guides };
-
     Analysis { study: Arc::new(study), pyramid, bars, brightness, fade }
 }
 

@@ -63,7 +63,7 @@ impl Tone {
         Self {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A shine on skin that reached the paper would be a hole in the face.
-            headroom: cells!([lifted,  skin, head, bare = people.bare, features, small] => {
+            headroom: cells!([lifted, skin, head, bare = people.bare, features, small] => {
                 max(mix(1.06 - lifted, 0.8 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small)), 0.03)
             }),
             lifted,
