@@ -36,7 +36,6 @@ pub(super) struct Field {
     fit: Camera,
     votes: [f32; 2],
     pub camera: Camera,
-    pub travel: f32,
     /// Each patch's shift, less the camera's.
     pub own: Vec<Vector>,
     textured: Vec<f32>,
@@ -54,8 +53,7 @@ impl Field {
             ramp(ELECTED[0], ELECTED[1], min(votes[0], votes[1])) * fit.significance(matches);
         matches.doubt_new_ground(|place| fit.at(place) * share);
         // What is plain out to the frame's edge is then the sky, which does not come nearer.
-        let travel = share * fit.travel(matches);
-        let share = share - travel;
+        let share = share * (1.0 - fit.travel(matches));
         let camera = fit.scaled(Vector(share, share));
 
         let measured: Vec<_> = matches.all.iter().map(|m| m.shift - camera.at(m.place)).collect();
@@ -71,7 +69,7 @@ impl Field {
             (sure.plus_identity(plain + 1e-3), sure * measured[at] + fill[at] * plain)
         };
         let anchors: Vec<_> = matches.all.iter().enumerate().map(anchor).collect();
-        let mut field = Self { cells, size, fit, votes, camera, travel, own, textured };
+        let mut field = Self { cells, size, fit, votes, camera, own, textured };
         (0..ROUNDS).for_each(|_| field.relax(&anchors));
         field
     }

@@ -34,8 +34,6 @@ pub(crate) struct Flow {
     pub back: [Grid; 2],
     /// From 0, where the ground is new or the flow does not explain it, to 1. Zero at a cut.
     pub confidence: Grid,
-    /// From 0 to 1, as the camera travels forward or back through a deep scene.
-    pub travel: f32,
     pub cut: bool,
 }
 
@@ -70,11 +68,11 @@ impl Flow {
         let back = dense::densify(&before.octaves[0], &now.octaves[0], &field, exposure);
         let frames = [&before.luma, &now.luma];
         let confidence = verdict::confidence(frames, &back, exposure, verdict::noise(&matches));
-        Self { back, confidence, travel: field.travel, cut: false }
+        Self { back, confidence, cut: false }
     }
 
     fn cut(luma: &Grid) -> Self {
         let zero = || cells!([_luma = luma] => 0.0);
-        Self { back: [zero(), zero()], confidence: zero(), travel: 0.0, cut: true }
+        Self { back: [zero(), zero()], confidence: zero(), cut: true }
     }
 }

@@ -105,9 +105,7 @@ fn a_clear_sky_stays_put_as_the_camera_drives_over_the_land() {
     let flow = follow(SIZE, &scene, drive);
     let sky = mean(&flow, |at, back, _| (at.1 < 50.0).then(|| back.length()));
     let ground = mean(&flow, |at, back, _| (at.1 > 80.0).then(|| (back - drive(at)).length()));
-    assert!(sky < 0.05 && ground < 0.3 && flow.travel > 0.9, "{sky}, {ground}, {}", flow.travel);
-    let zoom = follow(SIZE, &scene, |at| (at - MIDDLE) * -0.02);
-    assert_eq!(zoom.travel, 0.0);
+    assert!(sky < 0.05 && ground < 0.3, "{sky}, {ground}");
 }
 
 #[test]

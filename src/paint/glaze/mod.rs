@@ -55,7 +55,7 @@ pub(super) struct Glazing {
     mark_gaps: Vec<f32>,
     textures: Textures,
     sheet: Sheet,
-    margin: Margin,
+    margin: Option<Margin>,
 }
 
 /// What one frame says by itself.
@@ -64,8 +64,8 @@ pub(super) struct Analysis {
     /// Absent if frames are painted alone.
     pyramid: Option<Pyramid>,
     bars: Bars,
-    /// From 0 by night to 1 in a picture so light that bare paper is at home in it.
-    brightness: f32,
+    /// How far each cell of half the plan is inside the margin's edge.
+    depth: Grid,
     /// The share of light left as the whole frame fades to black.
     fade: f32,
 }
@@ -122,7 +122,6 @@ impl Glazing {
         cue: &Cue,
         painting: &mut PictureMut<T>,
     ) {
-        held.note_stillness(snapshot.stillness);
         // While it is being painted in, the picture changes though the source does not.
         match cue.progress < 1.0 {
             true => *held = Held::default(),
@@ -146,7 +145,7 @@ impl Glazing {
             + 9 * self.pixels()
             + self.textures.bytes()
             + self.sheet.bytes()
-            + self.margin.bytes()
+            + self.margin.as_ref().map_or(0, Margin::bytes)
     }
 
     /// The frame's pixels to one cell.

@@ -272,7 +272,7 @@ fn dry_row<S: Simd>(
         let graphite = unit::<S>(distance.mul_add(-fineness, 1.1))
             * pressure
             * tooth.mul_add(0.2, 1.0)
-            * (1.38 * effects.pencil);
+            * (0.7 * effects.pencil);
         let nib = pressure.mul_add(1.15, -0.2) - distance;
         let ink = unit::<S>(nib.mul_add(zoom.max(1.0), 0.3))
             * unit::<S>(pressure.mul_add(5.0, -0.5))
@@ -297,16 +297,26 @@ mod tests {
     use crate::simd::available;
     use crate::testing::random;
 
+    const WIDTH: usize = 64;
+
+    /// A few cases for each instruction set: a name, and what draws random rows between two values.
+    fn cases()
+    -> impl Iterator<Item = (String, fearless_simd::Level, impl FnMut(f32, f32) -> [f32; WIDTH])>
+    {
+        available().into_iter().flat_map(|(name, level)| {
+            (1..9u64).map(move |case| {
+                let mut random = random(case.wrapping_mul(0x2545_f491_4f6c_dd1d));
+                let row = move |least: f32, most: f32| {
+                    [(); WIDTH].map(|()| least + (most - least) * random() as f32)
+                };
+                (format!("{name}, case {case}"), level, row)
+            })
+        })
+    }
+
     #[test]
     fn steps_are_cut_as_the_plain_formula_says() {
-        const WIDTH: usize = 64;
-        for ((name, level), case) in
-            available().into_iter().flat_map(|set| (1..9u64).map(move |case| (set, case)))
-        {
-            let mut random = random(case.wrapping_mul(0x2545_f491_4f6c_dd1d));
-            let mut row = |least: f32, most: f32| {
-                [(); WIDTH].map(|()| least + (most - least) * random() as f32)
-            };
+        for (case, level, mut row) in cases() {
             let (before, tone, tooth) = (row(0.0, 3.0), row(-0.1, 4.0), row(-3.0, 3.0));
             let mut firmness = row(0.0, 1.0);
             firmness[10..40].fill(0.0);
@@ -319,21 +329,14 @@ mod tests {
                 let rise = unit(7.0 * place.fract() - 3.0) * (1.3 - 0.3 * place.fract());
                 let stepped = ((place.floor() + rise) / STEPS).powi(2);
                 let plain = before[x] * mix(1.0, stepped / tone, firmness[x]);
-                assert!((colours[c][x] - plain).abs() < 1e-3, "{name}, case {case}, {x}");
+                assert!((colours[c][x] - plain).abs() < 1e-3, "{case}, {x}");
             }
         }
     }
 
     #[test]
     fn touches_are_laid_as_the_plain_formula_says() {
-        const WIDTH: usize = 64;
-        for ((name, level), case) in
-            available().into_iter().flat_map(|set| (1..9u64).map(move |case| (set, case)))
-        {
-            let mut random = random(case.wrapping_mul(0x2545_f491_4f6c_dd1d));
-            let mut row = |least: f32, most: f32| {
-                [(); WIDTH].map(|()| least + (most - least) * random() as f32)
-            };
+        for (case, level, mut row) in cases() {
             let (edges, before) =
                 ([(); 2].map(|()| row(-3.0, 8.0)), [(); 3].map(|()| row(0.0, 3.0)));
             let (amount, between, tooth) = (row(0.0, 0.4), row(0.3, 1.0), row(-3.0, 3.0));
@@ -349,7 +352,7 @@ mod tests {
                         * (1.0 + 0.9 * unit(1.0 - 0.2 * depth).powi(2))
                 });
                 let plain = before[c][x] * (between[x] + amount[x] * laid.sum::<f32>());
-                assert!((colours[c][x] - plain).abs() < 1e-4, "{name}, case {case}, {x}");
+                assert!((colours[c][x] - plain).abs() < 1e-4, "{case}, {x}");
             }
         }
     }

@@ -33,22 +33,11 @@ pub(in crate::paint) struct Held {
     younger: Option<History>,
     /// How many frames the younger has seen.
     age: f32,
-    /// The camera's stillness in the latest painting.
-    stillness: f32,
     /// Memory to use again.
     spare: History,
 }
 
 impl Held {
-    /// Forgets a wide margin that goes all at once, as when a shot opens with a pan. It would be
-    /// carried into the picture.
-    pub(super) fn note_stillness(&mut self, stillness: f32) {
-        if stillness < self.stillness - 0.4 {
-            (self.older, self.younger) = (None, None);
-        }
-        self.stillness = stillness;
-    }
-
     /// With no `grip`, the past is forgotten. `phase` is the frame's place in its period.
     pub(super) fn steady<T: Depth>(
         &mut self,

@@ -1,11 +1,10 @@
-//! What the hand and the water leave, whatever the study says: blooms, slivers of paper, and places
-//! that are never finished.
+//! What the hand and the water leave, whatever the study says: blooms, and slivers of paper.
 
 use super::passing;
-use crate::grid::{Curve, Grid, cells, max, min, ramp};
+use crate::grid::{Curve, Grid, cells, min, ramp};
 use crate::paint::glaze::Glazing;
-use crate::paint::glaze::margin::FAR;
-use crate::paint::glaze::state::{Chance, Snapshot};
+
+use crate::paint::glaze::state::Chance;
 use crate::paint::glaze::study::Guides;
 use crate::paint::style::Effects;
 
@@ -23,11 +22,11 @@ pub(super) fn blooms(
     let pools = cells!([wide = chance.wide[1].blur(3.0), damp = chance.wetness[1], blot = chance.blots[0], frill = chance.frill, mottle = chance.mottle[0], per_form] => {
         wide + 0.25 * damp + 0.07 * blot + 0.13 * frill.abs() + 0.12 * per_form - 0.1 * mottle - 1.56 + 0.45 * blooms
     });
-    let room = cells!([care = guides.care, subject = guides.subject] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.5 * subject));
+    let room = cells!([care = guides.care, subject = guides.subject] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.3 * subject));
     cells!([depth = pools.resize(glazing.sizes.plan, Curve::Cubic), room = glazing.enlarge(&room), inside] => {
         let dried = 0.46 * edges * ramp(1.6, 0.0, inside).powi(2);
         let rim = ramp(-0.3, 0.0, depth).powi(2) * ramp(0.03, -0.03, depth);
-        dried + room * (0.21 * rim - 0.34 * ramp(-0.03, 0.1, depth) * (0.3 + 0.7 * ramp(1.1, 0.0, depth)))
+        dried + room * (0.3 * rim - 0.34 * ramp(-0.03, 0.1, depth) * (0.3 + 0.7 * ramp(1.1, 0.0, depth)))
     })
 }
 
@@ -42,27 +41,12 @@ pub(super) fn gaps(
 ) -> Grid {
     let (gaps, sharpness) = (glazing.effects.gaps, 3.0 * glazing.zoom());
     let skipped = cells!([skip = chance.tremor[1], edges = found.blur(1.2), features = guides.features, skin = guides.skin.greatest(), subject = guides.subject] => {
-        ramp(0.0, 1.3, skip + gaps - 0.6) * min(2.0 * gaps, 1.0) * ramp(0.05, 0.2, edges) * (1.0 - features) * (1.0 - skin) * (1.0 - 0.6 * subject)
+        ramp(0.0, 1.3, skip + gaps - 0.6) * min(2.0 * gaps, 1.0) * ramp(0.05, 0.2, edges) * (1.0 - features) * (1.0 - skin) * (1.0 - 0.4 * subject)
     });
     let light = cells!([target = target.soften()] => passing(0.85 * target));
     let around = glazing.enlarge(&glazing.halve(&light).blur(1.8));
     cells!([light, around, skipped = glazing.enlarge(&skipped), grain = chance.grain, inside] => {
         let sliver = 14.0 * (0.4 - min(10.0 * (light - around), 1.0) * skipped * ramp(0.5, 0.7, light) * (1.0 + 0.2 * grain));
-        min(sliver, sharpness * (inside + 0.2 * grain))
-    })
-}
-
-/// How far the painter lets go toward the margin, from 0 to 1 and beyond. Later glazes stop first.
-pub(super) fn letting_go(
-    glazing: &Glazing,
-    snapshot: &Snapshot,
-    chance: &Chance,
-    depth: &Grid,
-) -> Grid {
-    let (margin, looseness) = (&glazing.margin, glazing.effects.looseness);
-    let reach = 87.0 * margin.scale * margin.suppleness * looseness * snapshot.stillness;
-    cells!([depth, spare = snapshot.study.guides.spare, uneven = chance.wide[0]] => {
-        let reach = min(reach * (0.3 + 0.7 * spare) * max(1.0 + 0.3 * uneven, 0.2), FAR) + 1e-3;
-        1.6 * spare * ramp(reach, -0.2 * reach, depth)
+        min(sliver, sharpness * inside)
     })
 }

@@ -28,7 +28,7 @@ impl Drawing {
         let wanted = cells!([sharp = guides.sharp, care = guides.care, subject = guides.subject.greatest(), face = guides.face, skin = guides.skin.least().least(), features = guides.features, cos = guides.along_cos, sin = guides.along_sin, hand = chance.tremor[0]] => {
             let matters = min(1.0, ((0.08 + 0.2 * inked) * sharp + 1.3 * care * (0.5 + 0.5 * sharp) + subject ) * boldness * boldness);
             let long = ramp(0.2, 0.5, (cos * cos + sin * sin).sqrt() * boldness + 0.3 * care);
-            matters * long * (1.0 - 0.9 * max(max(face, features) * (1.0 - inked * features), 0.55 * skin)) * ramp(-2.4, 0.3, hand + 2.0 * (boldness - 1.0))
+            matters * long * (1.0 - 0.9 * max(max(face, features) * (1.0 - inked * features), 0.52 * skin)) * ramp(-2.4, 0.3, hand + 2.0 * (boldness - 1.0))
         });
         let pressure = cells!([slope, usual = slope.haze(5.0), near = slope.blur(1.3), wanted] => {
             wanted * ramp(1.15, 2.0, boldness * slope / (usual + 0.003)) * ramp(0.9, 1.2, slope / max(near, 1e-5))

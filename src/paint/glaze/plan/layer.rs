@@ -87,10 +87,10 @@ impl<'a> Progress<'a> {
             let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.52, 0.86][index]);
             let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried] => {
                 // Skin must keep its hue on the whole, so only the small noise tints it, and toward warm.
-                let elsewhere = 0.95 * wide + 0.72 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain);
-                parting * mix(elsewhere, 1.13 * mottle + 0.07 * form - 0.04, skin) / (1.0 + 0.22 * dried * dried)
+                let elsewhere = 0.95 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain);
+                parting * mix(elsewhere, 1.23 * mottle + 0.07 * form - 0.04, skin) / (1.0 + 0.22 * dried * dried)
             });
-            let dropped = cells!([wetness = scene.chance.wetness[index], skin = guides.skin, dried = self.dried] => (wetness - 0.3) * (1.0 - 0.7 * skin) / (1.0 + 0.3 * dried));
+            let dropped = cells!([wetness = scene.chance.wetness[index], skin = guides.skin, dried = self.dried] => 0.6 * (wetness - 0.3) * (1.0 - 0.7 * skin) / (1.0 + 0.3 * dried));
             let scale = cells!([total = strength(colour), correction] => correction / (total + 1e-9));
             [0, 1, 2].map(|c| {
                 let parting = scene.glazing.pigments.parting[c];
@@ -140,8 +140,7 @@ impl Pass<'_> {
             }
         };
         let (flooded, thin) = ([r, g, b], glaze.share);
-        let (on_skin, turning) =
-            if glaze.role == Role::Detail { (0.88, 0.075) } else { (1.0, 0.0) };
+        let (on_skin, turning) = if glaze.role == Role::Detail { (0.89, 0.15) } else { (1.0, 0.0) };
         let graded = max(1.0 - scene.effects.glazes / 0.6, 0.0);
         [0, 1, 2].map(|c| {
             cells!([flooded = flooded[c], missing = missing[c], share, weight, skin, care = scene.care, plain = scene.guides.plain] => {
@@ -181,7 +180,7 @@ impl Pass<'_> {
             let strength = strength + 0.7 * found * ramp(0.0, 0.5, field) * (min(whole_missing, most(skin)) - soft);
             // Nothing later can bring back a small light, such as the white of an eye.
             let excess = strength - whole_missing;
-            max(strength - 0.6 * ramp(0.5, 1.0, care) * excess * ramp(0.02, 0.14, excess), 0.0)
+            max(strength - 0.64 * ramp(0.5, 1.0, care) * excess * ramp(0.02, 0.14, excess), 0.0)
         })
     }
 
@@ -192,17 +191,17 @@ impl Pass<'_> {
         let (skin, features, softness) = (&guides.skin, &guides.features, &shape.half_softness);
 
         let evenness = cells!([wide = scene.chance.drift, mottle = self.own(&scene.chance.mottle), form = self.own(&scene.per_form), plain = guides.plain, inside = shape.half_wet.blur(1.4), features, skin, softness, strength] => {
-            let uneven = drift * (0.32 * wide + 0.3 * mottle * (1.0 - 0.6 * plain) + 0.16 * form * (1.0 - plain)) * (1.0 - 0.3 * features) * (1.0 - 0.64 * skin);
-            let pooling = 0.7 * edges * max(0.9 - inside, 0.0) * (1.0 - 0.7 * max(features, skin)) * ramp(0.2, 0.05, softness);
-            0.97 + uneven / (1.0 + 0.36 * strength) + pooling / (1.0 + strength)
+            let uneven = drift * (0.4 * wide + 0.32 * mottle * (1.0 - 0.6 * plain) + 0.16 * form * (1.0 - plain)) * (1.0 - 0.3 * features) * (1.0 - 0.75 * skin);
+            let pooling = 1.1 * edges * max(0.9 - inside, 0.0) * (1.0 - 0.61 * max(features, skin)) * ramp(0.2, 0.05, softness);
+            0.97 + uneven / (1.0 + 0.28 * strength) + pooling / (1.0 + strength)
         });
         let Some(load) = &shape.load else { return evenness };
         cells!([evenness, load, found = scene.found, care = scene.care, plain = guides.plain, skin, softness, strength] => {
-            let brushed = 0.25 * load * strokes * (1.0 - 0.45 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
+            let brushed = 0.47 * load * strokes * (1.0 - 0.45 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
             let evenness = evenness + brushed / (1.0 + 0.25 * strength);
             // However the chances add up, they must not wash a colour away.
             let evenness = max(evenness, 1.0 + 0.46 * squash(min(evenness - 1.0, 0.0) / 0.46));
-            evenness * (1.0 + 0.2 * edges * found * (1.0 - 0.8 * skin))
+            evenness * (1.0 + 0.16 * edges * found * (1.0 - 0.8 * skin))
         })
     }
 
@@ -213,7 +212,7 @@ impl Pass<'_> {
         cells!([strength, evenness = scene.glazing.enlarge(evenness), field = shape.field, slope = shape.slope, softness = shape.softness, skin = scene.whole.skin, blooms = scene.whole.blooms] => {
             let depth = max(field, 0.0) / (1.3 * slope + 1e-3);
             let rim = ramp(0.1, 0.02, softness) * ramp(0.01, 0.04, slope) / (1.0 + depth * (1.0 + depth * depth));
-            let water = is_wash * blooms * (1.0 + 0.74 * strength) + rimming * rim * (1.0 - 0.3 * skin);
+            let water = is_wash * blooms * (1.0 + 0.74 * strength) + rimming * rim * (1.0 - 0.15 * skin);
             strength * max(evenness + water / (1.0 + strength), 0.0)
         })
     }

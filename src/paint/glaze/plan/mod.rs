@@ -107,7 +107,7 @@ impl Plan {
             steps: steps::firmness(&scene),
             // Some pigments settle and others stay clear.
             settling: cells!([patchy = chance.wetness[1], skin = scene.guides.skin] => {
-                0.095 * granulation * mix(min(max(0.8 + 0.4 * patchy, 0.2), 1.7), 0.48, skin)
+                0.095 * granulation * mix(min(max(0.8 + 0.4 * patchy, 0.2), 1.7), 0.45, skin)
             }),
             stray: cells!([blot = chance.blots[1], frill = chance.frill] => blot + 0.4 * frill),
             relief: cells!([a = chance.grain.at(-1, -1), b = chance.grain] => a - b),

@@ -1,6 +1,6 @@
 //! What all the glazes of one frame share: the study as a hand would copy it, and the wet paper.
 
-use super::accidents::{blooms, gaps, letting_go};
+use super::accidents::{blooms, gaps};
 use super::passing;
 use super::target::{Hand, Target};
 use crate::grid::{Curve, Grid, Walls, cells, luma, max, min, ramp, squash};
@@ -25,10 +25,6 @@ pub(super) struct Scene<'a> {
     /// From 0 to 1 on the edges of forms, where wet colour stops.
     pub found: Grid,
     pub walls: Walls,
-    /// From 0 to 1 and beyond, where the painter lets go.
-    pub letting_go: Grid,
-    /// How far inside the margin each place is, in its own cells.
-    pub depth: Grid,
     /// Two noises that are nearly even within each form, as no two are mixed alike.
     pub per_form: [Grid; 2],
 }
@@ -50,22 +46,19 @@ impl<'a> Scene<'a> {
     pub fn new(glazing: &'a Glazing, snapshot: &'a Snapshot) -> Self {
         let (study, effects) = (&snapshot.study, &glazing.effects);
         let (guides, chance) = (&study.guides, glazing.textures.carry(snapshot, &glazing.sizes));
-        // The margin gives way to a head.
-        let depth = cells!([depth = glazing.depth(&snapshot.now, snapshot.stillness), head = guides.head] => depth + 24.0 * head);
-        let letting_go = letting_go(glazing, snapshot, &chance, &depth);
         // Here and there a silhouette meets wet paper, and runs.
-        let dampest = 1.68 - 1.5 * effects.bleed;
+        let dampest = 1.54 - 1.5 * effects.bleed;
         let lost = cells!([damp = chance.wetness[0], skin = guides.skin.haze(4.0), care = guides.care.haze(4.0), sharp = guides.sharp.haze(4.0)] => {
             ramp(-0.4, 0.5, damp - dampest) * ramp(0.3, 0.05, skin) * ramp(0.4, 0.15, care) * ramp(1.0, 0.75, sharp)
         });
         let care = cells!([care = guides.care, lost] => care * (1.0 - lost));
         let hand = Hand { glazing, study, chance: &chance, lost: &lost, care: &care };
-        let (target, whole_target) = hand.copy(&letting_go);
+        let (target, whole_target) = hand.copy();
         let (found, walls) = edges(&target.all, guides, &chance, effects.bleed);
         let per_form = walls
             .flood(chance.blots.each_ref(), 7.0 * glazing.fineness)
             .map(|noise| cells!([noise] => squash(1.6 * noise)));
-        let inside = depth.resize(glazing.sizes.plan, Curve::Cubic);
+        let inside = snapshot.now.depth.resize(glazing.sizes.plan, Curve::Cubic);
         let whole = Whole {
             care: glazing.enlarge(&care),
             skin: glazing.enlarge(&guides.skin),
@@ -85,8 +78,6 @@ impl<'a> Scene<'a> {
             care,
             found,
             walls,
-            letting_go,
-            depth,
             per_form,
         }
     }

@@ -69,7 +69,7 @@ impl Pass<'_> {
         // On skin it lets more go, so that a shadow is one shape and not a rash of islands.
         let blurred = cells!([near = call.blur(1.3), far = call.haze(3.5), skin = scene.guides.skin] => mix(near, far, 0.85 * skin));
         let loose = cells!([call, blurred, softness = half_softness, skin = scene.guides.skin, care = scene.care, shift = self.shift(&call, &steepness, marks.as_ref())] => {
-            (1.0 - 0.85 * care) * mix(call, blurred, max(0.7 * ramp(0.0, 0.3, softness + 0.05), 0.88 * skin * (1.0 - care))) + shift
+            (1.0 - 0.85 * care) * mix(call, blurred, max(0.7 * ramp(0.0, 0.3, softness + 0.05), 0.8 * skin * (1.0 - 0.82 * care))) + shift
         });
         let exact = self.call(whole, &scene.whole.care, &scene.whole.skin);
         let field = cells!([loose = loose.resize(glazing.sizes.plan, Curve::Cubic), exact, care = scene.whole.care] => loose + 0.85 * care * exact);
@@ -85,12 +85,12 @@ impl Pass<'_> {
             (self.scene, self.scene.guides, self.scene.effects.crispness);
 
         let is_first = f32::from(self.glaze.role == Role::FirstWash);
-        cells!([wetness = self.own(&scene.chance.wetness), steepness, around = call.haze(7.0), plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = scene.care, skin = guides.skin.greatest(), features = guides.features, go = scene.letting_go] => {
-            let damp = wetness + 0.5 * plain * (1.0 - is_first) + 1.15 * (1.0 - sharp) * (1.0 - is_first * plain) - 0.5 * subject - (1.0 + 2.0 * is_first) * go;
+        cells!([wetness = self.own(&scene.chance.wetness), steepness, around = call.haze(7.0), plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = scene.care, skin = guides.skin.greatest(), features = guides.features] => {
+            let damp = wetness + plain * mix(0.5, 0.8, is_first) + 1.15 * (1.0 - sharp) * (1.0 - is_first * plain) - 0.5 * subject;
             let lost = ramp(0.32, 1.32, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
             // A cheek turns softly, and so does a light within a shadow. A cast shadow does not.
             let enclosed = ramp(-0.1, 0.2, around) * (1.0 - features);
-            let turning = 0.52 * skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.11 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
+            let turning = 0.75 * skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.11 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
             0.012 + 0.45 * max(max(lost, turning), 1.0 - 3.0 * crispness) + 0.01 * features
         })
     }
@@ -100,20 +100,19 @@ impl Pass<'_> {
     fn shift(&self, call: &Grid, steepness: &Grid, marks: Option<&Marks>) -> Grid {
         let (scene, guides, chance) = (self.scene, self.scene.guides, &self.scene.chance);
         let Effects { wobble, strokes, .. } = *scene.effects;
-        let (care, skin, go) = (&scene.care, &guides.skin, &scene.letting_go);
+        let (care, skin) = (&scene.care, &guides.skin);
         let stray = 0.4 * wobble * self.glaze.wobble * scene.glazing.fineness;
         let nudge = cells!([tremor = self.own(&chance.tremor), frill = chance.frill, steepness, care, skin] => {
             stray * tremor * steepness * (1.0 - 0.75 * max(care, 0.5 * skin)) + 0.012 * wobble * frill * (1.0 - skin)
         });
         let Some(marks) = marks else {
-            return cells!([nudge, go, mottle = self.own(&chance.mottle), skin] => nudge - 1.5 * go - 0.2 * (1.0 - skin) * max(mottle, 0.0));
+            return cells!([nudge, mottle = self.own(&chance.mottle), skin] => nudge - 0.4 * (1.0 - skin) * max(mottle, 0.0));
         };
 
-        cells!([nudge, call, cover = marks.cover, called = marks.call, load = marks.load, care, skin, plain = guides.plain, go, drift = chance.drift] => {
+        cells!([nudge, call, cover = marks.cover, called = marks.call, load = marks.load, care, skin, plain = guides.plain] => {
             let free = min(strokes, 1.0) * (1.0 - care) * (1.0 - 0.3 * skin);
             let pull = min(max(0.8 * (called - cover * call) / (cover + 0.6), -0.3), 0.3);
-            let unfinished = go * (1.38 + 0.3 * drift) * (1.0 + 0.48 * squash(2.0 * load));
-            nudge + free * (pull + 0.14 * (1.0 - 0.6 * plain) * load) - unfinished
+            nudge + free * (pull + 0.14 * (1.0 - 0.6 * plain) * load)
         })
     }
 
@@ -123,9 +122,9 @@ impl Pass<'_> {
         let Effects { crispness, strokes, .. } = *scene.effects;
         let pixel = 0.6 / scene.glazing.zoom();
         let dryness = if self.is_wash() { min(strokes, 1.5) } else { 0.0 };
-        let dry = cells!([wetness = self.own(&scene.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = scene.care, skin = guides.skin, subject = guides.subject, go = scene.letting_go] => {
+        let dry = cells!([wetness = self.own(&scene.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = scene.care, skin = guides.skin, subject = guides.subject] => {
             let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 0.6 + plain) * (1.0 - 0.7 * subject) * sharp;
-            dryness * max(scumbled, min(go, 0.6) * ramp(0.2, -0.8, wetness)) * (1.0 - care) * (1.0 - skin)
+            dryness * scumbled * (1.0 - care) * (1.0 - skin)
         });
         cells!([field = shape.field, slope = shape.slope, softness = shape.softness, dry = scene.glazing.enlarge(&dry), grain = scene.chance.grain, gaps = scene.whole.gaps] => {
             let ragged = grain * (crispness * (0.22 * slope + 0.003) + 0.07 * dry);

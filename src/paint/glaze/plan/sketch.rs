@@ -7,7 +7,7 @@ use crate::grid::{Grid, cells, max, min, mix, ramp};
 use crate::paint::glaze::brush::{Heading, Lie, PENCIL, Stroke};
 use crate::paint::glaze::state::Seed;
 
-const HALF_LENGTH: f32 = 22.0;
+const HALF_LENGTH: f32 = 28.0;
 const HALF_WIDTH: f32 = 0.71;
 /// A lighter line could not be seen.
 const FAINTEST: f32 = 0.02;
@@ -38,8 +38,8 @@ impl<'a> Contours<'a> {
         let wanted = cells!([across, down, sharp = guides.sharp, care = guides.care.haze(4.0), subject = guides.subject.greatest(), face = guides.face, features = guides.features, skin = guides.skin.least(), plain = guides.plain] => {
             // Much footage has a dark line along its border.
             let inside = ramp(2.0, 4.0, min(across, down));
-            let matters = mix(0.25 + 0.65 * sharp, 1.0, max(subject, min(2.0 * care, 1.0)));
-            inside * matters * (1.0 - 0.56 * max(max(face, 0.75 * features), 0.5 * skin)) * (1.0 - 0.5 * plain)
+            let matters = mix(0.11 + 0.29 * sharp, 1.0, max(subject, min(2.0 * care, 1.0)));
+            inside * matters * (1.0 - 0.63 * max(max(face, 0.75 * features), 1.1 * skin)) * (1.0 - 0.5 * plain)
         });
         let boldness = cells!([slope, usual = slope.haze(5.5), wanted] => wanted * slope / (usual / (1.0 + 9.0 * usual) + 0.008));
         let [dx, dy] = light.gradient();
@@ -87,7 +87,7 @@ impl<'a> Contours<'a> {
 
         let [[a, b], [c, d]] = [-0.5, 0.5].map(|along| self.along(lie.place(along, 0.0)));
         lie.bend = 0.16 * half_length * (a * d - b * c);
-        let aside = 0.4 * lie.bend + 1.35 * free * seed.whim(32) * heading.lopsided(seed.whim(33));
+        let aside = 0.4 * lie.bend + 1.48 * free * seed.whim(32) * heading.lopsided(seed.whim(33));
         lie.centre = Lie { bend: 0.0, ..lie }.place(0.0, aside);
         let support = [-0.55, -0.25, 0.25, 0.55].map(|along| {
             let spot = lie.place(along, 0.0);
@@ -99,7 +99,7 @@ impl<'a> Contours<'a> {
             * heading.drawn_out
             * ramp(0.56, 1.04, support.iter().sum::<f32>() / 4.0)
             * (0.6 + 0.4 * seed.whim(34))
-            * 1.85
+            * 1.75
             * mix(0.79, 1.0, ramp(0.3, 1.2, scene.read(&scene.whole.target.all, centre)))
             * scene.effects.pencil;
         (pressure > FAINTEST).then(|| {

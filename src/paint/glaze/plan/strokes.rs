@@ -24,8 +24,8 @@ pub(super) struct Brush {
 
 #[rustfmt::skip]
 const BRUSHES: [Brush; 3] = [
-    Brush { half_width: 15.0, gap: 46.0, least: 0.06, gain: 1.2, on_skin: 0.7, with_care: 0.1 },
-    Brush { half_width: 6.5,  gap: 23.0, least: 0.085, gain: 1.9, on_skin: 0.7, with_care: 0.25 },
+    Brush { half_width: 15.0, gap: 46.0, least: 0.06, gain: 1.2, on_skin: 0.6, with_care: 0.1 },
+    Brush { half_width: 6.5,  gap: 23.0, least: 0.085, gain: 1.9, on_skin: 0.6, with_care: 0.25 },
     Brush { half_width: 2.4,  gap: 12.0, least: 0.14, gain: 2.0, on_skin: 0.0, with_care: 0.8 },
 ];
 
@@ -120,13 +120,12 @@ impl Task<'_> {
             * (1.0 - mean(&guides.features))
             * mix(1.0, brush.on_skin, skin)
             * mix(1.0, brush.with_care, (1.5 * mean(&scene.care)).min(1.0));
-        let load = 0.55 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
+        let load = 0.65 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
         let amount = weight
             * free
             * (need * load).min(0.75 - 0.15 * laid)
             * ramp(0.6, 1.3, need / least)
-            * ramp(0.7, 0.3, here(&scene.letting_go))
-            * ramp(0.0, lie.half_width, here(&scene.depth));
+            * ramp(0.0, lie.half_width, here(&scene.snapshot.now.depth));
         if amount < FAINTEST {
             return None;
         }
@@ -162,7 +161,7 @@ impl Task<'_> {
 fn spatter<'a>(scene: &'a Scene, set: usize) -> impl Iterator<Item = Stroke> + 'a {
     let (guides, wetness) = (scene.guides, &scene.chance.wetness[1]);
     let colour = scene.snapshot.study.broad.each_ref().map(|grid| grid.haze(14.0));
-    let looseness = 0.82 * scene.effects.looseness;
+    let looseness = 1.18 * scene.effects.looseness;
     let odds = cells!([wetness, near = guides.sharp.haze(12.0), sharp = guides.sharp, dark = strength(&colour)] => {
         looseness * ramp(0.3, 1.5, wetness) * ramp(0.05, 0.25, near) * ramp(0.6, 0.2, sharp) * ramp(1.6, 1.0, dark)
     });

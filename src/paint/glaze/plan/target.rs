@@ -23,20 +23,18 @@ pub(super) struct Hand<'a> {
 
 impl Hand<'_> {
     /// The targets as densities at half the plan's size, and as strengths at its whole size.
-    pub fn copy(&self, letting_go: &Grid) -> (Target<[Grid; 3]>, Target<Grid>) {
+    pub fn copy(&self) -> (Target<[Grid; 3]>, Target<Grid>) {
         let Self { glazing, study, lost, care, .. } = *self;
         let (subject, sharp, face) =
             (&study.guides.subject, &study.guides.sharp, &study.guides.face);
-        // A deep wash is thinned with water as it runs out.
-        let kept = cells!([strength = strength(&study.broad).haze(5.0), go = letting_go] => 1.0 - go * (0.12 + 0.4 * ramp(0.8, 2.2, strength)) / (1.0 + 0.5 * go));
         let broad = study.broad.each_ref().map(|broad| {
-            cells!([broad, run = broad.haze(4.5), lost, kept] => {
-                mix(broad, max(run, 0.5 * (run + broad)), lost) * kept
+            cells!([broad, run = broad.haze(4.5), lost] => {
+                mix(broad, max(run, 0.5 * (run + broad)), lost)
             })
         });
         let washed = cells!([care, face] => care * (1.0 - 0.35 * face));
         let described = cells!([care, subject, sharp, face, lost] => {
-            (1.0 - lost) * max(care, (0.2 * sharp + 0.4 * subject) * (1.0 - 0.2 * face))
+            (1.0 - lost) * max(care, (0.15 * sharp + 0.35 * subject) * (1.0 - 0.2 * face))
         });
         let (washes, whole_washes) = self.refined(&self.with_flat_skin(&broad), &washed);
         let (all, whole_all) = self.refined(&broad, &described);

@@ -27,8 +27,9 @@ impl Touches {
         // Foliage and rock get smaller and bolder touches.
         let leafy = cells!([rough = guides.rough, sharp = guides.sharp, subject = guides.subject] => rough * sharp * (1.0 - subject));
         let edges = edges(scene, &leafy);
-        let amount = cells!([tone = strength(&scene.target.all).blur(2.0), skin = guides.skin, plain = guides.plain, features = guides.features, leafy] => {
-            let (tone, free) = (max(tone, 0.3), mix(0.64 - 0.13 * plain + 0.11 * leafy, 1.27 - 0.6 * features, skin));
+        let amount = cells!([tone = strength(&scene.target.all).blur(2.0), skin = guides.skin, plain = guides.plain, features = guides.features, leafy, subject = guides.subject] => {
+            let elsewhere = (0.63 - 0.13 * plain + 0.11 * leafy) * (1.0 - 0.42 * subject);
+            let (tone, free) = (max(tone, 0.3), mix(elsewhere, 0.97 - 0.6 * features, skin));
             // The darker it is already, the more it takes to show.
             let needed = 0.5 + mix(0.77, 0.32, skin) * min(tone, 1.5) + 0.9 * (1.0 - skin) * min(max(tone - 1.3, 0.0), 2.0);
             0.106 * strokes * free * needed / tone
@@ -39,7 +40,7 @@ impl Touches {
         let between =
             cells!([amount, cover = cover.haze(11.0)] => max(1.0 - 1.2 * amount * cover, 0.3));
         let tints = LAYERS.map(|(_, coolness)| {
-            scene.glazing.pigments.parting.map(|parting| 1.0 + 1.5 * drift * coolness * parting)
+            scene.glazing.pigments.parting.map(|parting| 1.0 + 0.7 * drift * coolness * parting)
         });
         Self { edges, tints, amount, between }
     }
@@ -50,7 +51,7 @@ fn edges(scene: &Scene, leafy: &Grid) -> [Grid; LAYERS.len()] {
     let light = scene.snapshot.study.source[0].blur(1.6);
     let shade = cells!([light, soft = light.haze(4.0), around = light.haze(12.0), skin = guides.skin] => around - mix(light, soft, 0.85 * skin));
     let shade = cells!([shade, power = cells!([shade] => shade * shade).haze(14.0), sharp = guides.sharp, skin = guides.skin] => {
-        (0.32 + 0.48 * sharp + 0.44 * skin) * shade / (max(power, 0.0).sqrt() + 0.012)
+        (0.45 + 0.48 * sharp + 0.44 * skin) * shade / (max(power, 0.0).sqrt() + 0.012)
     });
     let pixel = 0.35 / scene.glazing.zoom().min(1.5);
     std::array::from_fn(|index| {
@@ -58,7 +59,7 @@ fn edges(scene: &Scene, leafy: &Grid) -> [Grid; LAYERS.len()] {
         let own = |[a, b]: &[Grid; 2]| cells!([a, b] => cos * a + sin * b);
         // On skin, a patch that did not follow the form would look like a bruise.
         let field = cells!([shade, streak = own(&streaks), tremor = own(&chance.tremor), blot = own(&chance.blots), frill = chance.frill, skin = guides.skin, leafy] => {
-            shade + (0.9 * streak + 0.26 * tremor) * (1.0 - 0.75 * skin) + 0.05 * frill + leafy * (0.8 * blot + 0.2 * frill) - least
+            shade + (1.04 * streak + 0.26 * tremor) * (1.0 - 0.75 * skin) + 0.05 * frill + leafy * (0.8 * blot + 0.2 * frill) - least
         });
         cells!([field, slope = field.slope().soften(), damp = own(&chance.wetness), sharp = guides.sharp] => {
             field / (pixel * slope + 0.003 + 1.1 * ramp(0.15, 1.55, damp + 0.3 * (1.0 - sharp)).powi(2))

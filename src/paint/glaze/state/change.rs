@@ -1,7 +1,7 @@
 //! Where the source has changed, and so where the past must be let go.
 
 use super::Movement;
-use crate::grid::{Grid, cells, max, mix, ramp};
+use crate::grid::{Grid, cells, max, ramp};
 use crate::paint::glaze::hold::Grip;
 use crate::paint::glaze::study::Study;
 
@@ -28,10 +28,8 @@ impl Change {
     }
 
     /// How firmly the finished paint may hold.
-    pub fn grip(&self, movement: &Movement, stillness: f32) -> Grip {
-        let keep = cells!([change = self.0, firmness = movement.firmness, narrow = movement.over_margin[0], wide = movement.over_margin[1]] => {
-            firmness * ramp(0.06, 0.02, change) * (1.0 - mix(narrow, wide, stillness))
-        });
+    pub fn grip(&self, movement: &Movement) -> Grip {
+        let keep = cells!([change = self.0, firmness = movement.firmness] => firmness * ramp(0.06, 0.02, change));
         Grip { back: movement.back.clone(), shear: movement.shear.clone(), keep }
     }
 }

@@ -9,7 +9,6 @@
 //!   and arrives as the period ends. So noise reaches the paint only as a slow drift, and a shape's
 //!   edge, which magnifies whatever is left, holds still. Where the source changes, both follow at once.
 
-mod camera;
 mod chance;
 mod change;
 mod movement;
@@ -40,7 +39,6 @@ pub(in crate::paint) struct State(Option<Memory>);
 struct Memory {
     shown: Arc<Study>,
     mean: Mean,
-    camera: camera::Recent,
     /// Absent in the first period of a shot.
     older: Option<Generation>,
     younger: Generation,
@@ -56,8 +54,6 @@ pub(in crate::paint) struct Snapshot {
     pub(super) youth: f32,
     /// The frame's place in its period.
     pub(super) phase: u64,
-    /// Of the camera, from 0 to 1.
-    pub(super) stillness: f32,
     /// Absent at the start of a shot.
     pub(super) grip: Option<Grip>,
 }
@@ -153,7 +149,7 @@ impl Glazing {
     ) -> Snapshot {
         let phase = number % PERIOD;
         let longest = self.steadiness * PERIOD as f32;
-        let (mut grip, joined_late) = (None, state.is_none() && number > 0);
+        let mut grip = None;
         let memory = match (state.take(), motion) {
             (Some(mut memory), Some(Motion(Some(movement)))) => {
                 if phase == 0 {
@@ -165,10 +161,9 @@ impl Glazing {
                     memory.younger.follow(&movement.back, number);
                 }
                 memory.older.iter_mut().for_each(|older| older.follow(&movement.back, number));
-                memory.camera.add(movement.camera_speed);
                 let past = memory.shown.moved(&movement.whole, &movement.half);
                 let change = Change::between(&now.study, &past);
-                grip = Some(change.grip(movement, memory.camera.stillness()));
+                grip = Some(change.grip(movement));
                 memory.shown = match PERIOD - 1 - phase {
                     0 => memory.mean.study.clone(),
                     left => Arc::new(glide(
@@ -183,7 +178,6 @@ impl Glazing {
             _ => Memory {
                 shown: now.study.clone(),
                 mean: Mean::new(&now.study),
-                camera: camera::Recent::new(joined_late),
                 older: None,
                 younger: Generation::new(self),
             },
@@ -196,7 +190,6 @@ impl Glazing {
             younger: memory.younger.clone(),
             youth: if memory.older.is_some() { phase as f32 / PERIOD as f32 } else { 1.0 },
             phase,
-            stillness: memory.camera.stillness(),
             grip,
         }
     }

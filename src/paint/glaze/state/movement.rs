@@ -1,6 +1,5 @@
 //! What one pair of frames says about carrying the past forward. Pairs are worked on in parallel.
 
-use super::camera;
 use crate::flow::Flow;
 use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, unit};
 use crate::paint::glaze::{Analysis, Glazing};
@@ -14,9 +13,6 @@ pub(super) struct Movement {
     pub confidence: Grid,
     /// The share of finished paint that is kept, where the source is unchanged.
     pub firmness: Grid,
-    /// How much of that is given up at the margin, while the camera moves and while it is still.
-    pub over_margin: [Grid; 2],
-    pub camera_speed: f32,
     pub whole: Warp,
     pub half: Warp,
 }
@@ -49,19 +45,13 @@ impl Movement {
             let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
             let seen = unit(inset - outside) * mix(1.0, inside, ramp(0.1, 0.5, speed));
             // Paint softens a little as it is carried, and would smear where the flow tears.
-            steadiness * mix(0.96, 0.87, ramp(0.0, 0.3, speed)) * ramp(0.55, 0.1, shear) * min(0.65 + sure, 1.0) * seen
+            steadiness * mix(0.96, 0.91, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
         });
         // Nor can paint be carried over the margin's edge.
-        let depths = [0.0, 1.0].map(|stillness| glazing.depth(now, stillness));
-        let were = half_warp.apply_all_linear(depths.each_ref());
-        let over_margin = [0, 1].map(|at| {
-            cells!([deep = depths[at], was = were[at], speed] => {
-                ramp(0.1, 0.5, speed) * ramp(1.4, 0.4, max(min(deep, was), -max(deep, was)))
-            })
+        let firmness = cells!([firmness, deep = now.depth, was = half_warp.apply_linear(&before.depth), speed] => {
+            firmness * (1.0 - ramp(0.1, 0.5, speed) * ramp(1.4, 0.4, max(min(deep, was), -max(deep, was))))
         });
         Self {
-            over_margin,
-            camera_speed: camera::speed(&back, glazing.fineness).max(flow.travel),
             whole: Warp::new(&whole),
             half: half_warp,
             confidence: flow.confidence,

@@ -17,17 +17,16 @@ pub(super) struct Focus {
 
 impl Focus {
     pub fn new(photo: &Photo, people: &People, detail: f32) -> Self {
-        let (luma, fine) = (&photo.half_luma, &photo.marks);
+        let Photo { half_luma: luma, marks: fine, lettering, .. } = photo;
         let (soft, wide) = (luma.soften(), luma.blur(2.5));
         let coarse = cells!([luma, wide] => (luma - wide).abs()).blur(2.0);
 
         // Marks count by how much bolder they are than those far around them. Faint ones count for
         // more in the lights and the darks, so that a pale subject on a pale ground is kept.
-        let boldness =
-            |marks: &Grid| cells!([marks, wide] => marks / (0.35 + min(wide, 1.1 - wide)));
+        let boldness = |marks: &Grid| cells!([marks, wide] => marks / min(0.35 + min(wide, 1.1 - wide), 0.23 + 2.0 * wide));
         let (marks, shapes) = (boldness(fine), boldness(&coarse));
         let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
-        let People { subject, head, features, presence, .. } = people;
+        let People { subject, head, features, skin, bare, presence, .. } = people;
 
         // A night scene is its small lights, however many there are.
         let (presence, rivalry) = (*presence, mix(0.52, 1.0, photo.day));
@@ -43,11 +42,16 @@ impl Focus {
         // A form whose outline is sharp is in focus all through.
         let [filled] = Walls::between(&photo.half.each_ref().map(Grid::soften), 5.0)
             .flood([&seen], 22.0 * photo.fineness);
-        let sharp = cells!([filled, seen, subject, around = seen.haze(12.0)] => max(subject, (1.0 - 0.6 * portrait) * max(ramp(0.1, 0.6, max(filled, 0.7 * seen)), ramp(0.5, 0.8, around))));
-        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), head, features, sharp, energy] => {
+        let sharp = cells!([filled, seen, subject, lettering, around = seen.haze(12.0)] => max(max(subject, lettering), (1.0 - 0.6 * portrait) * max(ramp(0.1, 0.6, max(filled, 0.7 * seen)), ramp(0.5, 0.8, around))));
+        let hands = cells!([skin, bare] => max(skin, presence * min(1.5 * bare, 1.0)))
+            .greatest()
+            .greatest();
+        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), hands, shapes, lettering, head, features, sharp, energy] => {
             let focal = 1.1 * (1.0 - portrait) * ramp(0.9, 1.5, energy / (usual + 0.004));
             let rivals = (1.0 - portrait * (0.8 - 0.25 * near)) * mix(0.46, 1.0, sharp);
-            min(1.0, detail * max(max(1.5 * distinct * rivals, focal) * (1.0 - 0.8 * head), 1.5 * features))
+            let telling = max(max(1.5 * distinct * rivals, focal), hands * ramp(0.01, 0.04, shapes));
+            let exact = max(features, lettering * (1.0 - head));
+            min(1.0, detail * max(telling * (1.0 - 0.8 * head), 1.54 * exact))
         });
 
         let [dx, dy] = soft.gradient();

@@ -5,6 +5,7 @@ mod bars;
 mod colour;
 mod focus;
 mod people;
+mod photo;
 mod pigments;
 mod tone;
 mod washes;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 
 use super::{Analysis, Glazing, strength};
 use crate::flow::Pyramid;
-use crate::grid::{Curve, Grid, Warp, cells, luma, max, min, mix, ramp, shrink, unit};
+use crate::grid::{Curve, Grid, Warp, cells, max, mix, ramp, shrink, unit};
 use crate::image::{Depth, Picture};
 use crate::paint::cue::Cue;
 use crate::paint::sizes::Sizes;
@@ -21,6 +22,7 @@ pub(super) use bars::Bars;
 use colour::Called;
 use focus::Focus;
 use people::People;
+use photo::Photo;
 pub(super) use pigments::Pigments;
 use tone::Tone;
 use washes::{Fine, Washes};
@@ -51,8 +53,6 @@ guides! {
     care,
     /// The people before the camera, if a face was found.
     subject,
-    /// A head, with its hair.
-    head,
     skin,
     /// The middle of a face, short of its outline.
     face,
@@ -64,8 +64,6 @@ guides! {
     plain,
     /// Textured all over, as rock and foliage are.
     rough,
-    /// May be left unfinished near the margin: above all, what is behind a sitter by day.
-    spare,
     /// The way the forms run, as the cosine and sine of twice the angle. Shorter where unsure.
     along_cos,
     along_sin,
@@ -118,31 +116,12 @@ impl Study {
     }
 }
 
-/// The frame, at the plan's size and at half of it.
-struct Photo {
-    whole_luma: Grid,
-    half: [Grid; 3],
-    half_luma: Grid,
-    /// How much fine detail there is around each place, at half the size.
-    marks: Grid,
-    /// 1 by day, and 0 at night, which is not lightened.
-    day: f32,
-    fineness: f32,
-}
-
 pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue) -> Analysis {
     let Glazing { level, sizes, effects, .. } = glazing;
     let mut whole = shrink(*level, frame, sizes.plan);
     let bars = Bars::find(frame, &whole);
     bars.paint_over(&mut whole);
-    let half = whole.each_ref().map(|grid| grid.resize(sizes.half_plan, Curve::Linear));
-    let half_luma = luma(&half);
-    let mean = half_luma.mean();
-    let day = ramp(0.23, 0.37, mean);
-    let whole_luma = luma(&whole);
-    let marks = cells!([whole_luma, soft = whole_luma.soften().soften()] => 1.25 * (whole_luma - soft).abs());
-    let marks = glazing.halve(&marks).blur(1.5);
-    let photo = Photo { whole_luma, marks, half_luma, half, day, fineness: glazing.fineness };
+    let photo = Photo::new(glazing, &whole);
 
     let (washes, (people, focus)) = rayon::join(
         || Washes::new(glazing.filter, &photo),
@@ -164,37 +143,20 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
     let fine_strength = cells!([by_hue = glazing.enlarge(&by_hue), log = tone.light(&fine_luma).log2()] => max(by_hue - 1.1 * log, 0.0));
 
-    let Photo { half: [r, g, b], half_luma, .. } = photo;
+    let Photo { half: [r, g, b], half_luma, mean, .. } = photo;
     let brightest = cells!([r, g, b] => max(max(r, g), b).powi(8)).mean().powf(0.125);
     let pyramid = (glazing.steadiness > 0.0).then(|| Pyramid::new(&half_luma));
     let [red, blue] = [r, b].map(|colour| cells!([colour, half_luma] => colour - half_luma));
     // Where nothing is bright, the paper itself dims, or dusk would be day and a fade would be late.
     let fade = 1.0 - (1.0 - unit((brightest - 0.012) / 0.45)).powf(1.7);
-    let brightness = ramp(0.2, 0.42, mean);
-    let guides = guides(people, focus, brightness);
-    let study = Study { fine_strength, fine, broad, source: [half_luma, red, blue], guides };
-    Analysis { study: Arc::new(study), pyramid, bars, brightness, fade }
-}
-
-fn guides(people: People, focus: Focus, brightness: f32) -> Guides {
-    let People { subject, skin, face, features, head, portrait, .. } = people;
+    let depth = match &glazing.margin {
+        Some(margin) => margin.depth(&bars, ramp(0.2, 0.42, mean)),
+        None => Grid::filled(*level, sizes.half_plan, 1e3),
+    };
+    let People { subject, skin, face, features, .. } = people;
     let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
-    let spare = cells!([near = subject.haze(3.0), head, care = care.haze(4.0)] => {
-        mix(0.56 * (1.0 - care) * (1.0 - 0.7 * near), mix(1.0, 0.45, min(1.5 * near, 1.0)), portrait) * (1.0 - head) * mix(0.2, 1.0, brightness)
-    });
-    let head = cells!([near = head.haze(6.0), subject] => min(4.0 * near, 1.0) * subject).blur(2.0);
-    Guides {
-        care,
-        subject,
-        head,
-        skin,
-        face,
-        features,
-        sharp,
-        plain,
-        rough,
-        spare,
-        along_cos,
-        along_sin,
-    }
+    let guides =
+        Guides { care, subject, skin, face, features, sharp, plain, rough, along_cos, along_sin };
+    let study = Study { fine_strength, fine, broad, source: [half_luma, red, blue], guides };
+    Analysis { study: Arc::new(study), pyramid, bars, depth, fade }
 }

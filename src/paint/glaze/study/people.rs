@@ -67,7 +67,8 @@ impl People {
         // The segmenter is half sure of many a plain wall.
         let trust = people.presence;
         people.subject = cells!([figure = survey.figure.soften(), head = people.head] => max(trust * ramp(0.25, 0.8, figure), head));
-        people.skin = people.skin.soften();
+        // Skin is painted too gently for a subtitle that crosses it.
+        people.skin = cells!([skin = people.skin.soften(), lettering = photo.lettering, head = people.head] => skin * (1.0 - lettering * (1.0 - head)));
         people
     }
 
@@ -75,7 +76,7 @@ impl People {
         let (belief, size) = (belief(face), face.size);
         let lines = ((self.head.size.0 * self.head.size.1) as f32 * 9.0 / 16.0).sqrt();
         self.presence = self.presence.max(belief);
-        self.portrait = self.portrait.max(belief * ramp(0.16, 0.34, size / lines));
+        self.portrait = self.portrait.max(belief * ramp(0.11, 0.26, size / lines));
 
         let reach = survey.distance(face, face.centre, -0.05, [0.5, 0.62]);
         let [right, left] = face.eyes.map(|eye| survey.distance(face, eye, -0.03, [0.19, 0.15]));
@@ -88,14 +89,14 @@ impl People {
             survey.distance(face, cheek, 0.22, [0.15, 0.14])
         });
         self.flush = cells!([flush = self.flush, one, other, nose] => max(flush, belief * ramp(1.5, 0.0, min(min(one, other), 0.3 + nose))));
-        let smallness = belief * ramp(62.0, 26.0, size / survey.fineness);
+        let smallness = belief * ramp(61.0, 25.0, size / survey.fineness);
         self.head =
             cells!([head = self.head, reach] => max(head, belief * ramp(1.25, 0.85, reach)));
         self.face = cells!([face = self.face, reach] => max(face, (belief - smallness) * ramp(0.85, 0.6, reach)));
         self.small =
             cells!([small = self.small, reach] => max(small, smallness * ramp(1.4, 0.9, reach)));
         self.features = cells!([known = self.features, small = self.small, right, left, nose, mouth] => {
-            max(max(known, small), belief * ramp(1.2, 0.7, min(min(right, left), min(nose, mouth))))
+            max(max(known, small), belief * ramp(1.2, 0.7, min(min(right, left) - 0.13, min(nose, mouth))))
         });
 
         let own = survey.middle_colour(&reach);

@@ -44,64 +44,69 @@ impl Tone {
         let pure =
             cells!([r, g, b] => ramp(0.12, 0.51, max(max(r, g), b) - min(min(r, g), b))).blur(1.5);
         // Lifting would bleach a pure colour, and make what frames a face paler than the face.
-        let held = cells!([pure, near = head.haze(9.0), subject = people.subject] => max(0.59 * pure, mix(0.26, 0.33, subject) * min(3.0 * near, 1.0)));
+        let held = cells!([pure, near = head.haze(9.0), subject = people.subject] => max(0.55 * pure, mix(0.29, 0.61, subject) * min(3.0 * near, 1.0)));
         let own = luma(&people.complexion);
-        let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.55 - 0.4 * features));
+        let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.45 - 0.3 * features));
         let lifted = cells!([lifted = lift(&ground, &held, photo, people, focus, dilution), own, ground = skin_ground, skin, small] => {
-            let usual = min(own + dilution * (0.081 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.68 + 0.1 * own - 0.11 * small, dilution));
+            let usual = min(own + dilution * (0.07 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.67 + 0.1 * own - 0.09 * small, dilution));
             let lead = ground - own;
-            let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.2 * squash(max(lead, 0.0) / 0.2);
-            min(max(mix(lifted, usual + 0.21 * min(lead, 0.0) + 1.55 * shine, skin), 0.06), 1.0)
+            let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.18 * squash(max(lead, 0.0) / 0.18);
+            min(max(mix(lifted, usual + 0.3 * min(lead, 0.0) + 1.9 * shine, skin), 0.06), 1.0)
         });
-        let lifted = within_the_night(lifted, photo, skin, dilution);
-        let boldest = contrast * mix(1.16, 1.0, photo.day);
-        let bolder = cells!([sharp = focus.sharp, care = focus.care] => boldest * mix(0.53, 1.0, max(sharp, care)));
+        let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.75, 1.0, max(sharp, care)));
         // By day no dark is quite black, and on skin none is a hole.
-        let thinning = 0.17 * dilution * photo.day;
-        let darkest = 0.07 * photo.day;
-        let floor = cells!([lifted, skin, features] => min(mix(0.062 + darkest * (1.0 - features), 0.42 * lifted, skin * (1.0 - features)), 0.7 * lifted));
-        Self {
+        let thinning = 0.15 * dilution * photo.day;
+        let darkest = 0.03 * photo.day;
+        let floor = cells!([lifted, skin, features] => min(mix(0.062 + darkest * (1.0 - features), 0.5 * lifted, skin * (1.0 - features)), 0.7 * lifted));
+        let mut tone = Self {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A shine on skin that reached the paper would be a hole in the face.
             headroom: cells!([lifted, skin, head, bare = people.bare, features, small] => {
-                max(mix(1.06 - lifted, 0.8 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small)), 0.03)
+                max(mix(1.05 - lifted, 0.9 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small)), 0.03)
             }),
             lifted,
-            light_gain: cells!([bolder, small, skin, features, pure] => 1.0 + mix(1.39 * bolder * (1.0 - 0.7 * pure), contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.15), skin)),
+            light_gain: cells!([bolder, small, skin, features, pure] => 1.0 + mix(1.2 * bolder * (1.0 - 0.7 * pure), contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.77), skin)),
             // Only a faint shadow parts a pale subject from a pale ground. On skin a bold one is mud.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
-                let on_skin = contrast * (0.49 * features + 0.1 * small - 0.11);
-                1.0 + mix(0.56 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
+                let on_skin = contrast * (0.4 * features + 0.1 * small - 0.32);
+                1.0 + mix(0.41 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
             }),
-            accents: cells!([features, care = focus.care, skin] => max(features, 0.4 * care * care * (1.0 - skin))),
-            thinning: cells!([skin, features, held, sharp = focus.sharp, care = focus.care] => thinning * (1.0 - 0.4 * care * (1.0 - features)) * sharp * mix(1.0 - skin, 0.45, features) * (1.0 - held)),
+            accents: cells!([features, care = focus.care, skin] => max(features, 0.7 * care * care * (1.0 - skin))),
+            thinning: cells!([skin, features, held, sharp = focus.sharp, care = focus.care] => thinning * (1.0 - 0.4 * care * (1.0 - features)) * sharp * mix(1.0 - skin, 0.6, features) * (1.0 - held)),
             floor,
+        };
+        if photo.day < 1.0 {
+            tone.keep_the_night(photo, skin, dilution);
         }
+        tone
+    }
+
+    /// A night may be lightened only so much on the whole. Its darks get what the rest has left of
+    /// that, as a dense dark does not look like watercolor.
+    fn keep_the_night(&mut self, photo: &Photo, skin: &Grid, dilution: f32) {
+        // The margin takes some too, and the more the darker the frame is.
+        let allowed = dilution * mix(0.06, 0.1, ramp(0.14, 0.23, photo.mean));
+        let left = allowed - (self.light(&photo.half_luma).mean() - photo.mean);
+        let share =
+            cells!([lifted = self.lifted, skin] => (1.0 - skin) * lifted * (1.0 - lifted).powi(2));
+        let more = (1.0 - photo.day) * (left / (share.mean() + 1e-3)).clamp(-0.7, 0.7);
+        self.lifted = cells!([lifted = self.lifted, share] => max(lifted + more * share, 0.06));
+        self.floor = cells!([floor = self.floor, lifted = self.lifted] => min(floor, 0.7 * lifted));
     }
 
     /// The light that the paint should pass, for a `filmed` luma of any size.
     pub fn light(&self, filmed: &Grid) -> Grid {
         let fit = |grid: &Grid| grid.fitted(filmed.size, Curve::Linear);
         cells!([filmed, ground = fit(&self.ground), lifted = fit(&self.lifted), above = fit(&self.headroom), up = fit(&self.light_gain), down = fit(&self.dark_gain), accents = fit(&self.accents), floor = fit(&self.floor), thinning = fit(&self.thinning)] => {
-            let (lead, below) = ((filmed - ground) / (ground + 0.45), lifted - floor);
+            let lead = (filmed - ground) / min(ground + 0.45, 0.3 + 2.0 * ground);
+            let below = lifted - floor;
             // Lashes are deepened, and not their shadow.
-            let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 3.8 * accents * lead));
+            let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 4.3 * accents * lead));
             let light = lifted + above * squash(lighter / above) - below * squash(darker / below);
             light + thinning * (1.0 - light) * (1.0 - light)
         })
     }
-}
-
-/// A night may be lightened only so much on the whole. Its darks get what the rest has left of
-/// that, as a dense dark does not look like watercolor.
-fn within_the_night(lifted: Grid, photo: &Photo, skin: &Grid, dilution: f32) -> Grid {
-    let filmed = photo.half_luma.mean();
-    // The margin takes some too, and the more the darker the frame is.
-    let allowed = dilution * mix(0.07, 0.11, ramp(0.14, 0.23, filmed));
-    let left = allowed - (lifted.mean() - filmed);
-    let more = 1.5 * (1.0 - photo.day) * left.clamp(-0.03, 0.05);
-    cells!([lifted, skin] => max(lifted + more * (1.0 - skin) * (1.0 - lifted).powi(2), 0.06))
 }
 
 /// The lightness of each ground but skin. What is behind the subject is paler still, and a share
@@ -116,13 +121,16 @@ fn lift(
 ) -> Grid {
     let (day, portrait, unclaimed) = (photo.day, people.portrait, 0.5 * (1.0 - people.presence));
     cells!([ground, held, subject = people.subject, bare = people.bare, sharp = focus.sharp, near = people.subject.haze(14.0)] => {
-        let lit = max(day, 0.22 * subject * portrait) * (1.0 - unclaimed * bare);
-        let lift = dilution * (0.48 + 2.67 * lit) * (1.0 - held);
+        let lit = max(day, 0.29 * subject * max(portrait, 0.6)) * (1.0 - unclaimed * bare);
+        let lift = dilution * (0.48 + 3.12 * lit) * (1.0 - held);
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
         let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
+        let beside = near * (1.0 - subject);
         // A pale ground keeps a tint, so that something paler can be left as paper.
-        let light = light - (0.085 + 0.1 * near * (1.0 - subject)) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
-        let behind = max(portrait * (1.0 - subject), day * (1.0 - sharp));
-        mix(light, 1.0, 0.75 * (0.2 + (0.05 + 0.2 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
+        let light = light - 0.1 * (1.0 + beside) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
+        // A dark one gives way, so that dark hair and clothes keep their outline.
+        let light = light + 0.48 * dilution * beside * (1.0 - light).powi(3) * (1.0 - 0.5 * day);
+        let behind = max(portrait * (1.0 - subject), 0.46 * day * (1.0 - sharp));
+        mix(light, 1.0, (0.14 + (0.04 + 0.45 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
     })
 }

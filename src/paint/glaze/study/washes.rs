@@ -24,7 +24,7 @@ impl Washes {
         let small = photo.half.each_ref().map(|grid| grid.resize(quarter, Curve::Linear));
         Self {
             middle: wash(filter, fineness, &photo.half),
-            coarse: wash(filter, 1.25 * fineness, &small)
+            coarse: wash(filter, 1.53 * fineness, &small)
                 .map(|grid| grid.resize(half, Curve::Cubic)),
         }
     }
@@ -32,7 +32,7 @@ impl Washes {
     /// The big shapes: coarser away from what matters, and run together where nothing is in focus.
     pub fn broad(&self, people: &People, focus: &Focus, looseness: f32) -> [Grid; 3] {
         let merged = cells!([subject = people.subject, head = people.head, care = focus.care.haze(4.0)] => {
-            looseness * unit(1.0 - 0.8 * subject - 1.4 * head - 2.8 * care)
+            looseness * unit(1.0 - 0.75 * subject - 1.4 * head - 2.8 * care)
         });
         let wet = cells!([sharp = focus.sharp] => (1.0 - sharp) * (1.0 - sharp) + 1e-3);
         let (total, running) = (wet.haze(6.0), 0.33 * looseness);
@@ -48,7 +48,7 @@ impl Washes {
     pub fn fine(&self, photo: &Photo, people: &People, focus: &Focus) -> Fine {
         let People { skin, face, features, small, .. } = people;
         let faintest = cells!([care = focus.care, skin, face, features, small] => {
-            mix(0.075 - 0.045 * care - 0.03 * skin + 0.04 * face, 0.025 - 0.012 * small, max(features, small))
+            mix(0.075 - 0.045 * care - 0.03 * skin + 0.04 * face, 0.03 - 0.012 * small, max(features, small))
         });
         let kept = |lost: f32, faintest: f32| ramp(0.4, 1.8, lost.abs() / faintest);
         let (plan, washed) = (photo.whole_luma.size, luma(&self.middle));

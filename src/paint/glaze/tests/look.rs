@@ -66,8 +66,8 @@ fn night_stays_night() {
         }
     });
     let keys = drawn(rgb(WIDE), |_, x, y| if x % 48 < 3 && y % 40 < 12 { 230.0 } else { 16.0 });
-    let sitters =
-        [0.1, 0.2, 0.3].map(|gain| (format!("a sitter at {gain}"), dimmed(&sitter(WIDE), gain)));
+    let sitters = [0.1, 0.2, 0.3, 0.4]
+        .map(|gain| (format!("a sitter at {gain}"), dimmed(&sitter(WIDE), gain)));
     for (name, night) in sitters.into_iter().chain([("a town".into(), town), ("keys".into(), keys)])
     {
         let rise = luma(&paint(&glaze(), &night)).mean() - luma(&night).mean();
@@ -196,11 +196,13 @@ fn the_margin_is_bare_and_a_border_of_nought_paints_to_the_edge() {
 }
 
 #[test]
-fn the_margin_does_not_cut_a_head() {
-    let photo = astronaut(WIDE, [0.0, 30.0], 450.0);
-    let is_hair = |x, y| (175..210).contains(&x) && y < 5;
-    let [usual, full] = [glaze(), with(glaze(), "border", "0")].map(|own| paint(&own, &photo));
-    check("her hair", mean_luma(&usual, is_hair) - mean_luma(&full, is_hair), ..=10.0);
+fn the_margin_keeps_to_the_edge_whatever_the_seed() {
+    let photo = drawn(rgb(WIDE), |_, _, _| 70.0);
+    let is_inside = |x, y| (12..WIDE.0 - 12).contains(&x) && (12..WIDE.1 - 12).contains(&y);
+    for seed in 0..6 {
+        let painted = paint(&with(glaze(), "seed", &seed.to_string()), &photo);
+        check(format!("seed {seed}"), brightest(&painted, is_inside), ..=230.0);
+    }
 }
 
 #[test]
@@ -217,21 +219,46 @@ fn the_pencil_keeps_to_contours() {
     check("outside it", darker(72.0..300.0), ..=0.1);
 }
 
+/// The mean luma of some letters less that around them, and the share of `sign` that reads rightly.
+fn legibility(
+    frame: &Frame,
+    is_text: impl Fn(usize, usize) -> bool,
+    is_sign: impl Fn(usize, usize) -> bool,
+) -> [f64; 2] {
+    let (shades, sign) = (luma(frame), places((frame.layout.width, frame.layout.height), &is_sign));
+    let (letters, around) =
+        (mean_luma(frame, &is_text), mean_luma(frame, |x, y| is_sign(x, y) && !is_text(x, y)));
+    let reads_as_text =
+        |x: usize, y| (f64::from(shades.row(y)[x]) - around) / (letters - around) > 0.5;
+    let right = sign.iter().filter(|&&(x, y)| reads_as_text(x, y) == is_text(x, y)).count();
+    [letters - around, right as f64 / sign.len() as f64]
+}
+
 #[test]
 fn large_lettering_stays_legible() {
     let is_text = |x, y| is_letter(x, y, (110, 95), 4, 8);
-    let sign = places(WIDE, |x, y| (106..270).contains(&x) && (91..119).contains(&y));
+    let is_sign = |x, y| (106..270).contains(&x) && (91..119).contains(&y);
     for (ink, ground) in [(30.0, 225.0), (240.0, 50.0)] {
         let photo = drawn(rgb(WIDE), |_, x, y| if is_text(x, y) { ink } else { ground });
-        let painted = paint(&glaze(), &photo);
-        let (shades, letters) = (luma(&painted), mean_luma(&painted, is_text));
-        let around = mean_luma(&painted, |x, y| !is_text(x, y) && radius(x, y) < 60.0);
-        let reads_as_text =
-            |x: usize, y| (f64::from(shades.row(y)[x]) - around) / (letters - around) > 0.5;
-        let right = sign.iter().filter(|&&(x, y)| reads_as_text(x, y) == is_text(x, y)).count();
-        check(format!("{ink} on {ground}: contrast"), (letters - around) / (ink - ground), 0.5..);
-        check(format!("{ink} on {ground}: shape"), right as f64 / sign.len() as f64, 0.9..);
+        let [contrast, shape] = legibility(&paint(&glaze(), &photo), is_text, is_sign);
+        check(format!("{ink} on {ground}: contrast"), contrast / (ink - ground), 0.5..);
+        check(format!("{ink} on {ground}: shape"), shape, 0.9..);
     }
+}
+
+#[test]
+fn a_caption_beside_a_sitter_stays_legible() {
+    let is_text = |x, y| is_letter(x, y, (560, 200), 3, 11);
+    let is_sign = |x, y| (557..725).contains(&x) && (197..218).contains(&y);
+    let portrait = astronaut((768, 432), [60.0, 20.0], 400.0);
+    let photo = drawn(portrait.layout, |c, x, y| match (is_text(x, y), x >= 520) {
+        (true, _) => 240.0,
+        (false, true) => 40.0,
+        (false, false) => sample(&portrait, c, x, y),
+    });
+    let [contrast, shape] = legibility(&paint(&glaze(), &photo), is_text, is_sign);
+    check("contrast", contrast / 200.0, 0.5..);
+    check("shape", shape, 0.9..);
 }
 
 /// The share of the coloured pixels whose hue is over 25 degrees from the median one.

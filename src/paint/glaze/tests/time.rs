@@ -117,7 +117,7 @@ fn bars_stay_black_in_a_tilt() {
 
 #[test]
 fn a_border_stays_bare_in_a_pan() {
-    // The paper's relief and the pencil run on into it, and a loose hand widens it until the pan.
+    // The paper's relief, the pencil and a loose hand's spatter run on into it.
     let off = ["paper", "pencil", "looseness"].into_iter();
     let style = off.fold(with(glaze(), "border", "2"), |style, name| with(style, name, "0"));
     let frames = [0.0, 3.0, 6.0, 9.0, 12.0, 15.0].map(|left| astronaut(WIDE, [left, 0.0], 480.0));
@@ -127,6 +127,19 @@ fn a_border_stays_bare_in_a_pan() {
     let bare = places(WIDE, |x, y| x < 14 && (0..3).all(|next| alone.row(y)[x + next] > 240.0));
     let stain = bare.iter().map(|&(x, y)| f64::from(alone.row(y)[x] - held.row(y)[x]).abs());
     check("paint carried into the border", stain.sum::<f64>() / bare.len() as f64, ..=1.0);
+}
+
+#[test]
+fn the_margin_keeps_its_width_as_a_pan_begins() {
+    let frames = Vec::from_iter((0..8u8).map(|step| {
+        let photo = astronaut(WIDE, [3.0 * f32::from(step), 0.0], 480.0);
+        // Nothing in it is light enough to be left as paper.
+        drawn(photo.layout, |c, x, y| 70.0 + 0.2 * sample(&photo, c, x, y))
+    }));
+    let painted = paint_all(&glaze(), &frames);
+    let [first, last] =
+        [0, 7].map(|at| cells!([luma = luma(&painted[at])] => f32::from(luma > 232.0)).mean());
+    check("bare paper in the last frame, against the first", (last / first).into(), 0.9..=1.1);
 }
 
 #[test]

@@ -1,0 +1,34 @@
+//! The frame as it was filmed, and the first things that are measured of it.
+
+use crate::grid::{Grid, cells, luma, ramp};
+use crate::paint::glaze::Glazing;
+
+/// All but `whole_luma` is at half the plan's size.
+pub(super) struct Photo {
+    pub whole_luma: Grid,
+    pub half: [Grid; 3],
+    pub half_luma: Grid,
+    /// How much fine detail there is around each place.
+    pub marks: Grid,
+    /// From 0 to 1 where that is far bolder than around it, as titles and signs are.
+    pub lettering: Grid,
+    /// Of its luma.
+    pub mean: f32,
+    /// 1 by day, and 0 at night, which is not lightened.
+    pub day: f32,
+    pub fineness: f32,
+}
+
+impl Photo {
+    /// `whole` has the plan's size.
+    pub fn new(glazing: &Glazing, whole: &[Grid; 3]) -> Self {
+        let half = whole.each_ref().map(|grid| glazing.halve(grid));
+        let (whole_luma, half_luma) = (luma(whole), luma(&half));
+        let marks = cells!([whole_luma, soft = whole_luma.soften().soften()] => 1.25 * (whole_luma - soft).abs());
+        let marks = glazing.halve(&marks).blur(1.5);
+        let bold = cells!([near = marks.haze(2.0), around = marks.haze(14.0)] => ramp(0.04, 0.07, near - 0.7 * around));
+        let (lettering, mean) = (bold.greatest().greatest().soften(), half_luma.mean());
+        let (day, fineness) = (ramp(0.23, 0.37, mean), glazing.fineness);
+        Self { whole_luma, half, half_luma, marks, lettering, mean, day, fineness }
+    }
+}
