@@ -45,11 +45,13 @@ impl Margin {
     pub fn depth(&self, bars: &Bars, brightness: f32) -> Grid {
         let border = self.border - min(self.border, SUPPLE) * 0.55 * (1.0 - brightness);
         let [across, down] = bars.insets(self.course.level, self.course.size);
-        cells!([across, down, course = self.course] => {
+        let rough = cells!([across, down, course = self.course] => {
             let width = border * course;
             let corner = max(1.0 - (across - down).abs() / (2.0 * width + 1e-3), 0.0);
             min(across, down) - width * (1.0 + 0.3 * corner * corner)
-        })
+        });
+        // Where the edge runs steeply in or out, it is nearer than that.
+        cells!([rough, slope = rough.slope()] => rough / max(slope, 1.0))
     }
 
     pub fn bytes(&self) -> usize {

@@ -3,7 +3,6 @@
 use super::passing;
 use crate::grid::{Curve, Grid, cells, min, ramp};
 use crate::paint::glaze::Glazing;
-
 use crate::paint::glaze::state::Chance;
 use crate::paint::glaze::study::Guides;
 use crate::paint::style::Effects;

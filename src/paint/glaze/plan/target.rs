@@ -28,9 +28,7 @@ impl Hand<'_> {
         let (subject, sharp, face) =
             (&study.guides.subject, &study.guides.sharp, &study.guides.face);
         let broad = study.broad.each_ref().map(|broad| {
-            cells!([broad, run = broad.haze(4.5), lost] => {
-                mix(broad, max(run, 0.5 * (run + broad)), lost)
-            })
+            cells!([broad, run = broad.haze(4.5), lost] => mix(broad, max(run, 0.5 * (run + broad)), lost))
         });
         let washed = cells!([care, face] => care * (1.0 - 0.35 * face));
         let described = cells!([care, subject, sharp, face, lost] => {
