@@ -27,10 +27,10 @@ pub(super) fn called_for(
     let vivid = 1.0 + glazing.effects.vividness;
     let shadows = glazing.effects.shadows * glazing.pigments.licence();
     let chroma = cells!([r, g, b] => max(max(r, g), b) - min(min(r, g), b));
-    let gain = cells!([light, filmed, chroma] => {
-        let bleached = 0.3 * ramp(0.88, 1.0, light) * ramp(0.35, 0.2, chroma);
+    let gain = cells!([light, filmed, chroma, r, b] => {
+        let bleached = 0.5 * ramp(0.88, 1.0, light) * ramp(0.35, 0.2, chroma);
         // A sunset's glow has to be said with colour, as nothing is lighter than the paper.
-        let glow = 0.6 * ramp(0.6, 0.85, filmed) * ramp(0.04, 0.15, chroma);
+        let glow = 0.6 * ramp(0.6, 0.85, filmed) * ramp(0.04, 0.15, r - b);
         let rich = 0.63 * ramp(0.45, 0.1, light);
         ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.03 * vivid / (1.0 + 0.36 * chroma) * (1.0 + glow + rich) * (1.0 - bleached)
     });

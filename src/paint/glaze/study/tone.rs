@@ -62,7 +62,7 @@ impl Tone {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A shine on skin that reached the paper would be a hole in the face.
             headroom: cells!([lifted, skin, head, bare = people.bare, features, small] => {
-                max(mix(1.05 - lifted, 0.9 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small)), 0.03)
+                max(mix(1.06 - lifted, 0.9 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small)), 0.03)
             }),
             lifted,
             light_gain: cells!([bolder, small, skin, features, pure] => 1.0 + mix(1.2 * bolder * (1.0 - 0.7 * pure), contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.77), skin)),
@@ -127,7 +127,7 @@ fn lift(
         let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
         let beside = near * (1.0 - subject);
         // A pale ground keeps a tint, so that something paler can be left as paper.
-        let light = light - 0.1 * (1.0 + beside) * dilution * ramp(0.72, 0.97, light) * ramp(1.0, 0.88, ground);
+        let light = light - (0.085 + 0.1 * beside) * dilution * ramp(0.72, 0.97, light) * ramp(0.96, 0.86, ground);
         // A dark one gives way, so that dark hair and clothes keep their outline.
         let light = light + 0.48 * dilution * beside * (1.0 - light).powi(3) * (1.0 - 0.5 * day);
         let behind = max(portrait * (1.0 - subject), 0.46 * day * (1.0 - sharp));

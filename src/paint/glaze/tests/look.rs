@@ -247,6 +247,15 @@ fn large_lettering_stays_legible() {
 }
 
 #[test]
+fn off_white_letters_on_a_light_ground_are_left_as_paper() {
+    let is_text = |x, y| is_letter(x, y, (60, 80), 11, 5);
+    let photo = drawn(rgb(WIDE), |c, x, y| {
+        if is_text(x, y) { [244.0, 236.0, 255.0][c] } else { [150.0, 150.0, 225.0][c] }
+    });
+    check("the letters", mean_luma(&paint(&glaze(), &photo), is_text), 238.0..);
+}
+
+#[test]
 fn a_caption_beside_a_sitter_stays_legible() {
     let is_text = |x, y| is_letter(x, y, (560, 200), 3, 11);
     let is_sign = |x, y| (557..725).contains(&x) && (197..218).contains(&y);
