@@ -201,9 +201,10 @@ fn deal<S: Simd, const TAPS: usize>(
     }
     let tables =
         dealing.weights.chunks_exact(LANES * TAPS).zip(dealing.picks.chunks_exact(4 * LANES));
-    let groups = out[..length].chunks_exact_mut(LANES).zip(axis.firsts.chunks_exact(LANES));
+    let groups =
+        out[..length].chunks_exact_mut(LANES).zip(dealing.block_firsts.chunks_exact(LANES / BLOCK));
     for ((out, firsts), (weights, picks)) in groups.zip(tables) {
-        let inputs = &row[firsts[0]..][..LANES + TAPS - 1];
+        let inputs = &row[firsts[0] as usize..][..LANES + TAPS - 1];
         let picks = S::u8s::from_slice(simd, picks) - (4 * firsts[0]) as u8;
         let mut sum = splat(simd, 0.0);
         for tap in 0..TAPS {

@@ -180,6 +180,13 @@ fn carry_block<S: Simd, V: SimdFloat<S, Element = f32>, const COLUMNS: usize, co
                 .for_each(|(x, out)| *out = row[x.clamp(0, size.0 as isize - 1) as usize].into()),
         }
     }
+    // Most of a still camera's frame has not moved.
+    if (x, y) == (x.floor(), y.floor()) {
+        for (y, row) in patch[2..][..ROWS + 1 - TAPS].iter().enumerate() {
+            out[y * span..][..V::LEN].copy_from_slice(&row[2..][..V::LEN]);
+        }
+        return;
+    }
     let (across, down) = (lagrange(x - x.floor()), lagrange(y - y.floor()));
     let mut lines = [V::splat(simd, 0.0); ROWS];
     for (line, row) in lines.iter_mut().zip(&patch) {
@@ -259,7 +266,7 @@ mod tests {
         #![proptest_config(seeded(30))]
 
         #[test]
-        fn following_equals_the_plain_blend(size in (1..70usize, 1..80usize), far in 0.0..9f32, seed: u64) {
+        fn following_equals_the_plain_blend(size in (1..70usize, 1..80usize), far in prop_oneof![Just(0.0), 0.0..9f32], seed: u64) {
             let layout = Layout { width: size.0, height: size.1, model: Model::Grey, depth: 8, alpha: false };
             let [before, fresh] = [seed, !seed].map(|seed| picture::<u8>(layout, Content::Noise, seed));
             for (name, level) in crate::simd::available() {
