@@ -115,9 +115,9 @@ impl Mean {
         let past = self.study.moved(&movement.whole, &movement.half);
         let age = movement.half.apply_linear(&self.age);
         // Trust scales the share, so that a change half believed is half taken.
-        let share = cells!([age, alike = Change::between(now, &past).likeness(), sure = movement.confidence] => {
+        let share = cells!([age, alike = Change::between(now, &past).likeness(), sure = movement.confidence, fit = movement.fit] => {
             let age = min(age + 1.0, longest);
-            alike * min(0.7 + sure, 1.0) * age / (age + 1.0)
+            fit * alike * min(0.7 + sure, 1.0) * age / (age + 1.0)
         });
         self.age = cells!([share] => share / (1.0 - share));
         self.study = Arc::new(now.toward(&past, &share, &share));
@@ -125,9 +125,15 @@ impl Mean {
 }
 
 /// Goes one step from `past` toward `goal`, with `frames_left` more to come.
-fn glide(past: &Study, goal: &Study, change: &Change, frames_left: f32) -> Study {
+fn glide(
+    past: &Study,
+    goal: &Study,
+    change: &Change,
+    movement: &Movement,
+    frames_left: f32,
+) -> Study {
     let kept = frames_left / (frames_left + 1.0);
-    let share = cells!([alike = change.likeness()] => kept * alike);
+    let share = cells!([alike = change.likeness(), fit = movement.fit] => kept * alike * fit);
     // Guides may lag a little. They must not flicker where the picture is new in every frame.
     goal.toward(past, &share, &cells!([share] => max(share, 0.55 * kept)))
 }
@@ -170,6 +176,7 @@ impl Glazing {
                         &past,
                         &memory.mean.study,
                         &change,
+                        movement,
                         longest.min(left as f32),
                     )),
                 };

@@ -11,6 +11,8 @@ pub(super) struct Movement {
     /// How much that differs from one cell to the next.
     pub shear: Grid,
     pub confidence: Grid,
+    /// The share of any past that may be kept, for how well the flow fits.
+    pub fit: Grid,
     /// The share of finished paint that is kept, where the source is unchanged.
     pub firmness: Grid,
     pub whole: Warp,
@@ -40,12 +42,14 @@ impl Movement {
         let inset = cells!([across, down] => min(across, down));
         let outside = if now.bars.exist() { 2.0 } else { -1.0 };
         let half_warp = Warp::new(&back);
-        let firmness = cells!([speed, shear, sure = flow.confidence, inset, was = half_warp.apply_linear(&inset)] => {
+        let (lumas, guides) = ([before, now].map(|own| &own.study.source[0]), &now.study.guides);
+        let fit = fit(&half_warp, &speed, lumas, &guides.features, &guides.care);
+        let firmness = cells!([fit, speed, shear, sure = flow.confidence, inset, was = half_warp.apply_linear(&inset)] => {
             // Bars stay where they are, and what comes into view has no past.
             let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
             let seen = unit(inset - outside) * mix(1.0, inside, ramp(0.1, 0.5, speed));
             // Paint softens a little as it is carried, and would smear where the flow tears.
-            steadiness * mix(0.96, 0.91, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
+            steadiness * fit * mix(0.96, 0.91, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
         });
         // Nor can paint be carried over the margin's edge.
         let firmness = cells!([firmness, deep = now.depth, was = half_warp.apply_linear(&before.depth), speed] => {
@@ -57,7 +61,53 @@ impl Movement {
             confidence: flow.confidence,
             back,
             shear,
+            fit,
             firmness,
         }
+    }
+}
+
+/// Flow misses what bends and turns by a little in each frame. That adds up in a long memory, and
+/// would melt a face that moves.
+fn fit(
+    warp: &Warp,
+    speed: &Grid,
+    [before, luma]: [&Grid; 2],
+    features: &Grid,
+    care: &Grid,
+) -> Grid {
+    let miss = cells!([luma, was = warp.apply(before)] => luma - was);
+    // A change of light is no fault of the flow's.
+    let miss = cells!([miss, lighting = miss.haze(3.0)] => (miss - lighting).powi(2)).blur(2.0);
+    let steep = cells!([slope = luma.slope()] => slope * slope).blur(2.0);
+    cells!([miss, steep, speed = speed.greatest().blur(2.0), features, care] => {
+        let cells_out = (max(miss - 1e-5, 0.0) / (steep + 1e-4)).sqrt();
+        let harm = max(cells_out - 0.1, 0.0) * (0.7 + care) + 0.6 * features * ramp(0.04, 0.14, cells_out);
+        max(1.0 - ramp(0.05, 0.3, speed) * harm, 0.2)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::grid;
+
+    #[test]
+    fn the_past_is_let_go_where_the_flow_misses_and_most_of_all_in_a_face() {
+        let (level, size) = (crate::simd::level().unwrap(), (200, 24));
+        let even = |value: f32| Grid::filled(level, size, value);
+        let stripes = |shift: f32, light: f32| {
+            grid(level, size, |x, _| light + 0.2 * (0.6 * (x as f32 + shift)).sin())
+        };
+        let kept = |moved: f32, flow: f32, light: f32, features: f32| {
+            let (warp, lumas) =
+                (Warp::new(&[even(flow), even(0.0)]), [stripes(0.0, 0.5), stripes(moved, light)]);
+            fit(&warp, &even(flow), lumas.each_ref(), &even(features), &even(0.0)).row(12)[100]
+        };
+        assert!(kept(1.5, 1.5, 0.5, 1.0) > 0.97, "a true flow");
+        assert!(kept(1.5, 1.5, 0.55, 1.0) > 0.97, "a change of light");
+        assert!(kept(0.3, 0.0, 0.5, 1.0) == 1.0, "a tremble, which is not followed");
+        assert!((0.75..0.95).contains(&kept(1.5, 1.2, 0.5, 0.0)), "a miss");
+        assert!(kept(1.5, 1.2, 0.5, 1.0) < 0.4, "a miss in a face");
     }
 }
