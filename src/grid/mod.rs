@@ -111,13 +111,19 @@ impl Grid {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn repeat_ends(&mut self, y: usize) {
         let (width, stride) = (self.size.0, self.plane().stride);
         let row = &mut self.data[LANES + y * stride - MARGIN..][..stride];
         let (first, last) = (row[MARGIN], row[MARGIN + width - 1]);
         row[..MARGIN].fill(first);
-        row[MARGIN + width..].fill(last);
+        // Stores of a fixed length are much quicker than a loop, and these three cover any tail.
+        const SHORTEST: usize = LANES - MARGIN;
+        let tail = &mut row[MARGIN + width..];
+        let length = tail.len();
+        tail[..SHORTEST].fill(last);
+        tail[length / 2] = last;
+        tail[length - SHORTEST..].fill(last);
     }
 
     /// Three planes of samples, mixed by `factors`.
@@ -162,7 +168,7 @@ impl Grid {
     }
 
     /// The value at any place, as [`places`](Self::places) counts them. Past the border, it repeats.
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, x: f32, y: f32) -> f32 {
         let ((left, right, across), (top, bottom, down)) =
             (straddle(x, self.size.0), straddle(y, self.size.1));
@@ -180,14 +186,18 @@ impl Grid {
 
     /// The least blur there is: 1, 2, 1 each way.
     pub fn soften(&self) -> Self {
-        let [a, b, c, d, e, f, g, h, i] =
-            std::array::from_fn(|at| self.at(at as isize % 3 - 1, at as isize / 3 - 1));
+        let [a, b, c, d, e, f, g, h, i] = self.neighbours();
         cells!([a, b, c, d, e, f, g, h, i] => (a + c + g + i + 2.0 * (b + d + f + h) + 4.0 * e) / 16.0)
     }
 
     /// `dx` is at most two cells. Past the border, the border repeats.
     pub fn at(&self, dx: isize, dy: isize) -> Shifted<'_> {
         Shifted(self, dx, dy)
+    }
+
+    /// Each cell and the eight around it, row by row.
+    pub fn neighbours(&self) -> [Shifted<'_>; 9] {
+        std::array::from_fn(|at| self.at(at as isize % 3 - 1, at as isize / 3 - 1))
     }
 
     pub fn combine<const N: usize>(

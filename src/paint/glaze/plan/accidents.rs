@@ -21,11 +21,11 @@ pub(super) fn blooms(
     let pools = cells!([wide = chance.wide[1].blur(3.0), damp = chance.wetness[1], blot = chance.blots[0], frill = chance.frill, mottle = chance.mottle[0], per_form] => {
         wide + 0.25 * damp + 0.07 * blot + 0.13 * frill.abs() + 0.12 * per_form - 0.1 * mottle - 1.56 + 0.45 * blooms
     });
-    let room = cells!([care = guides.care, subject = guides.subject] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.3 * subject));
+    let room = cells!([care = guides.care, skin = guides.skin] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.45 * skin));
     cells!([depth = pools.resize(glazing.sizes.plan, Curve::Cubic), room = glazing.enlarge(&room), inside] => {
         let dried = 0.46 * edges * ramp(1.6, 0.0, inside).powi(2);
         let rim = ramp(-0.3, 0.0, depth).powi(2) * ramp(0.03, -0.03, depth);
-        dried + room * (0.3 * rim - 0.34 * ramp(-0.03, 0.1, depth) * (0.3 + 0.7 * ramp(1.1, 0.0, depth)))
+        dried + room * (0.58 * rim - 0.34 * ramp(-0.03, 0.1, depth) * (0.3 + 0.7 * ramp(1.1, 0.0, depth)))
     })
 }
 

@@ -21,8 +21,9 @@ pub(super) struct Progress<'a> {
     whole_missing: Grid,
     /// The colours of the first wash, and of all that lies over it, in no set strength.
     colours: Vec<[Grid; 3]>,
-    /// The strength of all of it, as it dried.
-    dried: Grid,
+    /// The strength of the first wash, and of all the glazes, as they dried.
+    under: Option<Grid>,
+    pub dried: Grid,
 }
 
 impl<'a> Progress<'a> {
@@ -32,6 +33,7 @@ impl<'a> Progress<'a> {
             missing: scene.target.washes.clone(),
             whole_missing: scene.whole.target.washes.clone(),
             colours: Vec::new(),
+            under: None,
             dried: Grid::filled(scene.care.level, scene.care.size, 0.0),
         }
     }
@@ -55,6 +57,7 @@ impl<'a> Progress<'a> {
 
         let wet = &shape.half_wet;
         self.dried = cells!([dried = self.dried, half_strength, wet, evenness] => dried + half_strength * wet * evenness);
+        self.under.get_or_insert_with(|| self.dried.clone());
         self.missing = [0, 1, 2].map(|c| cells!([missing = self.missing[c], colour = colour[c], wet] => missing - colour * wet));
         if glaze.role != Role::Accents {
             self.whole_missing = cells!([missing = self.whole_missing, laid, wet = shape.wet] => missing - laid * wet);
@@ -73,6 +76,12 @@ impl<'a> Progress<'a> {
         Layer { edge: pass.edge(&shape), strength: pass.dry(&laid, &evenness, &shape) }
     }
 
+    /// That of the first wash, and of all that lies over it.
+    pub fn strengths(&self) -> [Grid; 2] {
+        let under = self.under.as_ref().unwrap_or(&self.dried);
+        [under.clone(), cells!([under, all = self.dried] => all - under)]
+    }
+
     fn aim_at_all(&mut self) {
         let more = |missing: &Grid, washes: &Grid, all: &Grid| cells!([missing, washes, all] => missing + all - washes);
         let (half, whole) = (&self.scene.target, &self.scene.whole.target);
@@ -83,13 +92,16 @@ impl<'a> Progress<'a> {
     /// See [`Plan::hues`](super::Plan::hues). Each mixture parts into its warm and cool pigments.
     pub fn hues(&self) -> [[Grid; 3]; 2] {
         let (scene, guides, correction) = (self.scene, self.scene.guides, self.correction());
+        let area = guides.skin.haze(12.0);
         [0, 1].map(|index| {
             let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.52, 0.86][index]);
             let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried] => {
-                // Skin must keep its hue on the whole, so only the small noise tints it, and toward warm.
                 let elsewhere = 0.95 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain);
-                parting * mix(elsewhere, 1.23 * mottle + 0.07 * form - 0.04, skin) / (1.0 + 0.22 * dried * dried)
+                parting * mix(elsewhere, 1.03 * mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried)
             });
+            // Skin must keep its hue on the whole, so it is cooler here only by being warmer there.
+            let on_skin = cells!([coolness, skin = guides.skin] => coolness * skin).haze(12.0);
+            let coolness = cells!([coolness, on_skin, area, skin = guides.skin] => coolness - skin * on_skin / (area + 0.01));
             let dropped = cells!([wetness = scene.chance.wetness[index], skin = guides.skin, dried = self.dried] => 0.6 * (wetness - 0.3) * (1.0 - 0.7 * skin) / (1.0 + 0.3 * dried));
             let scale = cells!([total = strength(colour), correction] => correction / (total + 1e-9));
             [0, 1, 2].map(|c| {
@@ -112,6 +124,12 @@ impl<'a> Progress<'a> {
         });
         cells!([wanted, got, skin] => mix(1.0, min(max(0.95 * wanted / got, 0.7), 1.4), skin))
     }
+}
+
+/// A wash dries from its shallows inward, and leaves a line where it paused, at a `depth` of 0.
+#[inline(always)]
+fn tide_line(depth: f32) -> f32 {
+    ramp(-0.03, 0.03, depth) * (0.5 + 0.5 * ramp(0.3, 0.0, depth)) - 0.55 * ramp(-0.9, 0.9, depth)
 }
 
 impl Pass<'_> {
@@ -190,14 +208,16 @@ impl Pass<'_> {
         let Effects { drift, edges, strokes, .. } = *scene.effects;
         let (skin, features, softness) = (&guides.skin, &guides.features, &shape.half_softness);
 
-        let evenness = cells!([wide = scene.chance.drift, mottle = self.own(&scene.chance.mottle), form = self.own(&scene.per_form), plain = guides.plain, inside = shape.half_wet.blur(1.4), features, skin, softness, strength] => {
-            let uneven = drift * (0.4 * wide + 0.32 * mottle * (1.0 - 0.6 * plain) + 0.16 * form * (1.0 - plain)) * (1.0 - 0.3 * features) * (1.0 - 0.75 * skin);
+        let evenness = cells!([lie = scene.chance.drift, frill = scene.chance.frill, mottle = self.own(&scene.chance.mottle), form = self.own(&scene.per_form), plain = guides.plain, inside = shape.half_wet.blur(1.4), features, skin, softness, strength] => {
+            let depth = lie + 0.06 * frill + 0.3 * mottle;
+            let tides = 0.18 * (tide_line(depth - 0.6) + tide_line(depth + 0.6));
+            let uneven = drift * (tides + 0.4 * lie + 0.32 * mottle * (1.0 - 0.6 * plain) + 0.352 * form * (1.0 - plain)) * (1.0 - 0.3 * features) * (1.0 - 0.73 * skin);
             let pooling = 1.1 * edges * max(0.9 - inside, 0.0) * (1.0 - 0.61 * max(features, skin)) * ramp(0.2, 0.05, softness);
             0.97 + uneven / (1.0 + 0.28 * strength) + pooling / (1.0 + strength)
         });
         let Some(load) = &shape.load else { return evenness };
         cells!([evenness, load, found = scene.found, care = scene.care, plain = guides.plain, skin, softness, strength] => {
-            let brushed = 0.47 * load * strokes * (1.0 - 0.45 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
+            let brushed = 0.47 * load * strokes * (1.0 + 0.35 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
             let evenness = evenness + brushed / (1.0 + 0.25 * strength);
             // However the chances add up, they must not wash a colour away.
             let evenness = max(evenness, 1.0 + 0.46 * squash(min(evenness - 1.0, 0.0) / 0.46));

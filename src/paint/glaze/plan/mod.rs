@@ -1,17 +1,19 @@
-//! The plan: the shape and the colour of every glaze, from light to dark, and then the touches
-//! and the strokes.
+//! The plan: the shape and the colour of every glaze, from light to dark, and then the touches,
+//! the rigger and the strokes.
 //!
 //! Each glaze covers where enough density is still missing. Its colour is what is missing, flooded
 //! through the wet shape as far as the edges of forms. That flooding is what erases the photograph.
 //! Shapes and strengths have the plan's size, and hues half of it.
 
 mod accidents;
+mod complexion;
 mod drawing;
 mod layer;
 mod marks;
+mod night;
+mod rigger;
 mod scene;
 mod shape;
-mod sketch;
 mod steps;
 mod strokes;
 mod target;
@@ -24,6 +26,7 @@ use crate::grid::{Grid, cells, max, min, mix, ramp};
 use crate::paint::cue::Cue;
 use drawing::Drawing;
 use layer::{Layer, Progress};
+use rigger::Rigger;
 use scene::Scene;
 use touches::Touches;
 
@@ -81,6 +84,7 @@ pub(super) struct Plan {
     /// See [`steps::firmness`].
     pub steps: Grid,
     pub touches: Touches,
+    pub rigger: Rigger,
     pub strokes: Vec<Stroke>,
     pub drawing: Drawing,
     pub tooth: Grid,
@@ -96,18 +100,23 @@ impl Plan {
     pub fn new(glazing: &Glazing, snapshot: &Snapshot) -> Self {
         let scene = Scene::new(glazing, snapshot);
         let mut progress = Progress::new(&scene);
-        let layers = std::array::from_fn(|index| progress.lay(index, &GLAZES[index]));
+        let layers: [_; GLAZES.len()] =
+            std::array::from_fn(|index| progress.lay(index, &GLAZES[index]));
+        let mut hues = progress.hues();
+        complexion::restore(&scene, &progress.strengths(), &mut hues);
+        night::deepen(&scene, &layers, &mut hues);
         let (chance, granulation) = (&scene.chance, glazing.effects.granulation);
         Self {
             layers,
-            hues: progress.hues(),
+            hues,
+            rigger: Rigger::new(&scene, &progress.dried),
             strokes: strokes::choose(&scene, &progress.missing),
             drawing: Drawing::new(&scene),
             touches: Touches::new(&scene),
             steps: steps::firmness(&scene),
             // Some pigments settle and others stay clear.
             settling: cells!([patchy = chance.wetness[1], skin = scene.guides.skin] => {
-                0.095 * granulation * mix(min(max(0.8 + 0.4 * patchy, 0.2), 1.7), 0.45, skin)
+                0.095 * granulation * mix(min(max(0.8 + 0.25 * patchy, 0.2), 1.55), 0.45, skin)
             }),
             stray: cells!([blot = chance.blots[1], frill = chance.frill] => blot + 0.4 * frill),
             relief: cells!([a = chance.grain.at(-1, -1), b = chance.grain] => a - b),
@@ -116,7 +125,7 @@ impl Plan {
     }
 
     /// Takes out what is not down yet: the drawing comes first, then each glaze in its turn. The
-    /// strokes go on with the first of the small shapes.
+    /// strokes go on with the first of the small shapes, and the rigger with the last.
     pub fn hold_back(&mut self, cue: &Cue) {
         let (passes, pressure) = (1 + self.layers.len(), &mut self.drawing.pressure);
         if let Some(reach) = cue.reach(0, passes, pressure) {
@@ -130,6 +139,9 @@ impl Plan {
             if GLAZES[index].role == Role::Detail {
                 hold_back(&mut self.strokes, &reach, 1.0);
             }
+        }
+        if let Some(reach) = cue.reach(passes - 1, passes, &self.rigger.around) {
+            self.rigger.hold_back(&reach);
         }
     }
 }

@@ -90,7 +90,7 @@ impl Pass<'_> {
             let lost = ramp(0.32, 1.32, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
             // A cheek turns softly, and so does a light within a shadow. A cast shadow does not.
             let enclosed = ramp(-0.1, 0.2, around) * (1.0 - features);
-            let turning = 0.75 * skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.11 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
+            let turning = 0.75 * skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.03 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
             0.012 + 0.45 * max(max(lost, turning), 1.0 - 3.0 * crispness) + 0.01 * features
         })
     }

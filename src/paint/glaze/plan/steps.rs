@@ -12,7 +12,7 @@ pub(super) fn firmness(scene: &Scene) -> Grid {
         cells!([strength = strength(&scene.target.all)] => (max(strength, 0.0) + 0.02).sqrt());
     cells!([slope = root.slope().blur(1.5), features = guides.features, skin = guides.skin, face = guides.face] => {
         // Firm steps would band a cheek, and break up a small face.
-        let on_skin = mix(0.48, 0.65, features * ramp(0.0, 0.6, face));
-        most * mix(1.0, on_skin, max(skin, features)) * ramp(0.032, 0.07, slope + 0.01 * features)
+        let on_skin = mix(0.73, 0.9, features * ramp(0.0, 0.6, face));
+        most * mix(1.0, on_skin, max(skin, features)) * ramp(0.032, 0.07, 1.5 * slope + 0.01 * features)
     })
 }

@@ -29,7 +29,7 @@ impl Touches {
         let edges = edges(scene, &leafy);
         let amount = cells!([tone = strength(&scene.target.all).blur(2.0), skin = guides.skin, plain = guides.plain, features = guides.features, leafy, subject = guides.subject] => {
             let elsewhere = (0.63 - 0.13 * plain + 0.11 * leafy) * (1.0 - 0.42 * subject);
-            let (tone, free) = (max(tone, 0.3), mix(elsewhere, 0.97 - 0.6 * features, skin));
+            let (tone, free) = (max(tone, 0.3), mix(elsewhere, 1.12 - 0.69 * features, skin));
             // The darker it is already, the more it takes to show.
             let needed = 0.5 + mix(0.77, 0.32, skin) * min(tone, 1.5) + 0.9 * (1.0 - skin) * min(max(tone - 1.3, 0.0), 2.0);
             0.106 * strokes * free * needed / tone
@@ -70,7 +70,7 @@ fn edges(scene: &Scene, leafy: &Grid) -> [Grid; LAYERS.len()] {
 /// Two noises, drawn out along the forms.
 fn streaks(scene: &Scene) -> [Grid; 2] {
     let way = ways([&scene.guides.along_cos, &scene.guides.along_sin], 2.5);
-    let reach = 10.0 * scene.glazing.fineness;
+    let reach = 22.0 * scene.glazing.fineness;
     let mottle = scene.chance.mottle.each_ref().map(|mottle| mottle.blur(1.5));
     let [ahead, behind] = [reach, -reach].map(|step| {
         Warp::new(&way.each_ref().map(|way| cells!([way] => way * step)))

@@ -31,51 +31,61 @@ pub(super) fn called_for(
         let bleached = 0.5 * ramp(0.88, 1.0, light) * ramp(0.35, 0.2, chroma);
         // A sunset's glow has to be said with colour, as nothing is lighter than the paper.
         let glow = 0.6 * ramp(0.6, 0.85, filmed) * ramp(0.04, 0.15, r - b);
-        let rich = 0.63 * ramp(0.45, 0.1, light);
+        let rich = 0.83 * ramp(0.45, 0.1, light);
         ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.03 * vivid / (1.0 + 0.36 * chroma) * (1.0 + glow + rich) * (1.0 - bleached)
     });
-    let cool = cells!([light, filmed, chroma, r, b] => {
+    let cool = cells!([light, filmed, chroma, r, b, head = people.head.haze(10.0), subject = people.subject] => {
         let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);
         let shaded = grey * max(4.0 * light * (1.0 - light), 1.1 * ramp(0.06, 0.02, filmed)) * ramp(0.8, 0.3, filmed);
         // Blue adds little luma, so it is how a deep dark of any hue can look transparent.
-        shadows * max(1.33 * shaded, 0.72 * ramp(0.4, 0.15, light))
+        let blue = max(1.33 * shaded, 0.72 * ramp(0.4, 0.15, light)) * (1.0 + 0.15 * ramp(0.3, 0.12, light));
+        // Dark hair would look dyed.
+        shadows * blue * (1.0 - 0.85 * subject * min(4.0 * head, 1.0))
     });
     // Dark yellows go to sienna, not to olive.
     let sienna = cells!([light, r, g, b] => {
         0.8 * shadows * ramp(0.02, 0.1, g - b) * ramp(-0.01, 0.04, r - g) * ramp(0.3, 0.12, r - g) * ramp(0.9, 0.55, light)
     });
 
-    let People { skin, features, flush, complexion, .. } = people;
+    let People { skin, features, small, flush, complexion, .. } = people;
     let (own, [own_r, own_g, own_b]) = (luma(complexion), complexion);
     // Skin in dull light gets the colour that it would have in good light. A grey picture stays grey.
     let skin_gain = cells!([own_r, own_g, own_b, light] => {
         let chroma = max(max(own_r, own_g), own_b) - min(min(own_r, own_g), own_b) + 0.03;
-        0.9 * min(vivid, 0.55 + 0.35 * vivid) * (0.42 * chroma + 0.29) / chroma * min(0.2 + 3.2 * light * (1.1 - light), 1.08)
+        0.91 * min(vivid, 0.55 + 0.35 * vivid) * (0.42 * chroma + 0.29) / chroma * min(0.2 + 3.2 * light * (1.1 - light), 1.08)
     });
     let blush = cells!([filmed, own, features, own_r, own_g, own_b, flush] => {
         let sallow = ramp(0.36, 0.51, (own_g - own_b) / max(own_r - own_b, 0.02));
-        let blood = mix(0.05, 0.71, ramp(0.02, -0.13, filmed - own)) + 0.35 * flush + 0.91 * sallow;
-        shadows * blood * ramp(0.05, 0.25, filmed) * (1.0 - 0.6 * features) * ramp(0.02, 0.08, own_r - own_b)
+        let blood = mix(0.05, 0.71, ramp(0.02, -0.13, filmed - own)) + 0.35 * flush + 0.7 * sallow;
+        min(shadows, 1.0) * blood * ramp(0.05, 0.25, filmed) * (1.0 - 0.6 * features) * ramp(0.02, 0.08, own_r - own_b)
     });
     // Teeth and the whites of eyes are left nearly bare, whatever light they were filmed in. In a
-    // small face they cannot be told from a shine.
-    let white = cells!([r, g, own_r, own_g, filmed, own, ground = tone.ground, features, small = people.small] => {
+    // small face they are hard to tell from a shine.
+    let white = cells!([r, g, own_r, own_g, filmed, own, ground = tone.ground, features, small] => {
         let redness = (r - g) * (own + 0.1) / ((filmed + 0.1) * max(own_r - own_g, 0.02));
-        0.75 * (features - small) * ramp(0.83, 0.43, redness) * ramp(-0.058, 0.035, filmed - ground) * ramp(0.02, 0.06, own_r - own_g)
+        0.97 * (features - 0.6 * small) * ramp(0.83, 0.43, redness) * ramp(-0.058, 0.035, filmed - ground) * ramp(0.02, 0.06, own_r - own_g)
     });
     let passed = [0, 1, 2].map(|c| {
         let (violet, rose) = (VIOLET[c], ROSE[c]);
-        cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, sienna, blush, white, skin, features] => {
+        cells!([colour = wash[c], usual = complexion[c], filmed, own, light, gain, skin_gain, cool, sienna, blush, white, skin, features, small] => {
             let (hue, usual) = (colour - filmed, usual - own);
-            let evened = mix(hue * (own + 0.2) / (filmed + 0.2), usual, 0.24 - 0.2 * features);
-            let flesh = mix(evened * skin_gain, hue * gain, 0.25 * features) + rose * blush;
+            let evened = mix(hue * (own + 0.2) / (filmed + 0.2), usual, 0.24 - 0.2 * features + 0.3 * small);
+            // A deep shadow that was as red as the rest would look sore.
+            let calmed = evened * skin_gain * (1.0 - 0.35 * ramp(-0.08, -0.3, filmed - own));
+            let shade = 0.5 * ramp(0.0, -0.15, filmed - own) * (1.0 - features);
+            let flesh = mix(calmed, hue * gain, 0.25 * features) + rose * blush + violet * shade;
             mix(light + mix(hue * gain + violet * cool + rose * sienna, flesh, skin), min(light + 0.25, 1.0), white)
         })
     });
     let [r, g, b] = &passed;
     let excess = cells!([r, g, b] => 0.86 * max(max(max(r, g), b) - 1.0, 0.0));
-    let passed = passed
-        .each_ref()
-        .map(|passed| cells!([passed, excess] => max(unit(passed - excess), 0.05)));
+    // A pure colour is laid with less of what would dull it.
+    let clearing = cells!([r, g, b, skin] => {
+        let most = max(max(r, g), b);
+        1.0 + 0.48 * (1.0 - skin) * ramp(0.08, 0.35, most - min(min(r, g), b)) * max(1.0 - most, 0.0)
+    });
+    let passed = passed.each_ref().map(
+        |passed| cells!([passed, clearing, excess] => max(unit(passed * clearing - excess), 0.05)),
+    );
     Called { density: glazing.pigments.mix(passed), light }
 }

@@ -12,7 +12,7 @@ pub(super) struct Focus {
     pub rough: Grid,
     pub along: [Grid; 2],
     /// Like `along`, but for the nearest contour alone.
-    tangent: [Grid; 2],
+    pub tangent: [Grid; 2],
 }
 
 impl Focus {
@@ -51,7 +51,7 @@ impl Focus {
             let rivals = (1.0 - portrait * (0.8 - 0.25 * near)) * mix(0.46, 1.0, sharp);
             let telling = max(max(1.5 * distinct * rivals, focal), hands * ramp(0.01, 0.04, shapes));
             let exact = max(features, lettering * (1.0 - head));
-            min(1.0, detail * max(telling * (1.0 - 0.8 * head), 1.54 * exact))
+            min(1.0, detail * max(telling * (1.0 - 0.8 * head), 1.64 * exact))
         });
 
         let [dx, dy] = soft.gradient();

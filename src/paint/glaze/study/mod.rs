@@ -7,6 +7,7 @@ mod focus;
 mod people;
 mod photo;
 mod pigments;
+mod ridges;
 mod tone;
 mod washes;
 
@@ -70,8 +71,10 @@ guides! {
 }
 
 pub(super) struct Study {
-    /// The strength that the small shapes call for. The rest is at half the plan's size.
+    /// The strength that the small shapes call for.
     pub fine_strength: Grid,
+    /// See [`ridges::find`]. The rest is at half the plan's size.
+    pub ridges: Grid,
     /// The density that the small shapes call for, and that which the big ones do.
     pub fine: [Grid; 3],
     pub broad: [Grid; 3],
@@ -83,13 +86,15 @@ pub(super) struct Study {
 impl Study {
     pub fn bytes(sizes: &Sizes) -> usize {
         let [whole, half] = [sizes.plan, sizes.half_plan].map(|size| size.0 * size.1);
-        size_of::<f32>() * (whole + (9 + Guides::COUNT) * half)
+        size_of::<f32>() * (2 * whole + (9 + Guides::COUNT) * half)
     }
 
     /// Carries the study along a flow, given at the plan's size and at half of it.
     pub fn moved(&self, whole: &Warp, half: &Warp) -> Self {
+        let [fine_strength, ridges] = whole.apply_all([&self.fine_strength, &self.ridges]);
         Self {
-            fine_strength: whole.apply(&self.fine_strength),
+            fine_strength,
+            ridges,
             fine: half.apply_all(self.fine.each_ref()),
             broad: half.apply_all(self.broad.each_ref()),
             source: half.apply_all(self.source.each_ref()),
@@ -106,6 +111,7 @@ impl Study {
         let (guides, past_guides) = (self.guides.all(), past.guides.all());
         Self {
             fine_strength: blend(&self.fine_strength, &past.fine_strength, &whole),
+            ridges: blend(&self.ridges, &past.ridges, &whole),
             fine: blend_all(&self.fine, &past.fine),
             broad: blend_all(&self.broad, &past.broad),
             source: blend_all(&self.source, &past.source),
@@ -143,6 +149,7 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
     let fine_strength = cells!([by_hue = glazing.enlarge(&by_hue), log = tone.light(&fine_luma).log2()] => max(by_hue - 1.1 * log, 0.0));
 
+    let ridges = ridges::find(glazing, &photo, &people, &focus);
     let Photo { half: [r, g, b], half_luma, mean, .. } = photo;
     let brightest = cells!([r, g, b] => max(max(r, g), b).powi(8)).mean().powf(0.125);
     let pyramid = (glazing.steadiness > 0.0).then(|| Pyramid::new(&half_luma));
@@ -157,6 +164,7 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
     let guides =
         Guides { care, subject, skin, face, features, sharp, plain, rough, along_cos, along_sin };
-    let study = Study { fine_strength, fine, broad, source: [half_luma, red, blue], guides };
+    let study =
+        Study { fine_strength, ridges, fine, broad, source: [half_luma, red, blue], guides };
     Analysis { study: Arc::new(study), pyramid, bars, depth, fade }
 }

@@ -94,7 +94,7 @@ impl People {
             cells!([head = self.head, reach] => max(head, belief * ramp(1.25, 0.85, reach)));
         self.face = cells!([face = self.face, reach] => max(face, (belief - smallness) * ramp(0.85, 0.6, reach)));
         self.small =
-            cells!([small = self.small, reach] => max(small, smallness * ramp(1.4, 0.9, reach)));
+            cells!([small = self.small, reach] => max(small, smallness * ramp(1.25, 0.75, reach)));
         self.features = cells!([known = self.features, small = self.small, right, left, nose, mouth] => {
             max(max(known, small), belief * ramp(1.2, 0.7, min(min(right, left) - 0.13, min(nose, mouth))))
         });
@@ -109,7 +109,7 @@ impl People {
             let lightness = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b) / (own_luma + 0.01);
             // Within the face, a deep shadow is still skin.
             let inside = ramp(1.05, 0.85, reach);
-            let alike = ramp(0.1, 0.045, (dr * dr + dg * dg + db * db).sqrt() * (1.0 - 0.55 * inside)) * ramp(0.25, 0.55, lightness + 0.15 * inside);
+            let alike = ramp(0.088, 0.036, (dr * dr + dg * dg + db * db).sqrt() * (1.0 - 0.55 * inside)) * ramp(0.25, 0.55, lightness + 0.15 * inside);
             let hair = ramp(0.68, 0.95, reach) * strands;
             let on_body = max(figure * ramp(5.0, 2.5, reach), ramp(1.1, 0.8, reach));
             max(skin, belief * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach - 0.42 * figure * ramp(1.0, 1.4, lightness) * (1.0 - hair))))

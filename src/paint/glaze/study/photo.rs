@@ -3,9 +3,10 @@
 use crate::grid::{Grid, cells, luma, ramp};
 use crate::paint::glaze::Glazing;
 
-/// All but `whole_luma` is at half the plan's size.
+/// All but `whole_luma` and `soft_luma` is at half the plan's size.
 pub(super) struct Photo {
     pub whole_luma: Grid,
+    pub soft_luma: Grid,
     pub half: [Grid; 3],
     pub half_luma: Grid,
     /// How much fine detail there is around each place.
@@ -24,11 +25,13 @@ impl Photo {
     pub fn new(glazing: &Glazing, whole: &[Grid; 3]) -> Self {
         let half = whole.each_ref().map(|grid| glazing.halve(grid));
         let (whole_luma, half_luma) = (luma(whole), luma(&half));
-        let marks = cells!([whole_luma, soft = whole_luma.soften().soften()] => 1.25 * (whole_luma - soft).abs());
+        let soft_luma = whole_luma.soften();
+        let marks =
+            cells!([whole_luma, soft = soft_luma.soften()] => 1.25 * (whole_luma - soft).abs());
         let marks = glazing.halve(&marks).blur(1.5);
         let bold = cells!([near = marks.haze(2.0), around = marks.haze(14.0)] => ramp(0.04, 0.07, near - 0.7 * around));
         let (lettering, mean) = (bold.greatest().greatest().soften(), half_luma.mean());
         let (day, fineness) = (ramp(0.23, 0.37, mean), glazing.fineness);
-        Self { whole_luma, half, half_luma, marks, lettering, mean, day, fineness }
+        Self { whole_luma, soft_luma, half, half_luma, marks, lettering, mean, day, fineness }
     }
 }

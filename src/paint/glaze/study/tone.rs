@@ -36,28 +36,33 @@ impl Tone {
     ) -> Self {
         let Effects { dilution, contrast, .. } = *effects;
         let (filmed, People { skin, head, features, small, .. }) = (&photo.half_luma, people);
+        let presence = people.presence;
         let walls = Walls::between(&wash.each_ref().map(Grid::soften), 1.6);
         let [shape] = walls.flood([filmed], 32.0 * photo.fineness);
-        let ground = cells!([shape, wide = filmed.haze(12.0)] => mix(wide, shape, 0.87));
+        let ground = cells!([shape, wide = filmed.haze(12.0)] => mix(wide, shape, 0.86));
 
         let [r, g, b] = wash;
         let pure =
             cells!([r, g, b] => ramp(0.12, 0.51, max(max(r, g), b) - min(min(r, g), b))).blur(1.5);
         // Lifting would bleach a pure colour, and make what frames a face paler than the face.
-        let held = cells!([pure, near = head.haze(9.0), subject = people.subject] => max(0.55 * pure, mix(0.29, 0.61, subject) * min(3.0 * near, 1.0)));
         let own = luma(&people.complexion);
-        let skin_ground = cells!([near = filmed.haze(3.5), own, features] => mix(near, own, 0.45 - 0.3 * features));
+        let held = cells!([pure, near = head.haze(9.0), head, bare = people.bare, subject = people.subject, own] => {
+            // It would also give a dark face fair arms.
+            let limbs = min(1.5 * bare, 1.0) * (1.0 - head) * presence * ramp(0.55, 0.45, own);
+            max(max(0.55 * pure, 0.75 * limbs), mix(0.29, 0.5, subject) * min(3.0 * near, 1.0))
+        });
+        let skin_ground = cells!([near = filmed.haze(3.5), nearer = filmed.blur(1.5), own, features, small] => mix(mix(near, nearer, 0.3 * small), own, 0.45 - 0.3 * features));
         let lifted = cells!([lifted = lift(&ground, &held, photo, people, focus, dilution), own, ground = skin_ground, skin, small] => {
-            let usual = min(own + dilution * (0.07 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.67 + 0.1 * own - 0.09 * small, dilution));
+            let usual = min(own + dilution * (0.054 + 0.11 * ramp(0.52, 0.555, own)), mix(own, 0.67 + 0.1 * own - 0.12 * small, dilution));
             let lead = ground - own;
             let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.18 * squash(max(lead, 0.0) / 0.18);
-            min(max(mix(lifted, usual + 0.3 * min(lead, 0.0) + 1.9 * shine, skin), 0.06), 1.0)
+            min(max(mix(lifted, usual + 0.3 * min(lead, 0.0) + 2.5 * shine, skin), 0.06), 1.0)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.75, 1.0, max(sharp, care)));
         // By day no dark is quite black, and on skin none is a hole.
-        let thinning = 0.15 * dilution * photo.day;
+        let thinning = 0.18 * dilution * photo.day;
         let darkest = 0.03 * photo.day;
-        let floor = cells!([lifted, skin, features] => min(mix(0.062 + darkest * (1.0 - features), 0.5 * lifted, skin * (1.0 - features)), 0.7 * lifted));
+        let floor = cells!([lifted, skin, features] => min(mix(0.075 + darkest * (1.0 - features), 0.5 * lifted, skin * (1.0 - features)), 0.7 * lifted));
         let mut tone = Self {
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A shine on skin that reached the paper would be a hole in the face.
@@ -65,14 +70,14 @@ impl Tone {
                 max(mix(1.06 - lifted, 0.9 * (1.0 - lifted), max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small)), 0.03)
             }),
             lifted,
-            light_gain: cells!([bolder, small, skin, features, pure] => 1.0 + mix(1.2 * bolder * (1.0 - 0.7 * pure), contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.77), skin)),
+            light_gain: cells!([bolder, small, skin, features, pure] => 1.0 + mix(1.2 * bolder * (1.0 - 0.7 * pure), contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.77) * (1.0 + 0.1 * features), skin)),
             // Only a faint shadow parts a pale subject from a pale ground. On skin a bold one is mud.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
-                let on_skin = contrast * (0.4 * features + 0.1 * small - 0.32);
+                let on_skin = contrast * (0.3 * features + 0.1 * small - 0.22);
                 1.0 + mix(0.41 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
             }),
-            accents: cells!([features, care = focus.care, skin] => max(features, 0.7 * care * care * (1.0 - skin))),
+            accents: cells!([features, small, care = focus.care, skin] => max(features * (1.0 - 0.3 * small), 0.7 * care * care * (1.0 - skin))),
             thinning: cells!([skin, features, held, sharp = focus.sharp, care = focus.care] => thinning * (1.0 - 0.4 * care * (1.0 - features)) * sharp * mix(1.0 - skin, 0.6, features) * (1.0 - held)),
             floor,
         };
@@ -121,8 +126,8 @@ fn lift(
 ) -> Grid {
     let (day, portrait, unclaimed) = (photo.day, people.portrait, 0.5 * (1.0 - people.presence));
     cells!([ground, held, subject = people.subject, bare = people.bare, sharp = focus.sharp, near = people.subject.haze(14.0)] => {
-        let lit = max(day, 0.29 * subject * max(portrait, 0.6)) * (1.0 - unclaimed * bare);
-        let lift = dilution * (0.48 + 3.12 * lit) * (1.0 - held);
+        let lit = max(day, 0.6 * subject * max(portrait, 0.6)) * (1.0 - unclaimed * bare);
+        let lift = dilution * (0.48 + 3.35 * lit) * (1.0 - held);
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
         let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
         let beside = near * (1.0 - subject);
@@ -131,6 +136,6 @@ fn lift(
         // A dark one gives way, so that dark hair and clothes keep their outline.
         let light = light + 0.48 * dilution * beside * (1.0 - light).powi(3) * (1.0 - 0.5 * day);
         let behind = max(portrait * (1.0 - subject), 0.46 * day * (1.0 - sharp));
-        mix(light, 1.0, (0.14 + (0.04 + 0.45 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
+        mix(light, 1.0, (0.14 + (0.04 + 0.68 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
     })
 }

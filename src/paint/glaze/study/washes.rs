@@ -31,8 +31,8 @@ impl Washes {
 
     /// The big shapes: coarser away from what matters, and run together where nothing is in focus.
     pub fn broad(&self, people: &People, focus: &Focus, looseness: f32) -> [Grid; 3] {
-        let merged = cells!([subject = people.subject, head = people.head, care = focus.care.haze(4.0)] => {
-            looseness * unit(1.0 - 0.75 * subject - 1.4 * head - 2.8 * care)
+        let merged = cells!([sharp = focus.sharp, subject = people.subject, head = people.head, care = focus.care.haze(4.0)] => {
+            looseness * unit(1.0 - 0.7 * sharp - 0.75 * subject - 1.4 * head - 2.8 * care)
         });
         let wet = cells!([sharp = focus.sharp] => (1.0 - sharp) * (1.0 - sharp) + 1e-3);
         let (total, running) = (wet.haze(6.0), 0.33 * looseness);
@@ -48,14 +48,15 @@ impl Washes {
     pub fn fine(&self, photo: &Photo, people: &People, focus: &Focus) -> Fine {
         let People { skin, face, features, small, .. } = people;
         let faintest = cells!([care = focus.care, skin, face, features, small] => {
-            mix(0.075 - 0.045 * care - 0.03 * skin + 0.04 * face, 0.03 - 0.012 * small, max(features, small))
+            mix(0.075 - 0.045 * care - 0.03 * skin + 0.04 * face, 0.03 - 0.004 * small, max(features, small))
         });
         let kept = |lost: f32, faintest: f32| ramp(0.4, 1.8, lost.abs() / faintest);
         let (plan, washed) = (photo.whole_luma.size, luma(&self.middle));
         let share = cells!([photo = photo.half_luma, washed, faintest] => kept(1.3 * (photo - washed), faintest));
         Fine {
-            luma: cells!([photo = photo.whole_luma, soft = photo.whole_luma.soften(), washed = washed.resize(plan, Curve::Cubic), faintest = faintest.resize(plan, Curve::Linear)] => {
-                mix(washed, mix(photo, soft, unit(7.0 * faintest - 0.15)), kept(1.2 * (soft - washed), faintest))
+            luma: cells!([photo = photo.whole_luma, soft = photo.soft_luma, washed = washed.resize(plan, Curve::Cubic), faintest = faintest.resize(plan, Curve::Linear), features = features.resize(plan, Curve::Linear)] => {
+                // Eyes and lips are made crisper than the lens left them.
+                0.9 * features * (photo - soft) + mix(washed, mix(photo, soft, unit(7.0 * faintest - 0.15)), kept(1.2 * (soft - washed), faintest))
             }),
             colours: [0, 1, 2].map(|c| cells!([washed = self.middle[c], photo = photo.half[c], share] => mix(washed, photo, share))),
         }

@@ -45,7 +45,10 @@ fn skin_keeps_its_lightness_and_hue() {
             let gain = [0.46, 0.37, 0.32][plane];
             sample(&fair, plane, x, y) * (gain + (1.0 - gain) * outside)
         });
-        for (light, photo) in [("dim", dimmed(&fair, 0.4)), ("dark", dark_skin), ("fair", fair)] {
+        let [sallow, ruddy] = [[0.6, 0.62, 0.52], [0.7, 0.58, 0.62]]
+            .map(|gains| drawn(fair.layout, |c, x, y| gains[c] * sample(&fair, c, x, y)));
+        let lights = [("dim", dimmed(&fair, 0.4)), ("dark", dark_skin), ("fair", fair)];
+        for (light, photo) in lights.into_iter().chain([("sallow", sallow), ("ruddy", ruddy)]) {
             let [before, after] = [&photo, &paint(&glaze(), &photo)].map(|own| tone(own, &face));
             let most = if before[0] < 55.0 { 15.0 } else { 22.0 };
             check(format!("{shot}, {light}: L*"), after[0] - before[0], -8.0..=most);
@@ -68,8 +71,14 @@ fn night_stays_night() {
     let keys = drawn(rgb(WIDE), |_, x, y| if x % 48 < 3 && y % 40 < 12 { 230.0 } else { 16.0 });
     let sitters = [0.1, 0.2, 0.3, 0.4]
         .map(|gain| (format!("a sitter at {gain}"), dimmed(&sitter(WIDE), gain)));
-    for (name, night) in sitters.into_iter().chain([("a town".into(), town), ("keys".into(), keys)])
-    {
+    let close = astronaut((288, 288), [100.0, 0.0], 250.0);
+    let spotlit = drawn(close.layout, |c, x, y| {
+        let outside =
+            ((x as f64 - 144.0).hypot(0.7 * (y as f64 - 150.0)) / 30.0 - 2.5).clamp(0.0, 1.0);
+        sample(&close, c, x, y) * (0.6 - 0.55 * outside)
+    });
+    let others = [("a town", town), ("keys", keys), ("a face on black", spotlit)];
+    for (name, night) in sitters.into_iter().chain(others.map(|(name, own)| (name.into(), own))) {
         let rise = luma(&paint(&glaze(), &night)).mean() - luma(&night).mean();
         check(format!("{name}: the rise in luma"), rise.into(), ..=35.0);
     }
@@ -158,6 +167,35 @@ fn a_pale_subject_on_a_pale_ground_stays_visible() {
         let kept = (inside - outside) / (subject - ground);
         check(format!("the share of contrast, {subject} on {ground}"), kept, 0.5..);
     }
+}
+
+#[test]
+fn a_faint_mast_is_stated_and_a_step_gets_no_outline() {
+    let size = (768, 432);
+    let is_mast = |x: usize, y| (100..330).contains(&y) && (150..400).contains(&x) && x % 80 < 2;
+    let photo = drawn(rgb(size), |_, x, y| {
+        if is_mast(x, y) {
+            125.0
+        } else if x < 560 {
+            160.0
+        } else {
+            90.0
+        }
+    });
+    let plain = with(with(glaze(), "pencil", "0"), "gaps", "0");
+    let [with, without] = ["1", "0"].map(|own| paint(&with(plain.clone(), "strokes", own), &photo));
+    let darker = |is_in: &dyn Fn(usize, usize) -> bool, aside: usize| {
+        let lead = |frame| {
+            mean_luma(frame, |x, y| is_in(x.wrapping_sub(aside), y)) - mean_luma(frame, is_in)
+        };
+        lead(&with) - lead(&without)
+    };
+    check("what strokes add to the masts", darker(&is_mast, 6), 30.0..);
+    check(
+        "and to the step",
+        darker(&|x, y| (100..330).contains(&y) && (560..563).contains(&x), 6),
+        ..=5.0,
+    );
 }
 
 #[test]

@@ -79,8 +79,8 @@ impl Textures {
             }
         }
         // Without its coarsest part, grain reads as paper and not as dirt.
-        let grain = noise((GRAIN, GRAIN), RECIPES.len(), 1.35, 1, 1.0);
-        let grain = cells!([grain, coarse = grain.blur(2.5)] => 1.1 * (grain - 0.6 * coarse));
+        let grain = noise((GRAIN, GRAIN), RECIPES.len(), 1.15, 1, 1.0);
+        let grain = cells!([grain, coarse = grain.blur(2.5)] => 1.15 * (grain - 0.75 * coarse));
         Self { size, texels, grain }
     }
 

@@ -2,13 +2,13 @@
 //!
 //! Each belongs to a seed. Its place and its pressure follow the study smoothly, so none can pop.
 
-use super::scene::Scene;
 use crate::grid::{Grid, cells, max, min, mix, ramp};
 use crate::paint::glaze::brush::{Heading, Lie, PENCIL, Stroke};
+use crate::paint::glaze::plan::scene::Scene;
 use crate::paint::glaze::state::Seed;
 
 const HALF_LENGTH: f32 = 28.0;
-const HALF_WIDTH: f32 = 0.71;
+const HALF_WIDTH: f32 = 0.76;
 /// A lighter line could not be seen.
 const FAINTEST: f32 = 0.02;
 

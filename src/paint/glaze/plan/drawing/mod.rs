@@ -1,8 +1,9 @@
 //! The line that is drawn along contours. It follows the source and not the paint, so it holds a
 //! form where the washes lose it, and the two never quite agree.
 
+mod sketch;
+
 use super::scene::Scene;
-use super::sketch;
 use crate::grid::{Grid, cells, max, min, ramp};
 use crate::paint::glaze::brush::Stroke;
 

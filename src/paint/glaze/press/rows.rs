@@ -1,179 +1,42 @@
-//! Laying the plan at full size. It is enlarged a row at a time, and every edge, stroke and line is
-//! cut after that, so it is sharp at any size.
+//! What the press does to each row, in the order that it does it.
 
-use std::ops::Range;
-
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
-use rayon::prelude::*;
 
-use super::Glazing;
-use super::brush::{Ground, PENCIL, draw_row};
-use super::plan::Plan;
-use super::study::Bars;
-use super::{Analysis, Stroke};
-use crate::grid::{Curve, Resampler};
-use crate::image::rows::RgbRows;
-use crate::image::{Depth, PictureMut};
+use crate::paint::glaze::brush::PENCIL;
 use crate::paint::sheet::{INK, SheetRow, ground};
 use crate::paint::style::Effects;
+use crate::simd::Aligned;
 use crate::simd::math::{exp2, load, splat, store, unit};
-use crate::simd::{Aligned, LANES};
 
 /// How many steps lie under a strength of 1. They are even in its square root.
 const STEPS: f32 = 4.1;
+/// Fainter ridges get no mark.
+const LEAST_RIDGE: f32 = 0.85;
+
+/// One row of each grid of the plan's rigger.
+pub(super) struct RiggerRow<'a> {
+    pub ridges: &'a [f32],
+    pub load: &'a [f32],
+    pub lift: &'a [f32],
+    pub around: &'a [f32],
+    pub hue: [&'a [f32]; 3],
+}
 
 /// One row of all that acts on the paint as a whole.
-struct Finish<'a> {
-    tone: &'a [f32],
-    tooth: &'a [f32],
-    relief: &'a [f32],
-    settling: &'a [f32],
-    line: &'a [f32],
-    pressure: &'a [f32],
-    sheet: &'a SheetRow,
-}
-
-struct Press<'a> {
-    glazing: &'a Glazing,
-    plan: &'a Plan,
-    now: &'a Analysis,
-    /// From the plan's size, from half of it, and from half of it to every second row.
-    cubic: Resampler,
-    linear: Resampler,
-    half_cubic: Resampler,
-    paired: Resampler,
-}
-
-pub(super) fn lay<T: Depth>(
-    glazing: &Glazing,
-    plan: &Plan,
-    now: &Analysis,
-    out: &mut PictureMut<T>,
-) {
-    let (sizes, frame) = (&glazing.sizes, glazing.sizes.frame);
-    let press = Press {
-        glazing,
-        plan,
-        now,
-        cubic: Resampler::new(sizes.plan, frame, Curve::Cubic),
-        linear: Resampler::new(sizes.plan, frame, Curve::Linear),
-        half_cubic: Resampler::new(sizes.half_plan, frame, Curve::Cubic),
-        paired: Resampler::new(sizes.half_plan, (frame.0, frame.1.div_ceil(2)), Curve::Linear),
-    };
-    let rows = ((72.0 * glazing.zoom()) as usize).max(16);
-    out.bands(rows).into_par_iter().for_each(|(top, mut band)| press.band(top, &mut band));
-}
-
-/// The strokes that may touch those rows.
-fn crossing<'a>(
-    strokes: impl IntoIterator<Item = &'a Stroke>,
-    rows: &Range<usize>,
-    pixel: f32,
-) -> Vec<&'a Stroke> {
-    let touches = |stroke: &&Stroke| {
-        let [top, bottom] = stroke.lie.rows();
-        top < rows.end as f32 * pixel && bottom > rows.start as f32 * pixel
-    };
-    strokes.into_iter().filter(touches).collect()
-}
-
-impl Press<'_> {
-    /// `top` is even.
-    fn band<T: Depth>(&self, top: usize, out: &mut PictureMut<T>) {
-        let Self { glazing, plan, now, cubic, linear, .. } = self;
-        let (level, sizes) = (glazing.level, &glazing.sizes);
-        let pixel = [
-            sizes.plan.0 as f32 / sizes.frame.0 as f32,
-            sizes.plan.1 as f32 / sizes.frame.1 as f32,
-        ];
-        let rows = top..top + out.layout.height;
-        let pairs = rows.start / 2..rows.end.div_ceil(2);
-        let mut edges = plan.layers.each_ref().map(|layer| cubic.band(&layer.edge, rows.clone()));
-        let mut strengths =
-            plan.layers.each_ref().map(|layer| linear.band(&layer.strength, rows.clone()));
-        let mut relief = linear.band(&plan.relief, rows.clone());
-        let mut tooth = linear.band(&plan.tooth, rows.clone());
-        let mut line = self.half_cubic.band(&plan.drawing.line, rows.clone());
-        let mut lettering = now.bars.lettering.as_ref().map(|grid| linear.band(grid, rows.clone()));
-        let mut touches =
-            plan.touches.edges.each_ref().map(|edge| self.half_cubic.band(edge, rows.clone()));
-        let in_pairs = |grid| self.paired.band(grid, pairs.clone());
-        let mut hues = plan.hues.each_ref().map(|hue| hue.each_ref().map(in_pairs));
-        let mut smooth = [
-            &plan.settling,
-            &plan.stray,
-            &plan.drawing.pressure,
-            &plan.touches.amount,
-            &plan.touches.between,
-            &plan.steps,
-        ]
-        .map(in_pairs);
-        let (in_band, mut strokes) = (
-            crossing(plan.strokes.iter().chain(&plan.drawing.sketch), &rows, pixel[1]),
-            Vec::new(),
-        );
-
-        let span = sizes.frame.0.next_multiple_of(LANES);
-        let (mut sheet, mut painted, mut tone) =
-            (SheetRow::new(span), RgbRows::new(span), Aligned::new(span));
-        for pair in pairs.clone() {
-            if (pair - pairs.start) % 4 == 0 {
-                strokes = crossing(in_band.iter().copied(), &(2 * pair..2 * pair + 8), pixel[1]);
-            }
-            let hues = hues.each_mut().map(|hue| hue.each_mut().map(|band| band.row(pair)));
-            let [settling, stray, pressure, amount, between, steps] =
-                smooth.each_mut().map(|band| band.row(pair));
-            for y in 2 * pair..rows.end.min(2 * pair + 2) {
-                let (colours, tooth) = (painted.row(y), tooth.row(y));
-                let edges = edges.each_mut().map(|band| band.row(y));
-                let strengths = strengths.each_mut().map(|band| band.row(y));
-                dispatch!(level, simd => glaze_row(simd, colours, &mut tone, edges, strengths, hues));
-                dispatch!(level, simd => step_row(simd, colours, [&tone, steps, tooth]));
-                let touches = touches.each_mut().map(|band| band.row(y));
-                dispatch!(level, simd => touch_row(simd, colours, touches, &plan.touches.tints, [amount, between, tooth]));
-                let ground = Ground {
-                    y: (y as f32 + 0.5) * pixel[1],
-                    pixel: pixel[0],
-                    tone: &tone,
-                    tooth,
-                    stray,
-                };
-                dispatch!(level, simd => draw_row(simd, colours, &strokes, &ground));
-                glazing.sheet.read(level, y, &mut sheet);
-                let finish = Finish {
-                    tone: &tone,
-                    tooth,
-                    relief: relief.row(y),
-                    settling,
-                    line: line.row(y),
-                    pressure,
-                    sheet: &sheet,
-                };
-                dispatch!(level, simd => dry_row(simd, colours, &finish, &glazing.effects, glazing.zoom(), now.fade));
-                restore_bars(colours, &now.bars, y, lettering.as_mut().map(|band| band.row(y)));
-                dispatch!(level, simd => painted.write(simd, out, y - top));
-            }
-        }
-    }
-}
-
-fn restore_bars(colours: &mut [Aligned<f32>; 3], bars: &Bars, y: usize, lettering: Option<&[f32]>) {
-    let ([columns, rows], span) = (&bars.inside, colours[0].len());
-    let inside = if rows.contains(&y) { columns.clone() } else { 0..0 };
-    for bar in [0..inside.start, inside.end..span].into_iter().filter(|_| bars.exist()) {
-        for row in colours.iter_mut() {
-            match lettering {
-                Some(lettering) => row[bar.clone()].copy_from_slice(&lettering[bar.clone()]),
-                None => row[bar.clone()].fill(0.0),
-            }
-        }
-    }
+pub(super) struct Finish<'a> {
+    pub tone: &'a [f32],
+    pub tooth: &'a [f32],
+    pub relief: &'a [f32],
+    pub settling: &'a [f32],
+    pub line: &'a [f32],
+    pub pressure: &'a [f32],
+    pub sheet: &'a SheetRow,
 }
 
 /// Sets the density of all the glazes, and their summed strength.
 #[simd]
-fn glaze_row<S: Simd, const N: usize>(
+pub(super) fn glaze_row<S: Simd, const N: usize>(
     simd: S,
     colours: &mut [Aligned<f32>; 3],
     tone: &mut [f32],
@@ -201,7 +64,7 @@ fn glaze_row<S: Simd, const N: usize>(
 
 /// Draws the glazes toward the nearest of a few tones. Each step begins with a dried rim.
 #[simd]
-fn step_row<S: Simd>(
+pub(super) fn step_row<S: Simd>(
     simd: S,
     colours: &mut [Aligned<f32>; 3],
     [tone, firmness, tooth]: [&[f32]; 3],
@@ -225,7 +88,7 @@ fn step_row<S: Simd>(
 
 /// Lays the touches over the glazes. Each dries with a rim.
 #[simd]
-fn touch_row<S: Simd, const N: usize>(
+pub(super) fn touch_row<S: Simd, const N: usize>(
     simd: S,
     colours: &mut [Aligned<f32>; 3],
     edges: [&[f32]; N],
@@ -249,9 +112,37 @@ fn touch_row<S: Simd, const N: usize>(
     }
 }
 
+/// Adds what the glazes, whose strength is `tone`, still lack of each ridge.
+#[simd]
+pub(super) fn rigger_row<S: Simd>(
+    simd: S,
+    colours: &mut [Aligned<f32>; 3],
+    tone: &[f32],
+    row: &RiggerRow,
+) {
+    for x in (0..tone.len()).step_by(S::f32s::LEN) {
+        let ridge = load(simd, row.ridges, x);
+        if !ridge.abs().simd_gt(LEAST_RIDGE).any_true() {
+            continue;
+        }
+        let dark = unit::<S>((ridge - LEAST_RIDGE) * 3.0)
+            * ridge.min(3.0).mul_add(0.25, 0.6)
+            * load(simd, row.load, x);
+        let lifted = unit::<S>(ridge.mul_add(-3.0, -2.85)) * load(simd, row.lift, x);
+
+        let around = load(simd, row.around, x).max(0.0);
+        let lead = load(simd, tone, x) - around;
+        let added = lead.max(0.0).mul_add(-0.6, dark).max(0.0);
+        let left = (-lifted - lead.min(0.0) / (around + 0.1)).min(0.0) + 1.0;
+        for (out, hue) in colours.iter_mut().zip(row.hue) {
+            store(load(simd, out, x).mul_add(left, added * load(simd, hue, x)), out, x);
+        }
+    }
+}
+
 /// Turns the paint's density into light.
 #[simd]
-fn dry_row<S: Simd>(
+pub(super) fn dry_row<S: Simd>(
     simd: S,
     colours: &mut [Aligned<f32>; 3],
     row: &Finish,
@@ -266,7 +157,7 @@ fn dry_row<S: Simd>(
         let (relief, tooth) = (load(simd, &row.sheet.relief, x), load(simd, row.tooth, x));
         let settled = tooth
             * load(simd, row.settling, x)
-            * load(simd, row.tone, x).mul_add(0.13, -1.0).min(-0.4);
+            * load(simd, row.tone, x).mul_add(0.13, -1.0).min(-0.8);
 
         let (pressure, distance) = (load(simd, row.pressure, x), load(simd, row.line, x).abs());
         let graphite = unit::<S>(distance.mul_add(-fineness, 1.1))
@@ -278,13 +169,15 @@ fn dry_row<S: Simd>(
             * unit::<S>(pressure.mul_add(5.0, -0.5))
             * effects.ink;
 
-        let lit =
-            relief.mul_add(0.0044, load(simd, row.relief, x).mul_add(0.0145 * effects.paper, 1.0));
+        // On bare paper a bold relief looks embossed.
+        let bare = unit::<S>(load(simd, row.tone, x).mul_add(-3.0, 1.0));
+        let carried = load(simd, row.relief, x) * bare.mul_add(-0.2, 1.0);
+        let lit = relief.mul_add(0.0044, carried.mul_add(0.0145 * effects.paper, 1.0));
         for (channel, out) in colours.iter_mut().enumerate() {
             let drawn = graphite.mul_add(PENCIL[channel], ink * INK[channel]);
             let density = load(simd, out, x).mul_add(settled + 1.0, drawn).max(splat(simd, 0.0));
             // The tooth shows in a dark too, where the paint lies thinner on its peaks.
-            let sheen = (lit - 1.0) * 0.13 * density.min(3.0);
+            let sheen = (lit - 1.0) * 0.1 * density.min(3.0);
             store(exp2(simd, -density).mul_add(lit, sheen) * ground[channel], out, x);
         }
     }
@@ -292,6 +185,8 @@ fn dry_row<S: Simd>(
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::dispatch;
+
     use super::*;
     use crate::grid::{mix, unit};
     use crate::simd::available;
@@ -330,6 +225,34 @@ mod tests {
                 let stepped = ((place.floor() + rise) / STEPS).powi(2);
                 let plain = before[x] * mix(1.0, stepped / tone, firmness[x]);
                 assert!((colours[c][x] - plain).abs() < 1e-3, "{case}, {x}");
+            }
+        }
+    }
+
+    #[test]
+    fn ridges_are_stated_as_the_plain_formula_says() {
+        for (case, level, mut row) in cases() {
+            let mut ridges = row(-3.0, 4.0);
+            ridges[10..40].fill(0.3);
+            let (before, tone, around) = (row(0.0, 3.0), row(0.0, 2.0), row(0.0, 2.0));
+            let (load, lift, hue) = (row(0.0, 1.0), row(0.0, 0.7), [(); 3].map(|()| row(0.0, 1.4)));
+            let mut colours = [(); 3].map(|()| Aligned::new(WIDTH));
+            colours.iter_mut().for_each(|out| out.copy_from_slice(&before));
+            let rigger = RiggerRow {
+                ridges: &ridges,
+                load: &load,
+                lift: &lift,
+                around: &around,
+                hue: hue.each_ref().map(|row| &row[..]),
+            };
+            dispatch!(level, simd => rigger_row(simd, &mut colours, &tone, &rigger));
+            for (x, c) in (0..3 * WIDTH).map(|at| (at / 3, at % 3)) {
+                let (ridge, lead) = (ridges[x], tone[x] - around[x]);
+                let dark = load[x] * unit(3.0 * (ridge - 0.85)) * (0.6 + 0.25 * ridge.min(3.0));
+                let lifted = lift[x] * unit(3.0 * (-ridge - 0.95));
+                let left = 1.0 - (lifted - (-lead).max(0.0) / (around[x] + 0.1)).max(0.0);
+                let plain = before[x] * left + hue[c][x] * (dark - 0.6 * lead.max(0.0)).max(0.0);
+                assert!((colours[c][x] - plain).abs() < 1e-4, "{case}, {x}");
             }
         }
     }

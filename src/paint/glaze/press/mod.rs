@@ -1,0 +1,166 @@
+//! Laying the plan at full size. It is enlarged a row at a time, and every edge, stroke and line is
+//! cut after that, so it is sharp at any size.
+
+mod rows;
+
+use std::ops::Range;
+
+use fearless_simd::dispatch;
+use rayon::prelude::*;
+
+use super::Glazing;
+use super::brush::{Ground, draw_row};
+use super::plan::Plan;
+use super::study::Bars;
+use super::{Analysis, Stroke};
+use crate::grid::{Curve, Resampler};
+use crate::image::rows::RgbRows;
+use crate::image::{Depth, PictureMut};
+use crate::paint::sheet::SheetRow;
+use crate::simd::{Aligned, LANES};
+use rows::{Finish, RiggerRow, dry_row, glaze_row, rigger_row, step_row, touch_row};
+
+struct Press<'a> {
+    glazing: &'a Glazing,
+    plan: &'a Plan,
+    now: &'a Analysis,
+    /// From the plan's size, from half of it, and from half of it to every second row.
+    cubic: Resampler,
+    linear: Resampler,
+    half_cubic: Resampler,
+    paired: Resampler,
+}
+
+pub(super) fn lay<T: Depth>(
+    glazing: &Glazing,
+    plan: &Plan,
+    now: &Analysis,
+    out: &mut PictureMut<T>,
+) {
+    let (sizes, frame) = (&glazing.sizes, glazing.sizes.frame);
+    let press = Press {
+        glazing,
+        plan,
+        now,
+        cubic: Resampler::new(sizes.plan, frame, Curve::Cubic),
+        linear: Resampler::new(sizes.plan, frame, Curve::Linear),
+        half_cubic: Resampler::new(sizes.half_plan, frame, Curve::Cubic),
+        paired: Resampler::new(sizes.half_plan, (frame.0, frame.1.div_ceil(2)), Curve::Linear),
+    };
+    let rows = ((72.0 * glazing.zoom()) as usize).max(16);
+    out.bands(rows).into_par_iter().for_each(|(top, mut band)| press.band(top, &mut band));
+}
+
+/// The strokes that may touch those rows.
+fn crossing<'a>(
+    strokes: impl IntoIterator<Item = &'a Stroke>,
+    rows: &Range<usize>,
+    pixel: f32,
+) -> Vec<&'a Stroke> {
+    let touches = |stroke: &&Stroke| {
+        let [top, bottom] = stroke.lie.rows();
+        top < rows.end as f32 * pixel && bottom > rows.start as f32 * pixel
+    };
+    strokes.into_iter().filter(touches).collect()
+}
+
+impl Press<'_> {
+    /// `top` is even.
+    fn band<T: Depth>(&self, top: usize, out: &mut PictureMut<T>) {
+        let Self { glazing, plan, now, cubic, linear, .. } = self;
+        let (level, sizes) = (glazing.level, &glazing.sizes);
+        let pixel = [
+            sizes.plan.0 as f32 / sizes.frame.0 as f32,
+            sizes.plan.1 as f32 / sizes.frame.1 as f32,
+        ];
+        let rows = top..top + out.layout.height;
+        let pairs = rows.start / 2..rows.end.div_ceil(2);
+        let mut edges = plan.layers.each_ref().map(|layer| cubic.band(&layer.edge, rows.clone()));
+        let mut strengths =
+            plan.layers.each_ref().map(|layer| linear.band(&layer.strength, rows.clone()));
+        let mut relief = linear.band(&plan.relief, rows.clone());
+        let mut tooth = linear.band(&plan.tooth, rows.clone());
+        let mut line = self.half_cubic.band(&plan.drawing.line, rows.clone());
+        let mut lettering = now.bars.lettering.as_ref().map(|grid| linear.band(grid, rows.clone()));
+        let mut touches =
+            plan.touches.edges.each_ref().map(|edge| self.half_cubic.band(edge, rows.clone()));
+        let in_pairs = |grid| self.paired.band(grid, pairs.clone());
+        let mut ridges = cubic.band(&plan.rigger.ridges, rows.clone());
+        let mut rigger_hue = plan.rigger.hue.each_ref().map(in_pairs);
+        let mut hues = plan.hues.each_ref().map(|hue| hue.each_ref().map(in_pairs));
+        let mut smooth = [
+            &plan.settling,
+            &plan.stray,
+            &plan.drawing.pressure,
+            &plan.touches.amount,
+            &plan.touches.between,
+            &plan.steps,
+            &plan.rigger.load,
+            &plan.rigger.lift,
+            &plan.rigger.around,
+        ]
+        .map(in_pairs);
+        let (in_band, mut strokes) = (
+            crossing(plan.strokes.iter().chain(&plan.drawing.sketch), &rows, pixel[1]),
+            Vec::new(),
+        );
+
+        let span = sizes.frame.0.next_multiple_of(LANES);
+        let (mut sheet, mut painted, mut tone) =
+            (SheetRow::new(span), RgbRows::new(span), Aligned::new(span));
+        for pair in pairs.clone() {
+            if (pair - pairs.start) % 4 == 0 {
+                strokes = crossing(in_band.iter().copied(), &(2 * pair..2 * pair + 8), pixel[1]);
+            }
+            let hues = hues.each_mut().map(|hue| hue.each_mut().map(|band| band.row(pair)));
+            let [settling, stray, pressure, amount, between, steps, load, lift, around] =
+                smooth.each_mut().map(|band| band.row(pair));
+            let hue = rigger_hue.each_mut().map(|band| band.row(pair));
+            for y in 2 * pair..rows.end.min(2 * pair + 2) {
+                let (colours, tooth) = (painted.row(y), tooth.row(y));
+                let edges = edges.each_mut().map(|band| band.row(y));
+                let strengths = strengths.each_mut().map(|band| band.row(y));
+                dispatch!(level, simd => glaze_row(simd, colours, &mut tone, edges, strengths, hues));
+                dispatch!(level, simd => step_row(simd, colours, [&tone, steps, tooth]));
+                let touches = touches.each_mut().map(|band| band.row(y));
+                dispatch!(level, simd => touch_row(simd, colours, touches, &plan.touches.tints, [amount, between, tooth]));
+                let rigger = RiggerRow { ridges: ridges.row(y), load, lift, around, hue };
+                dispatch!(level, simd => rigger_row(simd, colours, &tone, &rigger));
+                let ground = Ground {
+                    y: (y as f32 + 0.5) * pixel[1],
+                    pixel: pixel[0],
+                    tone: &tone,
+                    tooth,
+                    stray,
+                };
+                dispatch!(level, simd => draw_row(simd, colours, &strokes, &ground));
+                glazing.sheet.read(level, y, &mut sheet);
+                let finish = Finish {
+                    tone: &tone,
+                    tooth,
+                    relief: relief.row(y),
+                    settling,
+                    line: line.row(y),
+                    pressure,
+                    sheet: &sheet,
+                };
+                dispatch!(level, simd => dry_row(simd, colours, &finish, &glazing.effects, glazing.zoom(), now.fade));
+                restore_bars(colours, &now.bars, y, lettering.as_mut().map(|band| band.row(y)));
+                dispatch!(level, simd => painted.write(simd, out, y - top));
+            }
+        }
+    }
+}
+
+fn restore_bars(colours: &mut [Aligned<f32>; 3], bars: &Bars, y: usize, lettering: Option<&[f32]>) {
+    let ([columns, rows], span) = (&bars.inside, colours[0].len());
+    let inside = if rows.contains(&y) { columns.clone() } else { 0..0 };
+    for bar in [0..inside.start, inside.end..span].into_iter().filter(|_| bars.exist()) {
+        for row in colours.iter_mut() {
+            match lettering {
+                Some(lettering) => row[bar.clone()].copy_from_slice(&lettering[bar.clone()]),
+                None => row[bar.clone()].fill(0.0),
+            }
+        }
+    }
+}
