@@ -43,7 +43,7 @@ impl Movement {
         let outside = if now.bars.exist() { 2.0 } else { -1.0 };
         let half_warp = Warp::new(&back);
         let (lumas, guides) = ([before, now].map(|own| &own.study.source[0]), &now.study.guides);
-        let fit = fit(&half_warp, &speed, lumas, &guides.features, &guides.care);
+        let fit = fit(&half_warp, &shear, lumas, &guides.features, &guides.care);
         let firmness = cells!([fit, speed, shear, sure = flow.confidence, inset, was = half_warp.apply_linear(&inset)] => {
             // Bars stay where they are, and what comes into view has no past.
             let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
@@ -68,10 +68,10 @@ impl Movement {
 }
 
 /// Flow misses what bends and turns by a little in each frame. That adds up in a long memory, and
-/// would melt a face that moves.
+/// would melt a face that moves. An even flow, such as a pan's, seems to miss only through aliasing.
 fn fit(
     warp: &Warp,
-    speed: &Grid,
+    shear: &Grid,
     [before, luma]: [&Grid; 2],
     features: &Grid,
     care: &Grid,
@@ -80,10 +80,10 @@ fn fit(
     // A change of light is no fault of the flow's.
     let miss = cells!([miss, lighting = miss.haze(3.0)] => (miss - lighting).powi(2)).blur(2.0);
     let steep = cells!([slope = luma.slope()] => slope * slope).blur(2.0);
-    cells!([miss, steep, speed = speed.greatest().blur(2.0), features, care] => {
+    cells!([miss, steep, shear = shear.haze(3.0), features, care] => {
         let cells_out = (max(miss - 1e-5, 0.0) / (steep + 1e-4)).sqrt();
         let harm = max(cells_out - 0.1, 0.0) * (0.7 + care) + 0.6 * features * ramp(0.04, 0.14, cells_out);
-        max(1.0 - ramp(0.05, 0.3, speed) * harm, 0.2)
+        max(1.0 - ramp(0.025, 0.07, shear) * harm, 0.2)
     })
 }
 
@@ -99,15 +99,15 @@ mod tests {
         let stripes = |shift: f32, light: f32| {
             grid(level, size, |x, _| light + 0.2 * (0.6 * (x as f32 + shift)).sin())
         };
-        let kept = |moved: f32, flow: f32, light: f32, features: f32| {
+        let kept = |shear: f32, flow: f32, light: f32, features: f32| {
             let (warp, lumas) =
-                (Warp::new(&[even(flow), even(0.0)]), [stripes(0.0, 0.5), stripes(moved, light)]);
-            fit(&warp, &even(flow), lumas.each_ref(), &even(features), &even(0.0)).row(12)[100]
+                (Warp::new(&[even(flow), even(0.0)]), [stripes(0.0, 0.5), stripes(1.5, light)]);
+            fit(&warp, &even(shear), lumas.each_ref(), &even(features), &even(0.0)).row(12)[100]
         };
-        assert!(kept(1.5, 1.5, 0.5, 1.0) > 0.97, "a true flow");
-        assert!(kept(1.5, 1.5, 0.55, 1.0) > 0.97, "a change of light");
-        assert!(kept(0.3, 0.0, 0.5, 1.0) == 1.0, "a tremble, which is not followed");
-        assert!((0.75..0.95).contains(&kept(1.5, 1.2, 0.5, 0.0)), "a miss");
-        assert!(kept(1.5, 1.2, 0.5, 1.0) < 0.4, "a miss in a face");
+        assert!(kept(0.1, 1.5, 0.5, 1.0) > 0.97, "a true flow");
+        assert!(kept(0.1, 1.5, 0.55, 1.0) > 0.97, "a change of light");
+        assert!(kept(0.01, 1.2, 0.5, 1.0) == 1.0, "an even flow");
+        assert!((0.75..0.95).contains(&kept(0.1, 1.2, 0.5, 0.0)), "a miss");
+        assert!(kept(0.1, 1.2, 0.5, 1.0) < 0.4, "a miss in a face");
     }
 }
