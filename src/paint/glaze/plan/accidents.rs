@@ -1,7 +1,7 @@
 //! What the hand and the water leave, whatever the study says: blooms, and slivers of paper.
 
 use super::passing;
-use crate::grid::{Curve, Grid, cells, min, ramp};
+use crate::grid::{Curve, Grid, cells, max, min, ramp};
 use crate::paint::glaze::Glazing;
 use crate::paint::glaze::state::Chance;
 use crate::paint::glaze::study::Guides;
@@ -21,7 +21,7 @@ pub(super) fn blooms(
     let pools = cells!([wide = chance.wide[1].blur(3.0), damp = chance.wetness[1], blot = chance.blots[0], frill = chance.frill, mottle = chance.mottle[0], per_form] => {
         wide + 0.25 * damp + 0.07 * blot + 0.13 * frill.abs() + 0.12 * per_form - 0.1 * mottle - 1.56 + 0.45 * blooms
     });
-    let room = cells!([care = guides.care, skin = guides.skin] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.45 * skin));
+    let room = cells!([care = guides.care, skin = guides.skin, hair = guides.hair] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.6 * max(skin, hair)));
     cells!([depth = pools.resize(glazing.sizes.plan, Curve::Cubic), room = glazing.enlarge(&room), inside] => {
         let dried = 0.46 * edges * ramp(1.6, 0.0, inside).powi(2);
         let rim = ramp(-0.3, 0.0, depth).powi(2) * ramp(0.03, -0.03, depth);

@@ -22,19 +22,20 @@ pub(super) struct Progress<'a> {
     /// The colours of the first wash, and of all that lies over it, in no set strength.
     colours: Vec<[Grid; 3]>,
     /// The strength of the first wash, and of all the glazes, as they dried.
-    under: Option<Grid>,
+    pub under: Grid,
     pub dried: Grid,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(scene: &'a Scene<'a>) -> Self {
+        let bare = || Grid::filled(scene.care.level, scene.care.size, 0.0);
         Self {
             scene,
             missing: scene.target.washes.clone(),
             whole_missing: scene.whole.target.washes.clone(),
             colours: Vec::new(),
-            under: None,
-            dried: Grid::filled(scene.care.level, scene.care.size, 0.0),
+            under: bare(),
+            dried: bare(),
         }
     }
 
@@ -57,7 +58,9 @@ impl<'a> Progress<'a> {
 
         let wet = &shape.half_wet;
         self.dried = cells!([dried = self.dried, half_strength, wet, evenness] => dried + half_strength * wet * evenness);
-        self.under.get_or_insert_with(|| self.dried.clone());
+        if glaze.role == Role::FirstWash {
+            self.under = self.dried.clone();
+        }
         self.missing = [0, 1, 2].map(|c| cells!([missing = self.missing[c], colour = colour[c], wet] => missing - colour * wet));
         if glaze.role != Role::Accents {
             self.whole_missing = cells!([missing = self.whole_missing, laid, wet = shape.wet] => missing - laid * wet);
@@ -76,12 +79,6 @@ impl<'a> Progress<'a> {
         Layer { edge: pass.edge(&shape), strength: pass.dry(&laid, &evenness, &shape) }
     }
 
-    /// That of the first wash, and of all that lies over it.
-    pub fn strengths(&self) -> [Grid; 2] {
-        let under = self.under.as_ref().unwrap_or(&self.dried);
-        [under.clone(), cells!([under, all = self.dried] => all - under)]
-    }
-
     fn aim_at_all(&mut self) {
         let more = |missing: &Grid, washes: &Grid, all: &Grid| cells!([missing, washes, all] => missing + all - washes);
         let (half, whole) = (&self.scene.target, &self.scene.whole.target);
@@ -92,23 +89,28 @@ impl<'a> Progress<'a> {
     /// See [`Plan::hues`](super::Plan::hues). Each mixture parts into its warm and cool pigments.
     pub fn hues(&self) -> [[Grid; 3]; 2] {
         let (scene, guides, correction) = (self.scene, self.scene.guides, self.correction());
-        let area = guides.skin.haze(12.0);
+        let (area, wanted) = (guides.skin.haze(12.0), strength(&scene.target.all));
+        // What is drawn exactly has its own colour dropped in, whatever the wash around it.
+        let exact = cells!([care = scene.care, subject = guides.subject] => 0.9 * ramp(0.6, 1.0, care) * (1.0 - subject));
         [0, 1].map(|index| {
             let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.52, 0.86][index]);
-            let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried] => {
-                let elsewhere = 0.95 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain);
-                parting * mix(elsewhere, 1.03 * mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried)
+            let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried, exact, hair = guides.hair] => {
+                let elsewhere = (1.05 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain)) * (1.0 - 0.5 * max(exact, hair));
+                parting * mix(elsewhere, mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried)
             });
             // Skin must keep its hue on the whole, so it is cooler here only by being warmer there.
             let on_skin = cells!([coolness, skin = guides.skin] => coolness * skin).haze(12.0);
             let coolness = cells!([coolness, on_skin, area, skin = guides.skin] => coolness - skin * on_skin / (area + 0.01));
             let dropped = cells!([wetness = scene.chance.wetness[index], skin = guides.skin, dried = self.dried] => 0.6 * (wetness - 0.3) * (1.0 - 0.7 * skin) / (1.0 + 0.3 * dried));
-            let scale = cells!([total = strength(colour), correction] => correction / (total + 1e-9));
+            let total = strength(colour);
             [0, 1, 2].map(|c| {
                 let parting = scene.glazing.pigments.parting[c];
                 // A little of a third pigment is dropped in, here and there.
                 let third = [0.125, -0.15, 0.15][c] * scene.glazing.pigments.parting[0].abs();
-                cells!([colour = colour[c], scale, coolness, dropped] => colour * scale * max(1.0 + parting * coolness + third * dropped, 0.0))
+                cells!([colour = colour[c], total, own = scene.target.all[c], wanted, exact, correction, coolness, dropped] => {
+                    let hue = mix(colour / (total + 1e-9), max(own, 0.0) / (wanted + 1e-3), exact * ramp(0.0, 0.1, wanted));
+                    hue * correction * max(1.0 + parting * coolness + third * dropped, 0.0)
+                })
             })
         })
     }
@@ -210,14 +212,14 @@ impl Pass<'_> {
 
         let evenness = cells!([lie = scene.chance.drift, frill = scene.chance.frill, mottle = self.own(&scene.chance.mottle), form = self.own(&scene.per_form), plain = guides.plain, inside = shape.half_wet.blur(1.4), features, skin, softness, strength] => {
             let depth = lie + 0.06 * frill + 0.3 * mottle;
-            let tides = 0.18 * (tide_line(depth - 0.6) + tide_line(depth + 0.6));
-            let uneven = drift * (tides + 0.4 * lie + 0.32 * mottle * (1.0 - 0.6 * plain) + 0.352 * form * (1.0 - plain)) * (1.0 - 0.3 * features) * (1.0 - 0.73 * skin);
+            let tides = 0.15 * (tide_line(depth - 0.6) + tide_line(depth + 0.6));
+            let uneven = drift * (tides + 0.4 * lie + 0.32 * mottle * (1.0 - 0.6 * plain) + 0.352 * form * (1.0 - plain)) * (1.0 - 0.3 * features) * (1.0 - 0.65 * skin);
             let pooling = 1.1 * edges * max(0.9 - inside, 0.0) * (1.0 - 0.61 * max(features, skin)) * ramp(0.2, 0.05, softness);
-            0.97 + uneven / (1.0 + 0.28 * strength) + pooling / (1.0 + strength)
+            0.97 + uneven / (1.0 + 0.35 * strength) + pooling / (1.0 + strength)
         });
         let Some(load) = &shape.load else { return evenness };
         cells!([evenness, load, found = scene.found, care = scene.care, plain = guides.plain, skin, softness, strength] => {
-            let brushed = 0.47 * load * strokes * (1.0 + 0.35 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
+            let brushed = 0.22 * load * strokes * (1.0 + 0.35 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
             let evenness = evenness + brushed / (1.0 + 0.25 * strength);
             // However the chances add up, they must not wash a colour away.
             let evenness = max(evenness, 1.0 + 0.46 * squash(min(evenness - 1.0, 0.0) / 0.46));
@@ -228,7 +230,7 @@ impl Pass<'_> {
     /// The strength as it dries, with a rim at a crisp edge, and a wash's blooms.
     fn dry(&self, strength: &Grid, evenness: &Grid, shape: &Shape) -> Grid {
         let (scene, is_wash) = (self.scene, f32::from(self.is_wash()));
-        let rimming = scene.effects.edges * mix(0.4, 0.7, is_wash);
+        let rimming = scene.effects.edges * mix(0.38, 0.67, is_wash);
         cells!([strength, evenness = scene.glazing.enlarge(evenness), field = shape.field, slope = shape.slope, softness = shape.softness, skin = scene.whole.skin, blooms = scene.whole.blooms] => {
             let depth = max(field, 0.0) / (1.3 * slope + 1e-3);
             let rim = ramp(0.1, 0.02, softness) * ramp(0.01, 0.04, slope) / (1.0 + depth * (1.0 + depth * depth));

@@ -6,11 +6,10 @@
 //! Shapes and strengths have the plan's size, and hues half of it.
 
 mod accidents;
-mod complexion;
+mod checks;
 mod drawing;
 mod layer;
 mod marks;
-mod night;
 mod rigger;
 mod scene;
 mod shape;
@@ -28,6 +27,7 @@ use drawing::Drawing;
 use layer::{Layer, Progress};
 use rigger::Rigger;
 use scene::Scene;
+pub(super) use steps::STEPS;
 use touches::Touches;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -103,8 +103,9 @@ impl Plan {
         let layers: [_; GLAZES.len()] =
             std::array::from_fn(|index| progress.lay(index, &GLAZES[index]));
         let mut hues = progress.hues();
-        complexion::restore(&scene, &progress.strengths(), &mut hues);
-        night::deepen(&scene, &layers, &mut hues);
+        let (touches, steps) = (Touches::new(&scene), steps::firmness(&scene));
+        checks::restore_skin(&scene, &progress, &touches, &steps, &mut hues);
+        checks::balance_night(&scene, &layers, &mut hues);
         let (chance, granulation) = (&scene.chance, glazing.effects.granulation);
         Self {
             layers,
@@ -112,11 +113,11 @@ impl Plan {
             rigger: Rigger::new(&scene, &progress.dried),
             strokes: strokes::choose(&scene, &progress.missing),
             drawing: Drawing::new(&scene),
-            touches: Touches::new(&scene),
-            steps: steps::firmness(&scene),
+            touches,
+            steps,
             // Some pigments settle and others stay clear.
             settling: cells!([patchy = chance.wetness[1], skin = scene.guides.skin] => {
-                0.095 * granulation * mix(min(max(0.8 + 0.25 * patchy, 0.2), 1.55), 0.45, skin)
+                0.095 * granulation * mix(min(max(0.8 + 0.25 * patchy, 0.2), 1.55), 0.85, skin)
             }),
             stray: cells!([blot = chance.blots[1], frill = chance.frill] => blot + 0.4 * frill),
             relief: cells!([a = chance.grain.at(-1, -1), b = chance.grain] => a - b),

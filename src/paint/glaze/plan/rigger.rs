@@ -28,7 +28,7 @@ impl Rigger {
         let (care, features, strokes) = (&guides.care, &guides.features, scene.effects.strokes);
         let pressure = cells!([mottle = chance.mottle[0], inside = scene.snapshot.now.depth, skin = guides.skin, features] => {
             let uneven = max(1.0 + 0.3 * mottle * (1.0 - features), 0.2);
-            min(strokes, 1.0) * ramp(0.0, 3.0, inside) * uneven * (1.0 - 0.45 * skin * (1.0 - features))
+            1.25 * min(strokes, 1.0) * ramp(0.0, 3.0, inside) * uneven * (1.0 - 0.45 * skin * (1.0 - features))
         });
         let colour = scene
             .target

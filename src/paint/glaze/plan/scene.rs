@@ -5,7 +5,7 @@ use super::passing;
 use super::target::{Hand, Target};
 use crate::grid::{Curve, Grid, Walls, cells, luma, max, min, ramp, squash};
 use crate::paint::glaze::Glazing;
-use crate::paint::glaze::brush::Heading;
+use crate::paint::glaze::brush::{Heading, Lie};
 use crate::paint::glaze::state::{Chance, Seed, Snapshot};
 use crate::paint::glaze::study::Guides;
 use crate::paint::style::Effects;
@@ -88,9 +88,20 @@ impl<'a> Scene<'a> {
         grid.sample(x * scale, y * scale)
     }
 
+    #[inline]
+    pub fn mean(&self, grid: &Grid, places: &[[f32; 2]]) -> f32 {
+        places.iter().map(|&place| self.read(grid, place)).sum::<f32>() / places.len() as f32
+    }
+
     /// The cosine and sine of twice the angle of the forms.
     pub fn along(&self, place: [f32; 2]) -> [f32; 2] {
         [&self.guides.along_cos, &self.guides.along_sin].map(|grid| self.read(grid, place))
+    }
+
+    /// How the forms turn along a mark: the sine of twice the angle, and less where they are unsure.
+    pub fn turn(&self, lie: &Lie) -> f32 {
+        let [[a, b], [c, d]] = [-0.6, 0.6].map(|along| self.along(lie.place(along, 0.0)));
+        (a * d - b * c) / (0.15 + ((a * a + b * b) * (c * c + d * d)).sqrt())
     }
 
     pub fn heading(&self, seed: &Seed) -> Heading {

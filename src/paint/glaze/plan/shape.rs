@@ -90,7 +90,7 @@ impl Pass<'_> {
             let lost = ramp(0.32, 1.32, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
             // A cheek turns softly, and so does a light within a shadow. A cast shadow does not.
             let enclosed = ramp(-0.1, 0.2, around) * (1.0 - features);
-            let turning = 0.75 * skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.03 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
+            let turning = 0.55 * skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.03 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
             0.012 + 0.45 * max(max(lost, turning), 1.0 - 3.0 * crispness) + 0.01 * features
         })
     }
@@ -123,7 +123,7 @@ impl Pass<'_> {
         let pixel = 0.6 / scene.glazing.zoom();
         let dryness = if self.is_wash() { min(strokes, 1.5) } else { 0.0 };
         let dry = cells!([wetness = self.own(&scene.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = scene.care, skin = guides.skin, subject = guides.subject] => {
-            let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 0.6 + plain) * (1.0 - 0.7 * subject) * sharp;
+            let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 1.15 + plain) * (1.0 - 0.7 * subject) * sharp;
             dryness * scumbled * (1.0 - care) * (1.0 - skin)
         });
         cells!([field = shape.field, slope = shape.slope, softness = shape.softness, dry = scene.glazing.enlarge(&dry), grain = scene.chance.grain, gaps = scene.whole.gaps] => {

@@ -5,14 +5,27 @@ use super::scene::Scene;
 use crate::grid::{Grid, cells, max, min, mix, ramp};
 use crate::paint::glaze::strength;
 
+/// How many steps lie under a strength of 1. They are even in its square root.
+pub(in crate::paint::glaze) const STEPS: f32 = 3.2;
+
+/// About what the press will multiply glazes of this `strength` by.
+pub(super) fn share(strength: &Grid, firmness: &Grid) -> Grid {
+    cells!([strength, firmness] => {
+        let smooth = (max(strength, 0.0) + 0.02).sqrt() * STEPS;
+        let rest = smooth - smooth.floor();
+        let stepped = smooth.floor() + ramp(0.35, 0.65, rest) * (1.3 - 0.3 * rest);
+        mix(1.0, (stepped / smooth).powi(2), firmness)
+    })
+}
+
 /// How far the paint is drawn to its nearest step, from 0 to 1, at half the plan's size.
 pub(super) fn firmness(scene: &Scene) -> Grid {
-    let (guides, most) = (scene.guides, 0.84 * min(scene.effects.glazes / 0.75, 1.0));
+    let (guides, most) = (scene.guides, 0.72 * min(scene.effects.glazes / 0.75, 1.0));
     let root =
         cells!([strength = strength(&scene.target.all)] => (max(strength, 0.0) + 0.02).sqrt());
     cells!([slope = root.slope().blur(1.5), features = guides.features, skin = guides.skin, face = guides.face] => {
         // Firm steps would band a cheek, and break up a small face.
-        let on_skin = mix(0.73, 0.9, features * ramp(0.0, 0.6, face));
+        let on_skin = mix(0.8, 0.9, features * ramp(0.0, 0.6, face));
         most * mix(1.0, on_skin, max(skin, features)) * ramp(0.032, 0.07, 1.5 * slope + 0.01 * features)
     })
 }

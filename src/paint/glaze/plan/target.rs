@@ -32,7 +32,7 @@ impl Hand<'_> {
         });
         let washed = cells!([care, face] => care * (1.0 - 0.35 * face));
         let described = cells!([care, subject, sharp, face, lost] => {
-            (1.0 - lost) * max(care, (0.1 * sharp + 0.5 * subject) * (1.0 - 0.2 * face))
+            (1.0 - lost) * max(care, (0.3 * sharp + 0.65 * subject) * (1.0 - 0.2 * face))
         });
         let (washes, whole_washes) = self.refined(&self.with_flat_skin(&broad), &washed);
         let (all, whole_all) = self.refined(&broad, &described);
@@ -70,7 +70,7 @@ impl Hand<'_> {
         let total = around(&weight);
         broad.each_ref().map(|broad| {
             let lit = around(&cells!([broad, weight] => broad * weight));
-            cells!([broad, lit, total, skin] => mix(broad, min(broad, lit / total), 0.86 * ramp(0.4, 0.9, skin)))
+            cells!([broad, lit, total, skin] => mix(broad, min(broad, lit / total), 0.7 * ramp(0.4, 0.9, skin)))
         })
     }
 

@@ -4,13 +4,12 @@ use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::paint::glaze::brush::PENCIL;
+use crate::paint::glaze::plan::STEPS;
 use crate::paint::sheet::{INK, SheetRow, ground};
 use crate::paint::style::Effects;
 use crate::simd::Aligned;
 use crate::simd::math::{exp2, load, splat, store, unit};
 
-/// How many steps lie under a strength of 1. They are even in its square root.
-const STEPS: f32 = 4.1;
 /// Fainter ridges get no mark.
 const LEAST_RIDGE: f32 = 0.85;
 
@@ -177,7 +176,7 @@ pub(super) fn dry_row<S: Simd>(
             let drawn = graphite.mul_add(PENCIL[channel], ink * INK[channel]);
             let density = load(simd, out, x).mul_add(settled + 1.0, drawn).max(splat(simd, 0.0));
             // The tooth shows in a dark too, where the paint lies thinner on its peaks.
-            let sheen = (lit - 1.0) * 0.1 * density.min(3.0);
+            let sheen = (lit - 1.0) * 0.14 * density.min(3.0);
             store(exp2(simd, -density).mul_add(lit, sheen) * ground[channel], out, x);
         }
     }

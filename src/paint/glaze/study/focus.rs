@@ -1,12 +1,14 @@
 //! What to draw exactly, what to merge, and which way the brush goes.
 
-use super::{People, Photo};
+use super::{People, Photo, hair, rarity};
 use crate::grid::{Grid, Walls, Warp, cells, max, min, mix, ramp};
 use crate::paint::glaze::brush::ways;
 
 /// Maps at half the plan's size. [`Guides`](super::Guides) says what each means.
 pub(super) struct Focus {
     pub care: Grid,
+    /// See [`rarity::find`]. People outrank it.
+    pub rare: Grid,
     pub sharp: Grid,
     pub plain: Grid,
     pub rough: Grid,
@@ -43,14 +45,21 @@ impl Focus {
         let [filled] = Walls::between(&photo.half.each_ref().map(Grid::soften), 5.0)
             .flood([&seen], 22.0 * photo.fineness);
         let sharp = cells!([filled, seen, subject, lettering, around = seen.haze(12.0)] => max(max(subject, lettering), (1.0 - 0.6 * portrait) * max(ramp(0.1, 0.6, max(filled, 0.7 * seen)), ramp(0.5, 0.8, around))));
+        let rare = match presence < 1.0 {
+            true => cells!([rare = rarity::find(photo), head, skin, sharp = sharp.haze(5.0)] => {
+                rare * (1.0 - max(head, skin)) * (1.0 - presence) * mix(0.75, 1.0, sharp)
+            }),
+            false => Grid::filled(luma.level, luma.size, 0.0),
+        };
+        let sharp = cells!([sharp, rare = rare.haze(3.0)] => max(sharp, min(1.5 * rare, 1.0)));
         let hands = cells!([skin, bare] => max(skin, presence * min(1.5 * bare, 1.0)))
             .greatest()
             .greatest();
-        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), hands, shapes, lettering, head, features, sharp, energy] => {
+        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), hands, shapes, lettering, head, features, sharp, energy, rare] => {
             let focal = 1.1 * (1.0 - portrait) * ramp(0.9, 1.5, energy / (usual + 0.004));
-            let rivals = (1.0 - portrait * (0.8 - 0.25 * near)) * mix(0.46, 1.0, sharp);
-            let telling = max(max(1.5 * distinct * rivals, focal), hands * ramp(0.01, 0.04, shapes));
-            let exact = max(features, lettering * (1.0 - head));
+            let rivals = (1.0 - portrait * (0.8 - 0.5 * near)) * mix(0.46, 1.0, sharp);
+            let telling = max(max(1.5 * distinct * rivals, focal), 1.5 * hands * ramp(0.01, 0.04, shapes));
+            let exact = max(max(features, rare), lettering * (1.0 - head));
             min(1.0, detail * max(telling * (1.0 - 0.8 * head), 1.64 * exact))
         });
 
@@ -66,15 +75,17 @@ impl Focus {
             .map(|part| cells!([near = part.haze(3.0), far = part.haze(10.0)] => near + 0.8 * far));
         // With nothing to follow, a hand runs nearly level.
         let level_hand = [1.5e-5, -0.5e-5];
+        let along = [0, 1].map(|c| {
+            let bias = level_hand[c];
+            cells!([part = far[c], whole = far[2]] => (part + bias) / (whole + 2e-5))
+        });
         Self {
             care,
+            rare,
             sharp,
             plain: cells!([slope = soft.slope().haze(4.0), subject] => ramp(0.012, 0.004, slope) * (1.0 - 0.7 * subject)),
             rough: cells!([clutter] => ramp(0.004, 0.035, clutter)),
-            along: [0, 1].map(|c| {
-                let bias = level_hand[c];
-                cells!([part = far[c], whole = far[2]] => (part + bias) / (whole + 2e-5))
-            }),
+            along: hair::comb(along, photo, people),
             tangent: [0, 1]
                 .map(|c| cells!([part = near[c], whole = near[2]] => part / (whole + 1e-5))),
         }
@@ -85,8 +96,8 @@ impl Focus {
         self.care = cells!([care = self.care, plain = self.plain, chosen] => chosen * max(care, 0.9 - 0.6 * plain));
         self.sharp = cells!([sharp = self.sharp, chosen] => mix(0.3 * sharp, 1.0, chosen));
         self.plain = cells!([plain = self.plain, chosen] => mix(max(plain, 0.6), plain, chosen));
-        for map in [&mut people.subject, &mut people.head, &mut people.features, &mut people.small]
-        {
+        let People { subject, head, features, small, hair, crown, .. } = people;
+        for map in [subject, head, features, small, hair, crown, &mut self.rare] {
             *map = cells!([map, chosen] => map * chosen);
         }
     }

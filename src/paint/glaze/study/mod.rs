@@ -4,9 +4,13 @@
 mod bars;
 mod colour;
 mod focus;
+mod hair;
+mod key;
+mod modelling;
 mod people;
 mod photo;
 mod pigments;
+mod rarity;
 mod ridges;
 mod tone;
 mod washes;
@@ -21,9 +25,11 @@ use crate::paint::cue::Cue;
 use crate::paint::sizes::Sizes;
 pub(super) use bars::Bars;
 use colour::Called;
+pub(super) use colour::yellowness;
 use focus::Focus;
 use people::People;
 use photo::Photo;
+pub(super) use photo::ambient;
 pub(super) use pigments::Pigments;
 use tone::Tone;
 use washes::{Fine, Washes};
@@ -55,6 +61,7 @@ guides! {
     /// The people before the camera, if a face was found.
     subject,
     skin,
+    hair,
     /// The middle of a face, short of its outline.
     face,
     /// Eyes, nostrils and lips, and the whole of a face that is too small to simplify.
@@ -68,6 +75,8 @@ guides! {
     /// The way the forms run, as the cosine and sine of twice the angle. Shorter where unsure.
     along_cos,
     along_sin,
+    /// About 1 in the folds of a subject's clothes, and -1 on their crests, however faint they are.
+    folds,
 }
 
 pub(super) struct Study {
@@ -127,19 +136,15 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let mut whole = shrink(*level, frame, sizes.plan);
     let bars = Bars::find(frame, &whole);
     bars.paint_over(&mut whole);
-    let photo = Photo::new(glazing, &whole);
+    let mut photo = Photo::new(glazing, &whole);
 
-    let (washes, (people, focus)) = rayon::join(
-        || Washes::new(glazing.filter, &photo),
-        || {
-            let mut people = People::find(&photo);
-            let mut focus = Focus::new(&photo, &people, effects.detail);
-            if let Some(chosen) = cue.focus(*level, sizes.half_plan) {
-                focus.replace(&chosen, &mut people);
-            }
-            (people, focus)
-        },
-    );
+    let (washes, mut people) =
+        rayon::join(|| Washes::new(glazing.filter, &photo), || People::find(&photo));
+    photo.look_behind(&people.subject);
+    let mut focus = Focus::new(&photo, &people, effects.detail);
+    if let Some(chosen) = cue.focus(*level, sizes.half_plan) {
+        focus.replace(&chosen, &mut people);
+    }
     let broad = washes.broad(&people, &focus, effects.looseness);
     let tone = Tone::new(&photo, &broad, &people, &focus, effects);
     let broad = focus.comb(colour::called_for(&broad, &tone, &people, glazing).density);
@@ -148,6 +153,13 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     // What hue adds to the strength is known only at half the size.
     let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
     let fine_strength = cells!([by_hue = glazing.enlarge(&by_hue), log = tone.light(&fine_luma).log2()] => max(by_hue - 1.1 * log, 0.0));
+
+    let thinned =
+        key::thinning(strength(&broad).mean(), &people, &focus, photo.day * effects.dilution);
+    let [fine, broad] = [fine, broad]
+        .map(|density| density.map(|density| cells!([density, thinned] => density * thinned)));
+    let fine_strength =
+        cells!([fine_strength, thinned = glazing.enlarge(&thinned)] => fine_strength * thinned);
 
     let ridges = ridges::find(glazing, &photo, &people, &focus);
     let Photo { half: [r, g, b], half_luma, mean, .. } = photo;
@@ -160,10 +172,22 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
         Some(margin) => margin.depth(&bars, ramp(0.2, 0.42, mean)),
         None => Grid::filled(*level, sizes.half_plan, 1e3),
     };
-    let People { subject, skin, face, features, .. } = people;
+    let People { subject, skin, face, features, hair, .. } = people;
     let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
-    let guides =
-        Guides { care, subject, skin, face, features, sharp, plain, rough, along_cos, along_sin };
+    let guides = Guides {
+        care,
+        subject,
+        skin,
+        hair,
+        face,
+        features,
+        sharp,
+        plain,
+        rough,
+        along_cos,
+        along_sin,
+        folds: tone.folds,
+    };
     let study =
         Study { fine_strength, ridges, fine, broad, source: [half_luma, red, blue], guides };
     Analysis { study: Arc::new(study), pyramid, bars, depth, fade }

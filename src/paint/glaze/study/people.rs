@@ -1,6 +1,6 @@
 //! Where the people are. Every map fades with the detector's score, so that none can jump.
 
-use super::Photo;
+use super::{Photo, hair, yellowness};
 use crate::face::{self, Face};
 use crate::grid::{Curve, Grid, LUMA, cells, max, min, mix, ramp};
 
@@ -21,6 +21,9 @@ pub(super) struct People {
     /// Faces too small to be simplified.
     pub small: Grid,
     pub skin: Grid,
+    pub hair: Grid,
+    /// The subject near a head, which is mostly hair too.
+    pub crown: Grid,
     /// Cheeks and nose, where the blood shows.
     pub flush: Grid,
     /// The skin colour of the nearest face.
@@ -37,7 +40,7 @@ impl People {
     pub fn find(photo: &Photo) -> Self {
         let (level, size) = (photo.half_luma.level, photo.half_luma.size);
         let blank = |value: f32| Grid::filled(level, size, value);
-        let (faces, figure) = match size.0 * size.1 < LEAST_CELLS {
+        let (mut faces, figure) = match size.0 * size.1 < LEAST_CELLS {
             true => (Vec::new(), blank(0.0)),
             false => {
                 let share = photo.fineness;
@@ -55,13 +58,17 @@ impl People {
             features: blank(0.0),
             small: blank(0.0),
             skin: blank(0.0),
+            hair: blank(0.0),
+            crown: blank(0.0),
             flush: blank(0.0),
             complexion: [(); 3].map(|()| blank(0.5)),
             bare: survey.bare_skin(),
             presence: 0.0,
             portrait: 0.0,
         };
-        for face in faces.iter().filter(|face| belief(face) > 0.0).take(MOST_FACES) {
+        faces.retain(|face| belief(face) > 0.0);
+        faces.truncate(MOST_FACES);
+        for face in &faces {
             people.add(face, &mut survey);
         }
         // The segmenter is half sure of many a plain wall.
@@ -69,6 +76,8 @@ impl People {
         people.subject = cells!([figure = survey.figure.soften(), head = people.head] => max(trust * ramp(0.25, 0.8, figure), head));
         // Skin is painted too gently for a subtitle that crosses it.
         people.skin = cells!([skin = people.skin.soften(), lettering = photo.lettering, head = people.head] => skin * (1.0 - lettering * (1.0 - head)));
+        people.hair = hair::find(&faces, &survey, &people);
+        people.crown = cells!([subject = people.subject, head = people.head.haze(10.0), hair = people.hair.haze(6.0)] => subject * min(4.0 * head + 2.0 * hair, 1.0));
         people
     }
 
@@ -78,7 +87,7 @@ impl People {
         self.presence = self.presence.max(belief);
         self.portrait = self.portrait.max(belief * ramp(0.11, 0.26, size / lines));
 
-        let reach = survey.distance(face, face.centre, -0.05, [0.5, 0.62]);
+        let reach = survey.reach(face);
         let [right, left] = face.eyes.map(|eye| survey.distance(face, eye, -0.03, [0.19, 0.15]));
         let nose = survey.distance(face, face.nose, 0.04, [0.15, 0.1]);
         let mouth = survey.distance(face, face.mouth, 0.0, [0.24, 0.12]);
@@ -103,7 +112,7 @@ impl People {
         let (own_luma, own_sum) =
             ((0..3).map(|c| LUMA[c] * own[c]).sum::<f32>(), own.iter().sum::<f32>());
         let [r, g, b] = &survey.colours;
-        self.skin = cells!([skin = self.skin, r, g, b, reach, figure = survey.figure, strands = survey.strands] => {
+        self.skin = cells!([skin = self.skin, r, g, b, reach, figure = survey.figure, strands = survey.strands, brow = survey.distance(face, face.centre, -0.55, [0.75, 0.42])] => {
             let (scale, own_scale) = (1.0 / (r + g + b + 0.08), 1.0 / (own_sum + 0.08));
             let [dr, dg, db] = [r * scale - own[0] * own_scale, g * scale - own[1] * own_scale, b * scale - own[2] * own_scale];
             let lightness = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b) / (own_luma + 0.01);
@@ -111,8 +120,9 @@ impl People {
             let inside = ramp(1.05, 0.85, reach);
             let alike = ramp(0.088, 0.036, (dr * dr + dg * dg + db * db).sqrt() * (1.0 - 0.55 * inside)) * ramp(0.25, 0.55, lightness + 0.15 * inside);
             let hair = ramp(0.68, 0.95, reach) * strands;
+            let fringe = ramp(1.1, 0.9, brow) * ramp(0.25, 0.45, reach) * ramp(0.55, 0.35, lightness) * ramp(0.6, 0.35, (r - b) / max(own[0] - own[2], 0.02));
             let on_body = max(figure * ramp(5.0, 2.5, reach), ramp(1.1, 0.8, reach));
-            max(skin, belief * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach - 0.42 * figure * ramp(1.0, 1.4, lightness) * (1.0 - hair))))
+            max(skin, belief * (1.0 - fringe) * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach - 0.42 * figure * ramp(1.0, 1.4, lightness) * (1.0 - hair))))
         });
 
         let claim = cells!([reach] => belief / (1.0 + reach * reach).powi(4));
@@ -123,15 +133,15 @@ impl People {
     }
 }
 
-fn belief(face: &Face) -> f32 {
+pub(super) fn belief(face: &Face) -> f32 {
     ramp(0.42, 0.62, face.score)
 }
 
 /// What is measured once, for all the faces.
-struct Survey {
-    fineness: f32,
-    figure: Grid,
-    colours: [Grid; 3],
+pub(super) struct Survey {
+    pub fineness: f32,
+    pub figure: Grid,
+    pub colours: [Grid; 3],
     /// Fine texture, which tells hair from skin of the same colour.
     strands: Grid,
     places: [Grid; 2],
@@ -156,7 +166,7 @@ impl Survey {
 
     /// The distance from a place `below` the `centre`, in `radii`. Those two are shares of the
     /// face's size, and lean as the face does.
-    fn distance(&self, face: &Face, centre: [f32; 2], below: f32, radii: [f32; 2]) -> Grid {
+    pub fn distance(&self, face: &Face, centre: [f32; 2], below: f32, radii: [f32; 2]) -> Grid {
         let [dx, dy] =
             [0, 1].map(|axis| face.mouth[axis] - 0.5 * (face.eyes[0][axis] + face.eyes[1][axis]));
         let length = dx.hypot(dy).max(1e-3) * face.size;
@@ -168,17 +178,23 @@ impl Survey {
         })
     }
 
+    /// 1 on the face's outline.
+    pub fn reach(&self, face: &Face) -> Grid {
+        self.distance(face, face.centre, -0.05, [0.5, 0.62])
+    }
+
+    pub fn mean_colour(&self, weight: &Grid) -> [f32; 3] {
+        let total = weight.mean() + 1e-12;
+        self.colours
+            .each_ref()
+            .map(|colour| cells!([colour, weight] => colour * weight).mean() / total)
+    }
+
     /// The usual colour in the middle of a face. The second round leaves out eyes, lips and glints.
     fn middle_colour(&self, reach: &Grid) -> [f32; 3] {
-        let mean = |weight: &Grid| {
-            let total = weight.mean() + 1e-12;
-            self.colours
-                .each_ref()
-                .map(|colour| cells!([colour, weight] => colour * weight).mean() / total)
-        };
         let middle = cells!([reach] => ramp(0.65, 0.3, reach));
-        let green = mean(&middle)[1];
-        mean(
+        let green = self.mean_colour(&middle)[1];
+        self.mean_colour(
             &cells!([middle, own = self.colours[1]] => middle / (1.0 + ((own - green) / 0.12).powi(2))),
         )
     }
@@ -187,7 +203,7 @@ impl Survey {
     fn bare_skin(&self) -> Grid {
         let [r, g, b] = &self.colours;
         cells!([r, g, b, figure = self.figure] => {
-            let (warmth, yellowness) = ((r - b) / (r + 0.05), (g - b) / max(r - b, 0.01));
+            let (warmth, yellowness) = ((r - b) / (r + 0.05), yellowness(r, g, b));
             let hue = ramp(-0.3, 0.0, yellowness) * ramp(0.8, 0.6, yellowness);
             figure * hue * ramp(0.08, 0.2, warmth) * ramp(0.82, 0.68, warmth) * ramp(0.08, 0.18, r)
         })

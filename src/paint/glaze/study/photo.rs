@@ -31,7 +31,36 @@ impl Photo {
         let marks = glazing.halve(&marks).blur(1.5);
         let bold = cells!([near = marks.haze(2.0), around = marks.haze(14.0)] => ramp(0.04, 0.07, near - 0.7 * around));
         let (lettering, mean) = (bold.greatest().greatest().soften(), half_luma.mean());
-        let (day, fineness) = (ramp(0.23, 0.37, mean), glazing.fineness);
+        let (day, fineness) = (daylight(mean), glazing.fineness);
         Self { whole_luma, soft_luma, half, half_luma, marks, lettering, mean, day, fineness }
+    }
+
+    /// Thinks again about the time of day, now that the `subject` is known.
+    pub fn look_behind(&mut self, subject: &Grid) {
+        self.day = daylight(ambient(&self.half_luma, subject));
+    }
+}
+
+fn daylight(ambient: f32) -> f32 {
+    ramp(0.23, 0.36, ambient)
+}
+
+/// The mean luma, or that behind the `subject` if it is more: a dark suit does not make it night.
+pub(in crate::paint::glaze) fn ambient(luma: &Grid, subject: &Grid) -> f32 {
+    let behind = cells!([luma, subject] => luma * (1.0 - subject)).mean();
+    luma.mean().max(behind / (1.02 - subject.mean()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::grid;
+
+    #[test]
+    fn a_dark_subject_does_not_make_it_night_and_a_dark_ground_does() {
+        let (level, size) = (crate::simd::level().unwrap(), (40, 10));
+        let halves = |left: f32, right| grid(level, size, |x, _| if x < 24 { left } else { right });
+        let day = |subject, ground| daylight(ambient(&halves(subject, ground), &halves(1.0, 0.0)));
+        assert_eq!([day(0.05, 0.45), day(0.3, 0.05)], [1.0, 0.0]);
     }
 }

@@ -125,11 +125,6 @@ fn subtitles_in_a_bar_are_kept() {
     check("the rest", brightest(&painted, |x, y| is_bar(x, y) && !is_near(x, y)), ..=6.0);
 }
 
-/// How far a place is from the middle of a `WIDE` frame.
-fn radius(x: usize, y: usize) -> f64 {
-    (x as f64 - 192.0).hypot(y as f64 - 108.0)
-}
-
 #[test]
 fn a_black_ground_is_not_taken_for_bars() {
     let has_bars = |frame: &Frame| {

@@ -2,6 +2,7 @@
 
 mod frames;
 mod look;
+mod subjects;
 mod time;
 
 use std::fmt::Display;
@@ -38,6 +39,11 @@ fn astronaut(size: Size, corner: [f32; 2], width: f32) -> Frame {
 /// Her head and shoulders, between the flag and the model.
 fn sitter(size: Size) -> Frame {
     astronaut(size, [0.0; 2], 512.0)
+}
+
+/// How far a place is from the middle of a `WIDE` frame.
+fn radius(x: usize, y: usize) -> f64 {
+    (x as f64 - 192.0).hypot(y as f64 - 108.0)
 }
 
 fn sample(frame: &Frame, plane: usize, x: usize, y: usize) -> f64 {

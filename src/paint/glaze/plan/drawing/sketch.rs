@@ -7,7 +7,7 @@ use crate::paint::glaze::brush::{Heading, Lie, PENCIL, Stroke};
 use crate::paint::glaze::plan::scene::Scene;
 use crate::paint::glaze::state::Seed;
 
-const HALF_LENGTH: f32 = 28.0;
+const HALF_LENGTH: f32 = 20.0;
 const HALF_WIDTH: f32 = 0.76;
 /// A lighter line could not be seen.
 const FAINTEST: f32 = 0.02;

@@ -3,6 +3,9 @@
 //! A stroke is whole, and of one colour. Only its strength, place and direction follow the study,
 //! and they follow it smoothly, so no stroke can pop.
 
+mod locks;
+mod spatter;
+
 use super::WASH_BRUSHES;
 use super::scene::Scene;
 use crate::grid::{Grid, cells, mix, ramp};
@@ -64,9 +67,11 @@ pub(super) fn choose(scene: &Scene, missing: &[Grid; 3]) -> Vec<Stroke> {
             scene.snapshot.marks(set).filter_map(|(seed, weight)| task.stroke(seed, weight)),
         );
     }
+    let finest = scene.glazing.mark_gaps.len() - 1;
     if brushes(scene.glazing.fineness).count() == BRUSHES.len() {
-        strokes.extend(spatter(scene, WASH_BRUSHES + BRUSHES.len() - 1));
+        strokes.extend(spatter::flick(scene, finest));
     }
+    strokes.extend(locks::pull(scene, finest));
     strokes
 }
 
@@ -91,8 +96,7 @@ impl Task<'_> {
             (pull, total) = (pull + need * aside, total + need);
         }
         lie.centre = lie.place(0.0, pull / total);
-        let [[a, b], [c, d]] = [-0.6, 0.6].map(|along| scene.along(lie.place(along, 0.0)));
-        let turn = (a * d - b * c) / (0.15 + ((a * a + b * b) * (c * c + d * d)).sqrt());
+        let turn = scene.turn(&lie);
         lie.bend = half_length
             * (0.25 * drawn_out * turn + 0.1 * seed.whim(11) * heading.lopsided(seed.whim(6)));
         lie
@@ -104,9 +108,7 @@ impl Task<'_> {
         let heading = scene.heading(seed);
         let lie = self.lie(seed, &heading);
         let spots = [-0.6, -0.3, 0.0, 0.3, 0.6].map(|along| lie.place(along, 0.0));
-        let mean = |grid: &Grid| {
-            spots.iter().map(|&spot| scene.read(grid, spot)).sum::<f32>() / spots.len() as f32
-        };
+        let mean = |grid: &Grid| scene.mean(grid, &spots);
         let here = |grid: &Grid| scene.read(grid, lie.centre);
 
         let need = mean(&self.need);
@@ -120,7 +122,7 @@ impl Task<'_> {
             * (1.0 - mean(&guides.features))
             * mix(1.0, brush.on_skin, skin)
             * mix(1.0, brush.with_care, (1.5 * mean(&scene.care)).min(1.0));
-        let load = 0.65 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
+        let load = 0.35 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
         let amount = weight
             * free
             * (need * load).min(0.75 - 0.15 * laid)
@@ -155,35 +157,4 @@ impl Task<'_> {
             density: [0, 1, 2].map(|c| hue[c] * scale * (1.0 + parting[c] * coolness).max(0.0)),
         })
     }
-}
-
-/// A few drops, flicked off the brush beside the subject, in its colours.
-fn spatter<'a>(scene: &'a Scene, set: usize) -> impl Iterator<Item = Stroke> + 'a {
-    let (guides, wetness) = (scene.guides, &scene.chance.wetness[1]);
-    let colour = scene.snapshot.study.broad.each_ref().map(|grid| grid.haze(14.0));
-    let looseness = 1.18 * scene.effects.looseness;
-    let odds = cells!([wetness, near = guides.sharp.haze(12.0), sharp = guides.sharp, dark = strength(&colour)] => {
-        looseness * ramp(0.3, 1.5, wetness) * ramp(0.05, 0.25, near) * ramp(0.6, 0.2, sharp) * ramp(1.6, 1.0, dark)
-    });
-    scene.snapshot.marks(set).filter_map(move |(seed, weight)| {
-        let amount =
-            weight * ramp(0.0, 0.2, scene.read(&odds, seed.place) - 0.5 - 0.5 * seed.whim(20));
-        (amount > 0.0).then(|| {
-            let fineness = scene.glazing.fineness;
-            let size = fineness * (0.9 + 2.6 * (0.5 + 0.5 * seed.whim(21)).powi(4));
-            let centre =
-                [0, 1].map(|axis| seed.place[axis] + 5.0 * fineness * seed.whim(22 + axis as i64));
-            let lie = Lie {
-                centre,
-                way: [0.8, 0.6],
-                half_length: 1.15 * size,
-                half_width: size,
-                bend: 0.0,
-            };
-            Stroke::drop(
-                lie,
-                colour.each_ref().map(|colour| amount * scene.read(colour, seed.place)),
-            )
-        })
-    })
 }

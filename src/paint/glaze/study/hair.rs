@@ -1,0 +1,74 @@
+//! Where hair is, and which way it lies.
+
+use super::people::{Survey, belief};
+use super::{People, Photo};
+use crate::face::Face;
+use crate::grid::{Curve, Grid, cells, max, min, mix, ramp};
+
+/// From 0 to 1: the top of each head, and what hangs around it in the same colour.
+pub(super) fn find(faces: &[Face], survey: &Survey, people: &People) -> Grid {
+    let none = Grid::filled(people.skin.level, people.skin.size, 0.0);
+    if faces.is_empty() {
+        return none;
+    }
+    let all = faces.iter().fold(none, |known, face| add(known, face, survey, &people.skin));
+    let hair = cells!([all = all.soften(), skin = people.skin, face = people.face, features = people.features] => {
+        all * ramp(0.6, 0.15, max(skin, max(face, features)))
+    });
+    // A thin strip is more often a shadow or a collar.
+    cells!([hair, thick = hair.haze(4.0)] => hair * ramp(0.4, 0.7, thick))
+}
+
+fn add(known: Grid, face: &Face, survey: &Survey, skin: &Grid) -> Grid {
+    let large_enough = ramp(14.0, 28.0, face.size / survey.fineness);
+    if large_enough == 0.0 {
+        return known;
+    }
+    // A face in profile has its skull behind it.
+    let skull = [face.centre[0] + 1.3 * (face.centre[0] - face.nose[0]), face.centre[1]];
+    let (crown, figure) = (survey.distance(face, skull, -0.5, [0.55, 0.36]), &survey.figure);
+    let on_top = cells!([crown, figure, skin, reach = survey.reach(face)] => {
+        ramp(1.1, 0.8, crown) * ramp(0.5, 0.9, figure) * ramp(0.5, 0.1, skin) * ramp(0.6, 0.8, reach)
+    });
+    let area = on_top.mean() * (on_top.size.0 * on_top.size.1) as f32 / (face.size * face.size);
+    let sure = belief(face) * large_enough * ramp(0.02, 0.08, area);
+
+    let own = survey.mean_colour(&on_top);
+    let own_sum = own.iter().sum::<f32>() + 0.25;
+    let (own_warmth, [r, g, b]) = ((own[0] - own[2]) / own_sum, &survey.colours);
+    let fall = survey.distance(face, skull, 0.05, [1.15, 1.3]);
+    let throat = survey.distance(face, face.mouth, 0.5, [0.5, 0.62]);
+    cells!([known, r, g, b, figure, crown, fall, throat] => {
+        let sum = r + g + b + 0.25;
+        let alike = ramp(0.09, 0.04, ((r - b) / sum - own_warmth).abs()) * ramp(2.4, 1.7, sum / own_sum);
+        let hanging = alike * ramp(1.15, 0.9, fall) * ramp(0.85, 1.1, throat);
+        max(known, sure * ramp(0.4, 0.8, figure) * max(ramp(1.3, 1.0, crown), hanging))
+    })
+}
+
+/// Turns the forms' direction, in hair, to that of the strands, however faint they are. Where none
+/// shows, it goes round the head, or down.
+pub(super) fn comb(along: [Grid; 2], photo: &Photo, people: &People) -> [Grid; 2] {
+    let hair = &people.hair;
+    if hair.mean() == 0.0 {
+        return along;
+    }
+    let contours = |grid: &Grid| {
+        let [dx, dy] = grid.gradient();
+        [
+            cells!([dx, dy] => (dy * dy - dx * dx) / (dx * dx + dy * dy + 2e-5)),
+            cells!([dx, dy] => -2.0 * dx * dy / (dx * dx + dy * dy + 2e-5)),
+        ]
+    };
+    let (strands, outline) = (contours(&photo.soft_luma), contours(&people.subject.haze(9.0)));
+    let own = [0, 1].map(|c| {
+        let (strands, down) = (strands[c].resize(hair.size, Curve::Linear), [-0.02, 0.0][c]);
+        cells!([strands, outline = outline[c], hair] => (hair + 0.05) * (strands + 0.15 * outline + down)).haze(4.5)
+    });
+    let near = hair.haze(3.0);
+    [0, 1].map(|c| {
+        cells!([along = along[c], own = own[c], cos = own[0], sin = own[1], near] => {
+            mix(along, own / ((cos * cos + sin * sin).sqrt() + 0.03), min(2.0 * near, 1.0))
+        })
+    })
+}

@@ -1,0 +1,80 @@
+//! What a picture is of must outlast the simplifying.
+
+use super::*;
+use crate::paint::testing::paint;
+
+#[test]
+fn a_soft_flower_keeps_its_colour_beside_sharp_clutter() {
+    let photo = drawn(rgb(WIDE), |c, x, y| {
+        let leaves = match x < 120 {
+            true => 45.0 * (((x / 5 + y / 7) % 2) as f64 - 0.5),
+            false => 14.0 * (x as f64 / 9.0).sin() * (y as f64 / 7.0).sin(),
+        };
+        let (green, petal) = ([105.0, 150.0, 60.0][c] + leaves, (13.0 - radius(x, y)) / 8.0);
+        green + petal.clamp(0.0, 1.0) * ([120.0, 125.0, 190.0][c] - green)
+    });
+    let (painted, flower) = (paint(&glaze(), &photo), places(WIDE, |x, y| radius(x, y) < 5.0));
+    let blue = flower.iter().map(|&(x, y)| sample(&painted, 2, x, y) - sample(&painted, 1, x, y));
+    check("blue less green", blue.sum::<f64>() / flower.len() as f64, 10.0..);
+}
+
+#[test]
+fn faint_folds_show_in_a_dark_coat() {
+    let (sitter, fold) = (astronaut(WIDE, [20.0, 0.0], 420.0), |x: usize, y: usize| {
+        (x as f64 / 3.5 + y as f64 / 9.0).sin()
+    });
+    let photo = drawn(sitter.layout, |c, x, y| match y > 135 {
+        true => [22.0, 24.0, 34.0][c] + 5.0 * fold(x, y),
+        false => sample(&sitter, c, x, y),
+    });
+    let painted = paint(&glaze(), &photo);
+    let [crests, dips] = [1.0, -1.0].map(|side| {
+        let is_chest = |x, y| (126..215).contains(&x) && (151..200).contains(&y);
+        mean_luma(&painted, |x, y| is_chest(x, y) && side * fold(x, y) > 0.5)
+    });
+    check("crests less dips", crests - dips, 11.0..);
+}
+
+#[test]
+fn flat_black_hair_is_pulled_in_locks_that_hang_down() {
+    let sitter = astronaut(WIDE, [60.0, 0.0], 340.0);
+    let from_nose =
+        |x: usize, y: usize| [x, y].map(|at| (at as f64 + 0.5) * 340.0 / WIDE.0 as f64 - 135.0);
+    let photo = drawn(sitter.layout, |c, x, y| {
+        let [across, down] = from_nose(x, y);
+        let is_head = ((across - 31.0) / 78.0).hypot((down + 30.0) / 98.0) < 1.0 && down < 30.0;
+        match is_head && ((across - 30.0) / 46.0).hypot(down / 66.0) > 1.0 {
+            true => [40.0, 32.0, 28.0][c],
+            false => sample(&sitter, c, x, y),
+        }
+    });
+    let shades = luma(&paint(&glaze(), &photo));
+    let sides = places(WIDE, |x, y| {
+        let [across, down] = from_nose(x, y);
+        ((across - 30.0).abs() - 61.0).abs() < 8.0 && (-40.0..10.0).contains(&down)
+    });
+    let [across, down] = [(2, 0), (0, 2)].map(|(dx, dy)| {
+        let step = |&(x, y): &Size| f64::from(shades.row(y)[x] - shades.row(y - dy)[x - dx]).abs();
+        sides.iter().map(step).sum::<f64>() / sides.len() as f64
+    });
+    check("the change across the hair, less that down it", across - down, 8.0..);
+}
+
+#[test]
+fn a_heavy_ground_by_day_gets_more_water() {
+    let photo = drawn(rgb(WIDE), |c, x, y| match radius(x, y) < 45.0 {
+        true => [235.0, 225.0, 200.0][c],
+        false => [150.0, 70.0, 40.0][c],
+    });
+    let is_ground = |x, y| (60.0..95.0).contains(&radius(x, y));
+    check("the ground", mean_luma(&paint(&glaze(), &photo), is_ground), 180.0..=220.0);
+}
+
+#[test]
+fn a_dark_wood_is_lightened_nearly_as_much_as_a_night_may_be() {
+    let wood = drawn(rgb(WIDE), |c, x, y| {
+        [26.0, 44.0, 30.0][c] + 10.0 * (x as f64 / 4.0).sin() * (y as f64 / 30.0).sin()
+    });
+    let rise = luma(&paint(&glaze(), &wood)).mean() - luma(&wood).mean();
+    check("the rise in luma", rise.into(), 25.0..=35.0);
+}
