@@ -35,11 +35,11 @@ pub(super) fn gaps(
     guides: &Guides,
     chance: &Chance,
     target: &Grid,
-    found: &Grid,
+    [found, by_skin]: [&Grid; 2],
     inside: &Grid,
 ) -> Grid {
     let (gaps, sharpness) = (glazing.effects.gaps, 3.0 * glazing.zoom());
-    let skipped = cells!([skip = chance.tremor[1], edges = found.blur(1.2), features = guides.features, skin = guides.skin.greatest(), subject = guides.subject] => {
+    let skipped = cells!([skip = chance.tremor[1], edges = found.blur(1.2), features = guides.features, skin = by_skin, subject = guides.subject] => {
         ramp(0.0, 1.3, skip + gaps - 0.6) * min(2.0 * gaps, 1.0) * ramp(0.05, 0.2, edges) * (1.0 - features) * (1.0 - skin) * (1.0 - 0.4 * subject)
     });
     let light = cells!([target = target.soften()] => passing(0.85 * target));

@@ -19,6 +19,8 @@ pub(super) struct Progress<'a> {
     scene: &'a Scene<'a>,
     pub missing: [Grid; 3],
     whole_missing: Grid,
+    /// The strength that the two washes aim for.
+    washes: Grid,
     /// The colours of the first wash, and of all that lies over it, in no set strength.
     colours: Vec<[Grid; 3]>,
     /// The strength of the first wash, and of all the glazes, as they dried.
@@ -33,6 +35,7 @@ impl<'a> Progress<'a> {
             scene,
             missing: scene.target.washes.clone(),
             whole_missing: scene.whole.target.washes.clone(),
+            washes: strength(&scene.target.washes),
             colours: Vec::new(),
             under: bare(),
             dried: bare(),
@@ -44,13 +47,13 @@ impl<'a> Progress<'a> {
         if glaze.role == Role::Detail {
             self.aim_at_all();
         }
-        let (target, whole_target) = match pass.is_wash() {
-            true => (&scene.target.washes, &scene.whole.target.washes),
-            false => (&scene.target.all, &scene.whole.target.all),
+        let (target, wanted, whole_target) = match pass.is_wash() {
+            true => (&scene.target.washes, &self.washes, &scene.whole.target.washes),
+            false => (&scene.target.all, &scene.wanted, &scene.whole.target.all),
         };
         let missing = strength(&self.missing);
         let whole = Need { target: whole_target, missing: &self.whole_missing };
-        let shape = pass.shape(whole, Need { target: &strength(target), missing: &missing });
+        let shape = pass.shape(whole, Need { target: wanted, missing: &missing });
         let colour = pass.colour(&self.missing, &missing, &shape.half_wet);
         let half_strength = strength(&colour);
         let laid = pass.sharpened(&half_strength, &missing, &self.whole_missing, &shape);
@@ -89,7 +92,7 @@ impl<'a> Progress<'a> {
     /// See [`Plan::hues`](super::Plan::hues). Each mixture parts into its warm and cool pigments.
     pub fn hues(&self) -> [[Grid; 3]; 2] {
         let (scene, guides, correction) = (self.scene, self.scene.guides, self.correction());
-        let (area, wanted) = (guides.skin.haze(12.0), strength(&scene.target.all));
+        let area = (guides.skin.mean() > 0.0).then(|| guides.skin.haze(12.0));
         // What is drawn exactly has its own colour dropped in, whatever the wash around it.
         let exact = cells!([care = scene.care, subject = guides.subject] => 0.9 * ramp(0.6, 1.0, care) * (1.0 - subject));
         [0, 1].map(|index| {
@@ -99,15 +102,17 @@ impl<'a> Progress<'a> {
                 parting * mix(elsewhere, mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried)
             });
             // Skin must keep its hue on the whole, so it is cooler here only by being warmer there.
-            let on_skin = cells!([coolness, skin = guides.skin] => coolness * skin).haze(12.0);
-            let coolness = cells!([coolness, on_skin, area, skin = guides.skin] => coolness - skin * on_skin / (area + 0.01));
+            let coolness = area.iter().fold(coolness, |coolness, area| {
+                let on_skin = cells!([coolness, skin = guides.skin] => coolness * skin).haze(12.0);
+                cells!([coolness, on_skin, area, skin = guides.skin] => coolness - skin * on_skin / (area + 0.01))
+            });
             let dropped = cells!([wetness = scene.chance.wetness[index], skin = guides.skin, dried = self.dried] => 0.6 * (wetness - 0.3) * (1.0 - 0.7 * skin) / (1.0 + 0.3 * dried));
             let total = strength(colour);
             [0, 1, 2].map(|c| {
                 let parting = scene.glazing.pigments.parting[c];
                 // A little of a third pigment is dropped in, here and there.
                 let third = [0.125, -0.15, 0.15][c] * scene.glazing.pigments.parting[0].abs();
-                cells!([colour = colour[c], total, own = scene.target.all[c], wanted, exact, correction, coolness, dropped] => {
+                cells!([colour = colour[c], total, own = scene.target.all[c], wanted = scene.wanted, exact, correction, coolness, dropped] => {
                     let hue = mix(colour / (total + 1e-9), max(own, 0.0) / (wanted + 1e-3), exact * ramp(0.0, 0.1, wanted));
                     hue * correction * max(1.0 + parting * coolness + third * dropped, 0.0)
                 })
@@ -121,7 +126,7 @@ impl<'a> Progress<'a> {
         if skin.mean() == 0.0 {
             return Grid::filled(skin.level, skin.size, 1.0);
         }
-        let [wanted, got] = [&strength(&self.scene.target.all), &self.dried].map(|strength| {
+        let [wanted, got] = [&self.scene.wanted, &self.dried].map(|strength| {
             cells!([strength, skin] => min(strength, 2.6) * skin * skin + 1e-3).haze(12.0)
         });
         cells!([wanted, got, skin] => mix(1.0, min(max(0.95 * wanted / got, 0.7), 1.4), skin))

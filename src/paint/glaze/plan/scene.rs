@@ -4,10 +4,10 @@ use super::accidents::{blooms, gaps};
 use super::passing;
 use super::target::{Hand, Target};
 use crate::grid::{Curve, Grid, Walls, cells, luma, max, min, ramp, squash};
-use crate::paint::glaze::Glazing;
 use crate::paint::glaze::brush::{Heading, Lie};
 use crate::paint::glaze::state::{Chance, Seed, Snapshot};
 use crate::paint::glaze::study::Guides;
+use crate::paint::glaze::{Glazing, strength};
 use crate::paint::style::Effects;
 
 pub(super) struct Scene<'a> {
@@ -20,6 +20,10 @@ pub(super) struct Scene<'a> {
 
     // At half the plan's size:
     pub target: Target<[Grid; 3]>,
+    /// The strength of `target.all`.
+    pub wanted: Grid,
+    /// Skin, and the cells beside it.
+    pub by_skin: Grid,
     /// The guide of that name, less where an edge is to be lost.
     pub care: Grid,
     /// From 0 to 1 on the edges of forms, where wet colour stops.
@@ -59,12 +63,13 @@ impl<'a> Scene<'a> {
             .flood(chance.blots.each_ref(), 7.0 * glazing.fineness)
             .map(|noise| cells!([noise] => squash(1.6 * noise)));
         let inside = snapshot.now.depth.resize(glazing.sizes.plan, Curve::Cubic);
+        let by_skin = guides.skin.greatest();
         let whole = Whole {
             care: glazing.enlarge(&care),
             skin: glazing.enlarge(&guides.skin),
             found: glazing.enlarge(&found),
             blooms: blooms(glazing, guides, &chance, &per_form[0], &inside),
-            gaps: gaps(glazing, guides, &chance, &whole_target.all, &found, &inside),
+            gaps: gaps(glazing, guides, &chance, &whole_target.all, [&found, &by_skin], &inside),
             target: whole_target,
         };
         Self {
@@ -74,6 +79,8 @@ impl<'a> Scene<'a> {
             guides,
             chance,
             whole,
+            wanted: strength(&target.all),
+            by_skin,
             target,
             care,
             found,

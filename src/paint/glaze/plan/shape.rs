@@ -85,7 +85,7 @@ impl Pass<'_> {
             (self.scene, self.scene.guides, self.scene.effects.crispness);
 
         let is_first = f32::from(self.glaze.role == Role::FirstWash);
-        cells!([wetness = self.own(&scene.chance.wetness), steepness, around = call.haze(7.0), plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = scene.care, skin = guides.skin.greatest(), features = guides.features] => {
+        cells!([wetness = self.own(&scene.chance.wetness), steepness, around = call.haze(7.0), plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = scene.care, skin = scene.by_skin, features = guides.features] => {
             let damp = wetness + plain * mix(0.5, 0.8, is_first) + 1.15 * (1.0 - sharp) * (1.0 - is_first * plain) - 0.5 * subject;
             let lost = ramp(0.32, 1.32, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
             // A cheek turns softly, and so does a light within a shadow. A cast shadow does not.
@@ -121,14 +121,19 @@ impl Pass<'_> {
         let (scene, guides) = (self.scene, self.scene.guides);
         let Effects { crispness, strokes, .. } = *scene.effects;
         let pixel = 0.6 / scene.glazing.zoom();
-        let dryness = if self.is_wash() { min(strokes, 1.5) } else { 0.0 };
-        let dry = cells!([wetness = self.own(&scene.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = scene.care, skin = guides.skin, subject = guides.subject] => {
-            let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 1.15 + plain) * (1.0 - 0.7 * subject) * sharp;
-            dryness * scumbled * (1.0 - care) * (1.0 - skin)
-        });
-        cells!([field = shape.field, slope = shape.slope, softness = shape.softness, dry = scene.glazing.enlarge(&dry), grain = scene.chance.grain, gaps = scene.whole.gaps] => {
+        let cut = move |[field, slope, softness, grain, gaps]: [f32; 5], dry: f32| {
             let ragged = grain * (crispness * (0.22 * slope + 0.003) + 0.07 * dry);
             min((field + ragged) / (softness + pixel * slope + 0.03 * dry), gaps)
-        })
+        };
+        let Shape { field, slope, softness, .. } = shape;
+        let (grain, gaps) = (&scene.chance.grain, &scene.whole.gaps);
+        if !self.is_wash() {
+            return cells!([field, slope, softness, grain, gaps] => cut([field, slope, softness, grain, gaps], 0.0));
+        }
+        let dry = cells!([wetness = self.own(&scene.chance.wetness), rough = guides.rough, plain = guides.plain, sharp = guides.sharp, care = scene.care, skin = guides.skin, subject = guides.subject] => {
+            let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 1.15 + plain) * (1.0 - 0.7 * subject) * sharp;
+            min(strokes, 1.5) * scumbled * (1.0 - care) * (1.0 - skin)
+        });
+        cells!([field, slope, softness, grain, gaps, dry = scene.glazing.enlarge(&dry)] => cut([field, slope, softness, grain, gaps], dry))
     }
 }

@@ -3,7 +3,6 @@
 
 use super::scene::Scene;
 use crate::grid::{Grid, cells, max, min, mix, ramp};
-use crate::paint::glaze::strength;
 
 /// How many steps lie under a strength of 1. They are even in its square root.
 pub(in crate::paint::glaze) const STEPS: f32 = 3.2;
@@ -21,8 +20,7 @@ pub(super) fn share(strength: &Grid, firmness: &Grid) -> Grid {
 /// How far the paint is drawn to its nearest step, from 0 to 1, at half the plan's size.
 pub(super) fn firmness(scene: &Scene) -> Grid {
     let (guides, most) = (scene.guides, 0.72 * min(scene.effects.glazes / 0.75, 1.0));
-    let root =
-        cells!([strength = strength(&scene.target.all)] => (max(strength, 0.0) + 0.02).sqrt());
+    let root = cells!([wanted = scene.wanted] => (max(wanted, 0.0) + 0.02).sqrt());
     cells!([slope = root.slope().blur(1.5), features = guides.features, skin = guides.skin, face = guides.face] => {
         // Firm steps would band a cheek, and break up a small face.
         let on_skin = mix(0.8, 0.9, features * ramp(0.0, 0.6, face));

@@ -4,7 +4,6 @@
 use super::scene::Scene;
 use crate::grid::{Grid, Warp, cells, max, min, mix, ramp};
 use crate::paint::glaze::brush::ways;
-use crate::paint::glaze::strength;
 use crate::paint::style::Effects;
 
 /// How shaded a place must be to get each layer, and how cool that is.
@@ -29,7 +28,7 @@ impl Touches {
         // On clothes and hair they keep to the folds.
         let draped = cells!([subject = guides.subject, skin = guides.skin, face = guides.face, features = guides.features] => subject * (1.0 - max(skin, max(face, features))));
         let edges = edges(scene, &leafy, &draped);
-        let amount = cells!([tone = strength(&scene.target.all).blur(2.0), skin = guides.skin, plain = guides.plain, features = guides.features, leafy, subject = guides.subject, draped] => {
+        let amount = cells!([tone = scene.wanted.blur(2.0), skin = guides.skin, plain = guides.plain, features = guides.features, leafy, subject = guides.subject, draped] => {
             let elsewhere = mix((0.035 - 0.007 * plain + 0.006 * leafy) * (1.0 - 0.42 * subject), 0.08, draped);
             let (tone, free) = (max(tone, 0.3), mix(elsewhere, 0.2 - 0.124 * features, skin));
             // The darker it is already, the more it takes to show.

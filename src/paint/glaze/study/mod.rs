@@ -161,7 +161,10 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let fine_strength =
         cells!([fine_strength, thinned = glazing.enlarge(&thinned)] => fine_strength * thinned);
 
-    let ridges = ridges::find(glazing, &photo, &people, &focus);
+    let ridges = match effects.strokes > 0.0 {
+        true => ridges::find(glazing, &photo, &people, &focus),
+        false => Grid::filled(*level, sizes.plan, 0.0),
+    };
     let Photo { half: [r, g, b], half_luma, mean, .. } = photo;
     let brightest = cells!([r, g, b] => max(max(r, g), b).powi(8)).mean().powf(0.125);
     let pyramid = (glazing.steadiness > 0.0).then(|| Pyramid::new(&half_luma));

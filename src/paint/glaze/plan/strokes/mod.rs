@@ -53,7 +53,7 @@ struct Task<'a> {
 
 pub(super) fn choose(scene: &Scene, missing: &[Grid; 3]) -> Vec<Stroke> {
     let all = strength(missing);
-    let laid = cells!([target = strength(&scene.target.all), all] => target - all);
+    let laid = cells!([wanted = scene.wanted, all] => wanted - all);
     let (wide, near) = (all.haze(7.0), all.haze(3.0));
     let needs = [
         cells!([near, wide] => near - 0.6 * wide),
