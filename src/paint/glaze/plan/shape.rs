@@ -88,9 +88,10 @@ impl Pass<'_> {
         cells!([wetness = self.own(&scene.chance.wetness), steepness, around = call.haze(7.0), plain = guides.plain, sharp = guides.sharp, subject = guides.subject, care = scene.care, skin = scene.by_skin, features = guides.features] => {
             let damp = wetness + plain * mix(0.5, 0.8, is_first) + 1.15 * (1.0 - sharp) * (1.0 - is_first * plain) - 0.5 * subject;
             let lost = ramp(0.32, 1.32, damp + 3.0 * (0.7 - crispness)) * (1.0 - care);
-            // A cheek turns softly, and so does a light within a shadow. A cast shadow does not.
+            // A cheek turns softly, as does a light within a shadow. A cast shadow does only where wet.
             let enclosed = ramp(-0.1, 0.2, around) * (1.0 - features);
-            let turning = 0.55 * skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.03 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
+            let melted = 1.3 * skin * (1.0 - features) * ramp(-0.6, 0.6, wetness);
+            let turning = melted + 0.55 * skin * (1.0 - 0.7 * features) * ramp(0.0, -0.15, steepness - 0.03 - 0.08 * wetness - 0.2 * is_first - 0.2 * enclosed);
             0.012 + 0.45 * max(max(lost, turning), 1.0 - 3.0 * crispness) + 0.01 * features
         })
     }

@@ -9,6 +9,8 @@ pub(super) struct Focus {
     pub care: Grid,
     /// See [`rarity::find`]. People outrank it.
     pub rare: Grid,
+    /// A knit or a print on clothes, which is only hinted at.
+    pub pattern: Grid,
     pub sharp: Grid,
     pub plain: Grid,
     pub rough: Grid,
@@ -82,6 +84,7 @@ impl Focus {
         Self {
             care,
             rare,
+            pattern: cells!([marks = fine.haze(4.0), subject, head, lettering] => subject * ramp(0.018, 0.05, marks) * (1.0 - max(head, lettering))),
             sharp,
             plain: cells!([slope = soft.slope().haze(4.0), subject] => ramp(0.012, 0.004, slope) * (1.0 - 0.7 * subject)),
             rough: cells!([clutter] => ramp(0.004, 0.035, clutter)),
@@ -97,7 +100,8 @@ impl Focus {
         self.sharp = cells!([sharp = self.sharp, chosen] => mix(0.3 * sharp, 1.0, chosen));
         self.plain = cells!([plain = self.plain, chosen] => mix(max(plain, 0.6), plain, chosen));
         let People { subject, head, features, small, hair, crown, .. } = people;
-        for map in [subject, head, features, small, hair, crown, &mut self.rare] {
+        for map in [subject, head, features, small, hair, crown, &mut self.rare, &mut self.pattern]
+        {
             *map = cells!([map, chosen] => map * chosen);
         }
     }

@@ -9,7 +9,8 @@ use crate::paint::glaze::Glazing;
 /// Above 0 on a dark ridge and below on a light one, at the plan's size. About 1 is bold enough to
 /// be drawn.
 pub(super) fn find(glazing: &Glazing, photo: &Photo, people: &People, focus: &Focus) -> Grid {
-    let (People { skin, features, subject, face, .. }, Focus { care, sharp, .. }) = (people, focus);
+    let (People { skin, features, subject, face, .. }, Focus { care, sharp, pattern, .. }) =
+        (people, focus);
     let (luma, wide) = (&photo.whole_luma, photo.whole_luma.blur(1.7));
     // What a step between two tones would explain is left out, or each would get an outline.
     let darker = cells!([luma, soft = photo.soft_luma, wide, slope = wide.slope()] => {
@@ -19,9 +20,9 @@ pub(super) fn find(glazing: &Glazing, photo: &Photo, people: &People, focus: &Fo
     let tangent = focus.tangent.each_ref().map(|part| glazing.enlarge(part));
     let ridges = combed(&combed(&darker, &tangent), &tangent);
     let clutter = glazing.halve(&cells!([ridges] => ridges.abs())).haze(8.0);
-    let gain = cells!([clutter, skin, features, subject, face, care, sharp] => {
+    let gain = cells!([clutter, skin, features, subject, face, care, sharp, pattern] => {
         let matters = max(max(subject, care), 0.38 * sharp) * (1.0 - 0.35 * max(skin, face) * (1.0 - features));
-        matters / (0.014 + 1.1 * clutter * (1.0 - 0.5 * features))
+        matters / (0.014 + (1.1 + 1.2 * pattern) * clutter * (1.0 - 0.5 * features))
     });
     cells!([ridges, gain = glazing.enlarge(&gain)] => ridges * gain)
 }

@@ -57,10 +57,10 @@ impl Tone {
         // A shine that was much bolder would bleach dark skin, and break up a small face.
         let gloss = cells!([own] => mix(1.0, 0.75, ramp(0.5, 0.3, own)));
         let lifted = cells!([lifted = lift(&ground, &held, photo, people, focus, dilution), own, ground = skin_ground, skin, small, gloss] => {
-            let usual = min(own + dilution * (0.068 - 0.035 * small + (0.075 + 0.035 * small) * ramp(0.52, 0.555, own)), mix(own, 0.67 + 0.1 * own - 0.12 * small, dilution));
+            let usual = min(own + dilution * (0.098 - 0.035 * small + (0.075 + 0.035 * small) * ramp(0.52, 0.555, own)), mix(own, 0.7 + 0.1 * own - 0.12 * small, dilution));
             let lead = ground - own;
             let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.18 * squash(max(lead, 0.0) / 0.18);
-            min(max(mix(lifted, usual + 0.3 * min(lead, 0.0) + 2.7 * shine * gloss * (1.0 - 0.4 * small), skin), 0.06), 1.0)
+            min(max(mix(lifted, usual + 0.18 * min(lead, 0.0) + 1.35 * shine * gloss * (1.0 - 0.4 * small), skin), 0.06), 1.0)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.75, 1.0, max(sharp, care)));
         let petals = cells!([sharp = focus.sharp, pure] => 0.6 * sharp * pure);
@@ -77,17 +77,17 @@ impl Tone {
             headroom: cells!([lifted, skin, head, bare = people.bare, features, small, gloss, lettering = photo.lettering, rare = focus.rare] => {
                 let elsewhere = min(1.06 - lifted, 0.3 + 0.5 * max(max(lettering, rare), night));
                 let flesh = max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small);
-                max(mix(elsewhere, 0.9 * (1.0 - lifted) * mix(gloss, 1.0, features), flesh), 0.03)
+                max(mix(elsewhere, 0.9 * (1.0 - lifted) * mix(0.72 * gloss, 1.0, features), flesh), 0.03)
             }),
             lifted,
             light_gain: cells!([bolder, small, skin, features, pure, modelling] => {
-                let on_skin = contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.95) * (1.0 - 0.4 * small) * (1.0 + 0.1 * features);
+                let on_skin = contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.47) * (1.0 - 0.4 * small) * (1.0 + 0.1 * features);
                 1.0 + 0.6 * contrast * modelling + mix(1.05 * bolder * (1.0 - 0.7 * pure), on_skin, skin)
             }),
             // Only a faint shadow parts a pale subject from a pale ground. On skin a bold one is mud.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small, modelling] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
-                let on_skin = contrast * (0.3 * features + 0.1 * small - 0.14);
+                let on_skin = contrast * (0.3 * features + 0.1 * small - 0.26);
                 1.0 + contrast * modelling + mix(0.27 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
             }),
             accents: cells!([features, small, care = focus.care, skin] => max(features * (1.0 - 0.7 * small), 0.85 * care * care * (1.0 - skin))),

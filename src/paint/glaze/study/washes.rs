@@ -47,8 +47,8 @@ impl Washes {
     /// The middle wash, with the bold, thin things that it loses, but none of the faint texture.
     pub fn fine(&self, photo: &Photo, people: &People, focus: &Focus) -> Fine {
         let People { skin, face, features, small, .. } = people;
-        let faintest = cells!([care = focus.care, skin, face, features, small] => {
-            mix(0.075 - 0.045 * care - 0.03 * skin + 0.04 * face, 0.03 - 0.004 * small, max(features, small))
+        let faintest = cells!([care = focus.care, pattern = focus.pattern, skin, face, features, small] => {
+            0.25 * pattern + mix(0.075 - 0.045 * care - 0.03 * skin + 0.04 * face, 0.03 - 0.004 * small, max(features, small))
         });
         let kept = |lost: f32, faintest: f32| ramp(0.4, 1.8, lost.abs() / faintest);
         let (plan, washed) = (photo.whole_luma.size, luma(&self.middle));

@@ -58,6 +58,19 @@ fn skin_keeps_its_lightness_and_hue() {
 }
 
 #[test]
+fn the_lit_side_of_a_dark_face_does_not_turn_fair() {
+    let fair = astronaut((288, 288), [100.0, 0.0], 250.0);
+    let photo = drawn(fair.layout, |c, x, y| {
+        let lit = ((x as f64 - 110.0) / 70.0).clamp(0.0, 1.0);
+        sample(&fair, c, x, y) * [0.52, 0.42, 0.36][c] * (0.7 + 0.65 * lit)
+    });
+    let cheek = places((288, 288), |x, y| (x as f64 - 170.0).hypot(y as f64 - 143.0) < 11.0);
+    let [before, after] = [&photo, &paint(&glaze(), &photo)].map(|own| tone(own, &cheek)[0]);
+    check("its L* as filmed", before, ..55.0);
+    check("the rise in L*", after - before, ..=22.0);
+}
+
+#[test]
 fn night_stays_night() {
     let town = drawn(rgb(WIDE), |plane, x, y| {
         let is_wall = y > 70 + 23 * (x / 48 * 7 % 4);

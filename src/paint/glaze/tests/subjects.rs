@@ -36,6 +36,23 @@ fn faint_folds_show_in_a_dark_coat() {
 }
 
 #[test]
+fn a_fine_print_on_clothes_is_only_hinted_at() {
+    let sitter = astronaut((768, 432), [20.0, 0.0], 420.0);
+    let print = |x: usize, y: usize| (x as f64 / 1.1).sin() * (y as f64 / 1.1).sin();
+    let photo = drawn(sitter.layout, |c, x, y| match y > 290 {
+        true => sample(&sitter, c, x, y).clamp(60.0, 195.0) + 60.0 * print(x, y),
+        false => sample(&sitter, c, x, y),
+    });
+    let painted = paint(&glaze(), &photo);
+    let [before, after] = [&photo, &painted].map(|frame| {
+        let is_chest = |x, y| (260..430).contains(&x) && (320..400).contains(&y);
+        let dots = |side: f64| mean_luma(frame, |x, y| is_chest(x, y) && side * print(x, y) > 0.4);
+        dots(1.0) - dots(-1.0)
+    });
+    check("the share of its contrast", after / before, ..=0.3);
+}
+
+#[test]
 fn flat_black_hair_is_pulled_in_locks_that_hang_down() {
     let sitter = astronaut(WIDE, [60.0, 0.0], 340.0);
     let from_nose =

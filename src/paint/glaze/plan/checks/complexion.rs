@@ -1,4 +1,4 @@
-//! Skin keeps the hue that was filmed, and is only so much lighter.
+//! Skin keeps the hue that was filmed, and is lighter by a set amount.
 
 use super::{Hues, passed};
 use crate::grid::{Grid, LUMA, cells, max, min, mix, ramp};
@@ -8,10 +8,10 @@ use crate::paint::glaze::study::yellowness;
 /// How far its hue may stray, in [`yellowness`]. A hundredth is about one degree.
 const LEEWAY: f32 = 0.03;
 /// How much L* a darker and a fairer face may gain, and the L* over which one becomes the other.
-const MOST_RISE: [f32; 2] = [12.4, 19.5];
+const MOST_RISE: [f32; 2] = [13.2, 20.3];
 const FAIR: [f32; 2] = [55.0, 58.0];
-/// The most that its density is multiplied by.
-const DEEPEST: f32 = 1.5;
+/// The least and the most that its density is multiplied by.
+const DENSITY: [f32; 2] = [0.85, 1.5];
 
 /// Corrects the `hues` on skin, for what the glazes, the `touches` and steps of this `firmness` give.
 pub(in crate::paint::glaze::plan) fn restore(
@@ -50,7 +50,8 @@ fn depth(scene: &Scene, [r, g, b]: &[Grid; 3]) -> f32 {
     let dimmed = 0.75 * max(scene.snapshot.now.fade, 0.01).ln();
     // Half the plan's size is too coarse to measure a small face.
     let sure = ramp(0.002, 0.008, faces.mean());
-    mix(1.0, ((light(most) - dimmed) / light(painted)).clamp(1.0, DEEPEST), sure)
+    let thinnest = mix(1.0, DENSITY[0], min(scene.effects.dilution, 1.0));
+    mix(1.0, ((light(most) - dimmed) / light(painted)).clamp(thinnest, DENSITY[1]), sure)
 }
 
 #[inline(always)]
