@@ -170,10 +170,12 @@ impl Grid {
     /// The value at any place, as [`places`](Self::places) counts them. Past the border, it repeats.
     #[inline(always)]
     pub fn sample(&self, x: f32, y: f32) -> f32 {
-        let ((left, right, across), (top, bottom, down)) =
-            (straddle(x, self.size.0), straddle(y, self.size.1));
-        let (upper, lower) = (self.row(top), self.row(bottom));
-        mix(mix(upper[left], upper[right], across), mix(lower[left], lower[right], across), down)
+        let ((left, across), (top, down)) = (straddle(x, self.size.0), straddle(y, self.size.1));
+        let stride = self.size.0.next_multiple_of(LANES) + LANES;
+        let below = if top + 1 < self.size.1 { stride } else { 0 };
+        // Past the last column is the margin.
+        let cells = &self.data[LANES + top * stride + left..][..below + 2];
+        mix(mix(cells[0], cells[1], across), mix(cells[below], cells[below + 1], across), down)
     }
 
     pub fn mean(&self) -> f32 {
@@ -256,13 +258,13 @@ impl Grid {
     }
 }
 
-/// The cells on either side of a place, and how far it is from the first to the second.
+/// The cell before a place, and how far it is from there to the next.
 #[inline(always)]
-fn straddle(place: f32, length: usize) -> (usize, usize, f32) {
+fn straddle(place: f32, length: usize) -> (usize, f32) {
     // Floats convert to and from `i32` in far fewer steps than they do `usize`.
     let at = min(max(place - 0.5, 0.0), (length as i32 - 1) as f32);
     let whole = at as i32;
-    (whole as usize, (whole as usize + 1).min(length - 1), at - whole as f32)
+    (whole as usize, at - whole as f32)
 }
 
 // Unlike `f32::min` and `f32::max`, these two are one instruction each.
@@ -319,15 +321,23 @@ fn combine_rows<S: Simd, const N: usize, F: Fn([f32; N]) -> f32>(
     from: [Shifted; N],
     formula: F,
 ) {
-    let (length, height) = (out.size.0.next_multiple_of(LANES), out.size.1);
-    for y in 0..height {
-        let mut rows = [&[][..]; N];
+    // The compiler ends each loop with up to four vectors' worth of single cells. So several rows
+    // are taken as one long row, padding and all, unless a neighbour would be past the border.
+    const STRIP: usize = 16;
+    let (stride, height) = (out.plane().stride, out.size.1);
+    let reach = from.iter().fold(0, |reach, from| from.2.unsigned_abs().max(reach));
+    let mut top = 0;
+    while top < height {
+        let inside = if top < reach { 0 } else { height.saturating_sub(top + reach) };
+        let count = inside.clamp(1, STRIP);
+        let (mut rows, length) = ([&[][..]; N], count * stride - LANES);
         for (row, &Shifted(grid, dx, dy)) in rows.iter_mut().zip(&from) {
-            let y = y.saturating_add_signed(dy).min(height - 1);
-            *row = &grid.data[(LANES + y * (length + LANES)).wrapping_add_signed(dx)..][..length];
+            let y = top.saturating_add_signed(dy).min(height - 1);
+            *row = &grid.data[(LANES + y * stride).wrapping_add_signed(dx)..][..length];
         }
-        combine_row(&mut out.row_mut(y)[..length], &rows, &formula);
-        out.repeat_ends(y);
+        combine_row(&mut out.data[LANES + top * stride..][..length], &rows, &formula);
+        (top..top + count).for_each(|y| out.repeat_ends(y));
+        top += count;
     }
 }
 
@@ -350,5 +360,45 @@ fn combine_row<const N: usize>(
 fn log2_row<S: Simd>(simd: S, out: &mut [f32], row: &[f32]) {
     for x in (0..out.len()).step_by(S::f32s::LEN) {
         math::store(math::log2(simd, math::load(simd, row, x)), out, x);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{grid, random, seeded};
+
+    fn cell(grid: &Grid, x: isize, y: isize) -> f32 {
+        let inside = |at: isize, length: usize| (at.max(0) as usize).min(length - 1);
+        grid.row(inside(y, grid.size.1))[inside(x, grid.size.0)]
+    }
+
+    proptest! {
+        #![proptest_config(seeded(60))]
+
+        #[test]
+        fn formulas_and_samples_equal_those_of_single_cells(
+            size in (1..40usize, 1..40usize),
+            (dx, dy) in (-2..=2isize, -2..=2isize),
+            seed: u64,
+        ) {
+            for (name, level) in crate::simd::available() {
+                let mut random = random(seed);
+                let [a, b] = [(); 2].map(|()| grid(level, size, |_, _| random() as f32));
+                let out = cells!([a, b = b.at(dx, dy)] => a - 2.0 * b);
+                let again = cells!([out = out.at(-dx, -dy)] => out);
+                for (x, y) in (0..size.0 as isize).flat_map(|x| (0..size.1 as isize).map(move |y| (x, y))) {
+                    prop_assert_eq!(cell(&out, x, y), cell(&a, x, y) - 2.0 * cell(&b, x + dx, y + dy), "{}", name);
+                    prop_assert_eq!(cell(&again, x, y), cell(&out, x - dx, y - dy), "{}", name);
+
+                    let (left, top) = (x + dx, y + dy);
+                    let along = |y| mix(cell(&a, left, y), cell(&a, left + 1, y), 0.25);
+                    let found = a.sample(left as f32 + 0.75, top as f32 + 1.25);
+                    prop_assert!((found - mix(along(top), along(top + 1), 0.75)).abs() < 1e-6, "{}", name);
+                }
+            }
+        }
     }
 }
