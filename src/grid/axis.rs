@@ -1,17 +1,18 @@
 //! The weights of one axis of a resampling, and applying them along rows without a gather.
 //!
 //! To enlarge, one load holds every input that a run of outputs needs, and a shuffle deals them
-//! out. Otherwise a strip as tall as a vector is transposed first.
+//! out. A blur slides along the row. Otherwise a strip as tall as a vector is transposed first.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, f32x4, f32x8, prelude::*, u8x32};
+use fearless_simd::{Level, dispatch, f32x4, f32x8, f32x16, prelude::*, u8x32};
 use fearless_simd_macros::simd;
 
 use crate::image::Plane;
-use crate::simd::math::{bell, load, splat, store};
+use crate::simd::math::{bell, convolve, load, splat, store};
 use crate::simd::{Aligned, LANES};
 
 /// For each output position, the weights of a run of inputs.
@@ -23,10 +24,14 @@ pub(crate) struct Axis {
     pub taps: usize,
     /// Only for enlarging.
     dealing: Option<Dealing>,
+    /// Only for a blur that is narrow beside the row.
+    sliding: Option<Sliding>,
 }
 
 /// The floats in 128 bits. AVX2 shuffles quickly only within such a block.
 const BLOCK: usize = 4;
+/// The floats in 256 bits.
+const RUN: usize = 2 * BLOCK;
 
 struct Dealing {
     /// For each output, the low bits of the four byte offsets of its first input.
@@ -34,6 +39,8 @@ struct Dealing {
     /// The first input of each block of outputs, and the picks as counted from there.
     block_firsts: Vec<u32>,
     block_picks: Aligned<u8>,
+    /// Whether both blocks of every run can share a load. Then they have the same first input.
+    paired: bool,
     /// For each vector of outputs, a vector for each tap.
     weights: Aligned<f32>,
 }
@@ -49,13 +56,44 @@ impl Dealing {
             let (output, tap) = (at / taps, at % taps);
             weights[(output / LANES * taps + tap) * LANES + output % LANES] = weight;
         }
-        let block_firsts = firsts.iter().step_by(BLOCK).map(|&first| first as u32).collect();
+        let paired = firsts.chunks_exact(RUN).all(|run| run[RUN - 1] < run[0] + BLOCK);
+        let shared = if paired { RUN } else { BLOCK };
+        let block_firsts = (0..firsts.len())
+            .step_by(BLOCK)
+            .map(|at| firsts[at / shared * shared] as u32)
+            .collect();
         let mut block_picks = picks.clone();
-        for block in block_picks.chunks_exact_mut(4 * BLOCK) {
+        for block in block_picks.chunks_exact_mut(4 * shared) {
             let first = block[0];
             block.iter_mut().for_each(|pick| *pick = pick.wrapping_sub(first));
         }
-        Self { picks, block_firsts, block_picks, weights }
+        Self { picks, block_firsts, block_picks, paired, weights }
+    }
+}
+
+struct Sliding {
+    /// The whole vectors of outputs that the ends do not affect. They all have the same weights.
+    middle: Range<usize>,
+    /// For each other vector of outputs: where it is, its first input, and a vector for each input.
+    ends: Vec<(usize, usize, Vec<[f32; LANES]>)>,
+}
+
+impl Sliding {
+    fn new(axis: &Axis, reach: usize) -> Option<Self> {
+        let middle =
+            reach.next_multiple_of(LANES)..axis.outputs.saturating_sub(reach) / LANES * LANES;
+        let end = |x: usize| {
+            let first = axis.firsts[x];
+            let mut weights = vec![[0.0; LANES]; axis.firsts[x + LANES - 1] + axis.taps - first];
+            for lane in 0..LANES {
+                let (own_first, own) = axis.run(x + lane);
+                let inputs = weights[own_first - first..].iter_mut();
+                inputs.zip(own).for_each(|(out, &weight)| out[lane] = weight);
+            }
+            (x, first, weights)
+        };
+        let ends = (0..axis.outputs).step_by(LANES).filter(|x| !middle.contains(x));
+        (!middle.is_empty()).then(|| Self { ends: ends.map(end).collect(), middle: middle.clone() })
     }
 }
 
@@ -110,7 +148,7 @@ impl Axis {
         let enlarges =
             matches!(taps, 2 | 4) && firsts.windows(2).all(|pair| pair[1] <= pair[0] + 1);
         let dealing = enlarges.then(|| Dealing::new(&firsts, &all, taps));
-        Self { outputs: to, firsts, weights: all, taps, dealing }
+        Self { outputs: to, firsts, weights: all, taps, dealing, sliding: None }
     }
 
     /// Outputs lie `step` inputs apart, and the first one's cell starts at `origin`.
@@ -134,9 +172,10 @@ impl Axis {
         remembered((length, 0, sigma.to_bits()), || {
             let weights = &bell(sigma);
             let reach = weights.len() as isize / 2;
-            Self::new((length, length), weights.len(), |at| {
+            let axis = Self::new((length, length), weights.len(), |at| {
                 (at as isize - reach, |tap| weights[tap])
-            })
+            });
+            Self { sliding: Sliding::new(&axis, reach as usize), ..axis }
         })
     }
 
@@ -149,6 +188,9 @@ impl Axis {
         out: &mut [f32],
         stride: usize,
     ) {
+        if let Some(sliding) = &self.sliding {
+            return dispatch!(level, simd => slide(simd, self, sliding, strip, out, stride));
+        }
         // Halving has 4 taps, and is common. 0 stands for any number.
         dispatch!(level, simd => match self.taps {
             4 => across::<_, 4>(simd, self, strip, columns, out, stride),
@@ -163,9 +205,11 @@ impl Axis {
     /// Resamples one row, which has a spare vector after it, if this axis [enlarges](Self::enlarges).
     pub fn enlarge_row(&self, level: Level, row: &[f32], out: &mut [f32]) {
         let dealing = self.dealing.as_ref().expect("an axis that enlarges");
-        dispatch!(level, simd => match self.taps {
-            2 => deal::<_, 2>(simd, self, dealing, row, out),
-            _ => deal::<_, 4>(simd, self, dealing, row, out),
+        dispatch!(level, simd => match (self.taps, dealing.paired) {
+            (2, false) => deal::<_, 2, false>(simd, dealing, row, out),
+            (2, true) => deal::<_, 2, true>(simd, dealing, row, out),
+            (_, false) => deal::<_, 4, false>(simd, dealing, row, out),
+            (_, true) => deal::<_, 4, true>(simd, dealing, row, out),
         });
     }
 
@@ -188,22 +232,22 @@ fn remembered(key: (usize, usize, u32), make: impl FnOnce() -> Axis) -> Arc<Axis
 }
 
 #[simd]
-fn deal<S: Simd, const TAPS: usize>(
+fn deal<S: Simd, const TAPS: usize, const PAIRED: bool>(
     simd: S,
-    axis: &Axis,
     dealing: &Dealing,
     row: &[f32],
     out: &mut [f32],
 ) {
-    let (lanes, length) = (S::f32s::LEN, axis.firsts.len());
-    if lanes < LANES {
-        return deal_blocks::<S, TAPS>(simd, dealing, row, &mut out[..length]);
-    }
-    let tables =
-        dealing.weights.chunks_exact(LANES * TAPS).zip(dealing.picks.chunks_exact(4 * LANES));
-    let groups =
-        out[..length].chunks_exact_mut(LANES).zip(dealing.block_firsts.chunks_exact(LANES / BLOCK));
-    for ((out, firsts), (weights, picks)) in groups.zip(tables) {
+    let is_wide = S::f32s::LEN == LANES;
+    let picks = if is_wide { &dealing.picks } else { &dealing.block_picks };
+    let weights = dealing.weights.chunks_exact(LANES * TAPS);
+    let tables = weights.zip(picks.chunks_exact(4 * LANES));
+    let firsts = dealing.block_firsts.chunks_exact(LANES / BLOCK);
+    for ((out, firsts), (weights, picks)) in out.chunks_exact_mut(LANES).zip(firsts).zip(tables) {
+        if !is_wide {
+            deal_blocks::<S, TAPS, PAIRED>(simd, row, firsts, picks, weights, out);
+            continue;
+        }
         let inputs = &row[firsts[0] as usize..][..LANES + TAPS - 1];
         let picks = S::u8s::from_slice(simd, picks) - (4 * firsts[0]) as u8;
         let mut sum = splat(simd, 0.0);
@@ -215,31 +259,51 @@ fn deal<S: Simd, const TAPS: usize>(
     }
 }
 
-/// As [`deal`], with a load for each block.
+/// One step of [`deal`], with a load for each block or pair of blocks.
 #[inline(always)]
-fn deal_blocks<S: Simd, const TAPS: usize>(
+fn deal_blocks<S: Simd, const TAPS: usize, const PAIRED: bool>(
     simd: S,
-    dealing: &Dealing,
     row: &[f32],
+    firsts: &[u32],
+    picks: &[u8],
+    weights: &[f32],
     out: &mut [f32],
 ) {
-    const RUN: usize = 2 * BLOCK;
-    let picks = dealing.block_picks.chunks_exact(4 * LANES);
-    let tables = dealing.weights.chunks_exact(LANES * TAPS).zip(picks);
-    let groups = out.chunks_exact_mut(LANES).zip(dealing.block_firsts.chunks_exact(LANES / BLOCK));
-    for ((out, firsts), (weights, picks)) in groups.zip(tables) {
-        for x in [0, RUN] {
-            let left = &row[firsts[x / BLOCK] as usize..][..BLOCK + TAPS - 1];
-            let right = &row[firsts[x / BLOCK + 1] as usize..][..BLOCK + TAPS - 1];
-            let picks = u8x32::from_slice(simd, &picks[4 * x..][..4 * RUN]);
-            let mut sum = f32x8::splat(simd, 0.0);
-            for tap in 0..TAPS {
-                let inputs = f32x4::from_slice(simd, &left[tap..][..BLOCK])
-                    .combine(f32x4::from_slice(simd, &right[tap..][..BLOCK]));
-                let weights = f32x8::from_slice(simd, &weights[tap * LANES + x..][..RUN]);
-                sum = inputs.swizzle_dyn_within_blocks(picks).mul_add(weights, sum);
+    for x in [0, RUN] {
+        let [left, right] = [0, usize::from(!PAIRED)].map(|next| firsts[x / BLOCK + next] as usize);
+        let (left, right) =
+            (&row[left..left + BLOCK + TAPS - 1], &row[right..right + BLOCK + TAPS - 1]);
+        let picks = u8x32::from_slice(simd, &picks[4 * x..][..4 * RUN]);
+        let mut sum = f32x8::splat(simd, 0.0);
+        for tap in 0..TAPS {
+            let inputs = f32x4::from_slice(simd, &left[tap..][..BLOCK])
+                .combine(f32x4::from_slice(simd, &right[tap..][..BLOCK]));
+            let weights = f32x8::from_slice(simd, &weights[tap * LANES + x..][..RUN]);
+            sum = inputs.swizzle_dyn_within_blocks(picks).mul_add(weights, sum);
+        }
+        sum.store_slice(&mut out[x..][..RUN]);
+    }
+}
+
+#[simd]
+fn slide<S: Simd>(
+    simd: S,
+    axis: &Axis,
+    Sliding { middle, ends }: &Sliding,
+    strip: Plane<f32>,
+    out: &mut [f32],
+    stride: usize,
+) {
+    let (first, weights) = axis.run(middle.start);
+    for (y, out) in out.chunks_exact_mut(stride).enumerate() {
+        let row = strip.row(y);
+        convolve(simd, &mut out[middle.clone()], &row[first..], 1, weights);
+        for (x, first, weights) in ends {
+            let mut sum = f32x16::splat(simd, 0.0);
+            for (weights, &value) in weights.iter().zip(&row[*first..]) {
+                sum = f32x16::load_array_ref(simd, weights).mul_add(value, sum);
             }
-            sum.store_slice(&mut out[x..][..RUN]);
+            sum.store_slice(&mut out[*x..][..LANES]);
         }
     }
 }

@@ -98,14 +98,15 @@ impl Band<'_> {
         match &mut self.wide {
             Wide::All { rows, top } => weigh_rows(level, out, rows.plane(), first - *top, own),
             Wide::Ring { rows, weights, next } => {
-                let source = self.grid.plane();
+                let mut slot = first % own.len();
                 for (at, &weight) in (first..).zip(own) {
-                    let slot = at % own.len();
                     weights[slot] = weight;
                     if at >= *next {
+                        let (source, out) = (self.grid.plane(), &mut rows[slot * span..][..span]);
                         let row = &source.data[at * source.stride..];
-                        self.by.across.enlarge_row(level, row, &mut rows[slot * span..]);
+                        self.by.across.enlarge_row(level, row, out);
                     }
+                    slot = if slot + 1 < own.len() { slot + 1 } else { 0 };
                 }
                 *next = first + own.len();
                 match weights[..] {
@@ -248,6 +249,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::simd::math::bell;
     use crate::testing::{random, seeded};
 
     /// One output cell, straight from a weight for each distance.
@@ -290,6 +292,20 @@ mod tests {
                     f32::from(dx.abs().max(dy.abs()) <= 6.0) * (-(dx * dx + dy * dy) / 8.0).exp()
                 });
                 prop_assert!((grid.blur(2.0).row(y)[x] - expected).abs() < 1e-4, "{}", name);
+            }
+        }
+
+        #[test]
+        fn blurring_a_long_row_equals_the_plain_sums(width in 30..150usize, sigma in 0.3..7f32, seed: u64) {
+            let weights = bell(sigma);
+            for (name, level) in crate::simd::available() {
+                let mut random = random(seed);
+                let grid = Grid::from_rows(level, (width, 1), |_, row| row.fill_with(|| random() as f32));
+                for (x, found) in grid.blur(sigma).row(0)[..width].iter().enumerate() {
+                    let cell = |at: usize| grid.row(0)[at.saturating_sub(weights.len() / 2).min(width - 1)];
+                    let expected: f32 = (x..).zip(&weights).map(|(at, weight)| weight * cell(at)).sum();
+                    prop_assert!((found - expected).abs() < 1e-5, "{}, {}", name, x);
+                }
             }
         }
     }
