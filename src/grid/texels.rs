@@ -4,6 +4,7 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::{Grid, Size};
+use crate::simd::Aligned;
 
 impl Grid {
     /// The first `N` values of each texel.
@@ -18,16 +19,17 @@ impl Grid {
     }
 
     /// As [`from_texels`](Self::from_texels), calling `fill` for each row.
-    pub fn from_texel_rows<const N: usize>(
+    pub fn from_texel_rows<const N: usize, const M: usize>(
         level: Level,
         size: Size,
-        mut fill: impl FnMut(usize, &mut [[f32; 4]]),
+        mut fill: impl FnMut(usize, &mut [[f32; M]]),
     ) -> [Self; N] {
-        let (mut grids, mut row) =
-            (std::array::from_fn(|_| Self::unset(level, size)), vec![[0.0; 4]; size.0]);
+        let mut grids = std::array::from_fn(|_| Self::unset(level, size));
+        let mut floats = Aligned::new(M * size.0);
+        let row = floats.as_chunks_mut().0;
         for y in 0..size.1 {
-            fill(y, &mut row);
-            Self::deal(&mut grids, y, &row);
+            fill(y, row);
+            Self::deal(&mut grids, y, row);
         }
         grids
     }

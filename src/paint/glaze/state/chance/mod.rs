@@ -11,7 +11,8 @@ use super::{Seed, Seeds, Snapshot};
 use crate::grid::{Curve, Grid, Noise, Recipe, Scratch, Size, cells, max};
 use crate::image::mirror;
 use crate::paint::sizes::Sizes;
-use crate::simd::math::catmull_rom;
+use crate::simd::math::{catmull_rom, load, splat, store};
+use crate::simd::{Aligned, LANES};
 
 pub(super) const PATCH_GAP: f32 = 20.0;
 /// A patch's radius.
@@ -60,7 +61,7 @@ pub(in crate::paint::glaze) struct Chance {
 /// What patches are cut from.
 pub(in crate::paint::glaze) struct Textures {
     size: Size,
-    texels: Vec<Texel>,
+    texels: Aligned<f32>,
     grain: Grid,
 }
 
@@ -71,10 +72,10 @@ impl Textures {
             let key = u64::from(seed) << 8 | (32 + layer as u64);
             Noise::new(level, size, size, key, Recipe { cell, octaves, gain }).whole()
         };
-        let mut texels = vec![[0.0; 16]; size.0 * size.1];
+        let mut texels = Aligned::new(16 * size.0 * size.1);
         for (layer, (cell, octaves, gain)) in RECIPES.into_iter().enumerate() {
             let noise = noise(size, layer, 0.5 * fineness * cell, octaves, gain);
-            for (y, row) in texels.chunks_exact_mut(size.0).enumerate() {
+            for (y, row) in texels.as_chunks_mut::<16>().0.chunks_exact_mut(size.0).enumerate() {
                 row.iter_mut().zip(noise.row(y)).for_each(|(texel, &value)| texel[layer] = value);
             }
         }
@@ -89,28 +90,19 @@ impl Textures {
     }
 
     pub fn carry(&self, snapshot: &Snapshot, sizes: &Sizes) -> Chance {
-        let (level, size) = (self.grain.level, sizes.half_plan);
-        let scatter = |seeds: &Seeds| {
-            rayon::join(|| self.noises(seeds, sizes), || self.grain(seeds, sizes.plan))
-        };
-        let (mut noises, mut grain) = scatter(&snapshot.younger.patches);
-        let mut discord = None;
         let (young, old) = (snapshot.youth * FRAC_PI_2).sin_cos();
-        let older = snapshot.older.as_ref().map(|older| scatter(&older.patches));
-        let texels = &mut noises.as_chunks_mut::<16>().0[..size.0 * size.1];
-        if let Some((old_noises, _)) = &older {
-            let apart = Grid::from_rows(level, size, |y, apart| {
-                let (texels, older) =
-                    (&mut texels[y * size.0..][..size.0], &old_noises.as_chunks().0[y * size.0..]);
-                dispatch!(level, simd => fade_row(simd, texels, older, apart, [young, old]));
-            });
-            discord = Some(apart.resize(sizes.plan, Curve::Linear));
-        }
-        if let Some(((_, old_grain), apart)) = older.zip(discord) {
+        let younger = &snapshot.younger.patches;
+        let older = snapshot.older.as_ref().map(|older| &older.patches);
+        let grain = |seeds| self.grain(seeds, sizes.plan);
+        let ((noises, apart), (mut grain, old_grain)) = rayon::join(
+            || self.faded_noises(younger, older, [young, old], sizes),
+            || rayon::join(|| grain(younger), || older.map(grain)),
+        );
+        if let Some((old_grain, apart)) = old_grain.zip(apart) {
+            let apart = apart.resize(sizes.plan, Curve::Linear);
             grain = cells!([grain, old_grain, apart] => (young * grain + old * old_grain) * restoring([young, old], apart / 1.3));
         }
-        let [drift, frill, m0, m1, b0, b1, w0, w1, d0, d1, t0, t1] =
-            Grid::from_texels(level, size, texels);
+        let [drift, frill, m0, m1, b0, b1, w0, w1, d0, d1, t0, t1] = noises;
         Chance {
             grain,
             drift,
@@ -123,18 +115,54 @@ impl Textures {
         }
     }
 
-    /// The mean of the patches, as texels at half the plan's size.
-    fn noises(&self, seeds: &Seeds, sizes: &Sizes) -> Scratch {
+    /// Both generations' noises in their `shares`, and how far apart the two have slipped. They are
+    /// made a row at a time, as a whole plane of texels would not stay in cache.
+    fn faded_noises(
+        &self,
+        younger: &Seeds,
+        older: Option<&Seeds>,
+        shares: [f32; 2],
+        sizes: &Sizes,
+    ) -> ([Grid; RECIPES.len()], Option<Grid>) {
+        let (level, size) = (self.grain.level, sizes.half_plan);
+        let mut younger = self.noises(younger, sizes);
+        let mut older =
+            older.map(|seeds| (self.noises(seeds, sizes), Grid::filled(level, size, 0.0)));
+        let mut old_row = Aligned::new(16 * size.0);
+        let noises = Grid::from_texel_rows(level, size, |y, row| {
+            younger(y, row);
+            if let Some((older, apart)) = &mut older {
+                let old_row = old_row.as_chunks_mut().0;
+                older(y, old_row);
+                dispatch!(level, simd => fade_row(simd, row, old_row, apart.row_mut(y), shares));
+            }
+        });
+        (noises, older.map(|(_, apart)| apart))
+    }
+
+    /// Gives the mean of the patches in each row of half the plan, from the top down.
+    fn noises(&self, seeds: &Seeds, sizes: &Sizes) -> impl FnMut(usize, &mut [Texel]) {
+        const STRIP: usize = 4;
         let (level, size) = (self.grain.level, sizes.half_plan);
         let scale = [size.0 as f32 / sizes.plan.0 as f32, size.1 as f32 / sizes.plan.1 as f32];
-        let mut sums = Scratch::new(16 * size.0 * size.1);
-        let texels = &mut sums.as_chunks_mut::<16>().0[..size.0 * size.1];
-        texels.fill([0.0; 16]);
-        dispatch!(level, simd => {
-            seeds.all.iter().for_each(|seed| add_noises(simd, texels, size, self, seed, scale));
-            normalise(simd, texels);
-        });
-        sums
+        let rows = |seed: &Seed| span(seed.place[1] * scale[1], REACH * scale[1], size.1);
+        let (all, mut near) =
+            (Vec::from_iter(seeds.all.iter().map(|seed| (rows(seed), seed))), vec![]);
+        move |y, texels| {
+            if y % STRIP == 0 {
+                near.clear();
+                near.extend(
+                    all.iter().filter(|(rows, _)| rows.start < y + STRIP && rows.end > y).cloned(),
+                );
+            }
+            texels.fill([0.0; 16]);
+            dispatch!(level, simd => {
+                for (_, seed) in near.iter().filter(|(rows, _)| rows.contains(&y)) {
+                    add_noises(simd, texels, y, self, seed, scale);
+                }
+                normalise(simd, texels);
+            });
+        }
     }
 
     fn grain(&self, seeds: &Seeds, size: Size) -> Grid {
@@ -146,12 +174,10 @@ impl Textures {
         for seed in &seeds.all {
             dispatch!(level, simd => add_grain(simd, [&mut sums, &mut powers], size, &self.grain, seed));
         }
-        let [sums, powers] = [sums, powers].map(|all| {
-            Grid::from_rows(level, size, |y, out| {
-                out[..size.0].copy_from_slice(&all[y * stride + PATCH..][..size.0])
-            })
-        });
-        cells!([sums, powers] => sums / powers.sqrt())
+        Grid::from_rows(level, size, |y, out| {
+            let [sums, powers] = [&sums, &powers].map(|all| &all[y * stride + PATCH..]);
+            dispatch!(level, simd => even_contrast(simd, out, sums, powers));
+        })
     }
 }
 
@@ -165,22 +191,25 @@ fn restoring([young, old]: [f32; 2], apart: f32) -> f32 {
 
 /// A patch's share, at the square of a distance from its seed.
 #[inline(always)]
-fn falloff(distance: f32) -> f32 {
-    max(1.0 - distance / (REACH * REACH), 0.0).powi(2)
+fn falloff<S: Simd, V: SimdFloat<S, Element = f32>>(distance: V) -> V {
+    let root = distance.mul_add(-1.0 / (REACH * REACH), 1.0).max(0.0);
+    root * root
 }
 
 /// The cells of an axis whose middles are within `reach` of `centre`.
+#[inline(always)]
 fn span(centre: f32, reach: f32, length: usize) -> Range<usize> {
-    let [start, end] =
-        [centre - reach, centre + reach].map(|end| ((end + 0.5).max(0.0) as usize).min(length));
+    let [start, end] = [centre - reach, centre + reach]
+        .map(|end| (max(end + 0.5, 0.0) as i32 as usize).min(length));
     start..end
 }
 
+/// Adds row `y` of a patch.
 #[simd]
 fn add_noises<S: Simd>(
     simd: S,
     sums: &mut [Texel],
-    size: Size,
+    y: usize,
     textures: &Textures,
     seed: &Seed,
     scale: [f32; 2],
@@ -191,24 +220,22 @@ fn add_noises<S: Simd>(
     let mut own = [0.0; 16];
     own[ORIGIN..=WEIGHT].copy_from_slice(&[seed.origin[0], seed.origin[1], 1.0]);
     let (own, (width, height)) = (f32x16::from_slice(simd, &own), textures.size);
-    for y in span(seed.place[1] * scale[1], REACH * scale[1], size.1) {
-        let dy = (y as f32 + 0.5) / scale[1] - seed.place[1];
-        let columns = span(
-            seed.place[0] * scale[0],
-            max(REACH * REACH - dy * dy, 0.0).sqrt() * scale[0],
-            size.0,
-        );
-        let [upper, lower] = [0, 1].map(|next| {
-            &textures.texels[mirror(y as isize + top + next, height) * width..][..width]
-        });
-        let mut before = column(simd, [upper, lower], columns.start as isize + left, down);
-        for (x, sum) in columns.clone().zip(&mut sums[y * size.0..][columns]) {
-            let dx = (x as f32 + 0.5) / scale[0] - seed.place[0];
-            let after = column(simd, [upper, lower], x as isize + left + 1, down);
+    let dy = (y as f32 + 0.5) / scale[1] - seed.place[1];
+    let reach = max(REACH * REACH - dy * dy, 0.0).sqrt() * scale[0];
+    let columns = span(seed.place[0] * scale[0], reach, sums.len());
+    let row = |y: isize| &textures.texels.as_chunks().0[mirror(y, height) * width..][..width];
+    let rows = [row(y as isize + top), row(y as isize + top + 1)];
+    let middles = f32x16::from_fn(simd, |lane| lane as f32 + 0.5);
+    let mut x = columns.start as isize;
+    let mut before = column(simd, rows, x + left, down);
+    for sums in sums[columns].chunks_mut(LANES) {
+        let dx = (middles + x as f32).mul_add(scale[0].recip(), -seed.place[0]);
+        let shares = falloff(dx.mul_add(dx, dy * dy)) * seed.weight;
+        for (sum, &share) in sums.iter_mut().zip(shares.as_slice()) {
+            x += 1;
+            let after = column(simd, rows, x + left, down);
             let value = (after - before).mul_add(across, before) + own;
-            value
-                .mul_add(seed.weight * falloff(dx * dx + dy * dy), f32x16::from_slice(simd, sum))
-                .store_slice(sum);
+            value.mul_add(share, f32x16::from_slice(simd, sum)).store_slice(sum);
             before = after;
         }
     }
@@ -257,7 +284,7 @@ fn fade_row<S: Simd>(
 /// one patch at each end.
 #[simd]
 fn add_grain<S: Simd>(
-    _: S,
+    simd: S,
     [sums, powers]: [&mut [f32]; 2],
     size: Size,
     texture: &Grid,
@@ -274,27 +301,47 @@ fn add_grain<S: Simd>(
     });
     let [across, down] = source.map(|source| catmull_rom(source - source.floor()));
     let (first, start) = (source[0] as usize - 1, (corner[0] + PATCH as f32) as usize);
-    let squares: [f32; PATCH] =
-        std::array::from_fn(|x| (corner[0] + x as f32 + 0.5 - seed.place[0]).powi(2));
-    for y in span(seed.place[1], REACH, size.1) {
-        let top = (source[1] as usize - 1).saturating_add_signed(y as isize - corner[1] as isize);
-        let [a, b, c, d] = [0, 1, 2, 3].map(|tap| &texture.row(top + tap)[first..][..PATCH + 8]);
-        let mut line = [0.0; PATCH + 8];
-        for x in 0..PATCH + 8 {
-            line[x] = down[0] * a[x] + down[1] * b[x] + down[2] * c[x] + down[3] * d[x];
+    let (texture, lanes) = (texture.plane(), S::f32s::LEN);
+    let middles = S::f32s::from_fn(simd, |lane| lane as f32 + 0.5) + (corner[0] - seed.place[0]);
+    let rows = span(seed.place[1], REACH, size.1);
+    if rows.is_empty() {
+        return;
+    }
+    let top =
+        (source[1] as usize - 1).saturating_add_signed(rows.start as isize - corner[1] as isize);
+    // Going down a column of vectors, the three lines above stay in registers.
+    for x in (0..PATCH).step_by(lanes) {
+        let cells = &texture.data[top * texture.stride + first + x..];
+        let mut lines = [splat(simd, 0.0); 3];
+        for (y, line) in lines.iter_mut().enumerate() {
+            *line = weigh(simd, &cells[y * texture.stride..], across);
         }
-        let (at, square) =
-            (y * (size.0 + 2 * PATCH) + start, (y as f32 + 0.5 - seed.place[1]).powi(2));
-        let (sums, powers) = (&mut sums[at..][..PATCH], &mut powers[at..][..PATCH]);
-        for x in 0..PATCH {
-            let value = across[0] * line[x]
-                + across[1] * line[x + 1]
-                + across[2] * line[x + 2]
-                + across[3] * line[x + 3];
-            let share = seed.weight * falloff(squares[x] + square).powi(2);
-            sums[x] += share * value;
-            powers[x] += share * share;
+        let (dx, mut dy) =
+            (middles + x as f32, splat(simd, rows.start as f32 + 0.5 - seed.place[1]));
+        for (below, y) in (3..).zip(rows.clone()) {
+            let ([a, b, c], d) = (lines, weigh(simd, &cells[below * texture.stride..], across));
+            let value = d.mul_add(down[3], c.mul_add(down[2], b.mul_add(down[1], a * down[0])));
+            let root = falloff(dy.mul_add(dy, dx * dx));
+            let (share, at) = (root * root * seed.weight, y * (size.0 + 2 * PATCH) + start + x);
+            store(share.mul_add(value, load(simd, sums, at)), sums, at);
+            store(share.mul_add(share, load(simd, powers, at)), powers, at);
+            (lines, dy) = ([b, c, d], dy + 1.0);
         }
+    }
+}
+
+/// The weighted sum of four cells in a row, from each of the first few on.
+#[inline(always)]
+fn weigh<S: Simd>(simd: S, cells: &[f32], [a, b, c, d]: [f32; 4]) -> S::f32s {
+    let cells = &cells[..S::f32s::LEN + 3];
+    let sum = load(simd, cells, 1).mul_add(b, load(simd, cells, 0) * a);
+    load(simd, cells, 3).mul_add(d, load(simd, cells, 2).mul_add(c, sum))
+}
+
+#[simd]
+fn even_contrast<S: Simd>(_: S, out: &mut [f32], sums: &[f32], powers: &[f32]) {
+    for ((out, sum), power) in out.iter_mut().zip(sums).zip(powers) {
+        *out = sum / power.sqrt();
     }
 }
 

@@ -35,7 +35,7 @@ fn plain_noise(
             let (column, row) = (x.floor() + right, y.floor() + down);
             let (width, height) = textures.size;
             let at = mirror(row as isize, height) * width + mirror(column as isize, width);
-            textures.texels[at][lane] * (1.0 - (x - column).abs()) * (1.0 - (y - row).abs())
+            textures.texels[16 * at + lane] * (1.0 - (x - column).abs()) * (1.0 - (y - row).abs())
         };
         let value = match lane.checked_sub(ORIGIN) {
             Some(axis) => seed.origin[axis],
@@ -57,8 +57,10 @@ fn noises_are_the_weighted_mean_of_every_patch() {
         let (size, seeds) = (sizes.half_plan, strewn(sizes.plan));
         let scale = [size.0 as f32 / sizes.plan.0 as f32, size.1 as f32 / sizes.plan.1 as f32];
         let textures = Textures::new(level, size, 1.0, 3);
-        let fast = textures.noises(&seeds, &sizes);
-        for (at, texel) in fast.as_chunks::<16>().0[..size.0 * size.1].iter().enumerate() {
+        let (mut fast, mut rows) =
+            (vec![[1.0; 16]; size.0 * size.1], textures.noises(&seeds, &sizes));
+        fast.chunks_mut(size.0).enumerate().for_each(|(y, row)| rows(y, row));
+        for (at, texel) in fast.iter().enumerate() {
             for (lane, fast) in texel[..WEIGHT].iter().enumerate() {
                 let plain = plain_noise(&textures, &seeds, (at % size.0, at / size.0), scale, lane);
                 let most = if lane < ORIGIN { 2e-3 } else { 0.05 };
