@@ -146,7 +146,7 @@ fn carry_strip<S: Simd>(
         for y in (0..TALL).step_by(SMALL) {
             for x in (left..left + WIDE).step_by(SMALL) {
                 let from = origin(&grip.back, (x, top + y), (SMALL, SMALL), size);
-                carry_block::<S, f32x4<S>, { SMALL + 8 }, { SMALL + TAPS - 1 }>(
+                carry_block::<S, f32x4<S>, { SMALL + 12 }, { SMALL + TAPS - 1 }>(
                     simd,
                     &mut out[y * span + x..],
                     span,
