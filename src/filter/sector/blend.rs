@@ -35,15 +35,26 @@ pub(super) struct Taps<S: Simd> {
     rows: Vec<(i32, i32)>,
     /// Whether far offsets are visited like a chessboard's white squares, each counting for two.
     sparse: bool,
-    offsets: [usize; BATCH],
-    weights: [Sectors<S>; BATCH],
+    batch: [Tap<S>; BATCH],
+}
+
+/// An offset and its opposite.
+#[derive(Clone, Copy)]
+struct Tap<S: Simd> {
+    /// Where the two are in a plane. 32 bits cannot overflow a bounds check, which shortens it.
+    places: [u32; 2],
+    weights: Sectors<S>,
+    /// What the weights still have to be multiplied by. That waits for their first use, by when
+    /// the division that gives it is long done.
+    scale: S::f32s,
 }
 
 impl<S: Simd> Taps<S> {
     #[inline(always)]
     pub fn new(simd: S, around: &Surroundings, sparse: bool) -> Self {
-        let (rows, weights) = (vec![(0, 0); around.place.margin + 1], [[splat(simd, 0.0); 2]; 4]);
-        Self { rows, sparse, offsets: [0; BATCH], weights: [weights; BATCH] }
+        let zero = splat(simd, 0.0);
+        let batch = [Tap { places: [0; 2], weights: [[zero; 2]; 4], scale: zero }; BATCH];
+        Self { rows: vec![(0, 0); around.place.margin + 1], sparse, batch }
     }
 }
 
@@ -76,13 +87,13 @@ impl<S: Simd> Ellipse<S> {
         }
     }
 
-    /// For four pairs of opposite sectors, the sum and the difference of their weights.
+    /// Sets the sum and the difference of the weights of four pairs of opposite sectors.
     #[inline(always)]
-    fn weights(&self, simd: S, u: S::f32s, v: S::f32s, share: f32) -> Sectors<S> {
+    fn weigh(&self, simd: S, u: S::f32s, v: S::f32s, share: f32, tap: &mut Tap<S>) {
         let zero = splat(simd, 0.0);
         let (p, q) = ((v + u) * FRAC_1_SQRT_2, (v - u) * FRAC_1_SQRT_2);
-        let (mut pairs, mut total) = ([[zero; 2]; 4], zero);
-        for (pair, (ahead, aside)) in pairs.iter_mut().zip([(u, v), (p, q), (v, u), (q, p)]) {
+        let mut total = zero;
+        for (pair, (ahead, aside)) in tap.weights.iter_mut().zip([(u, v), (p, q), (v, u), (q, p)]) {
             let base = (aside * aside).mul_add(-self.narrowing, self.overlap);
             let (front, back) = ((base + ahead).max(zero), (base - ahead).max(zero));
             let back = back * back;
@@ -92,11 +103,7 @@ impl<S: Simd> Ellipse<S> {
         let distance = u.mul_add(u, v * v);
         // Squared, this is within 0.02 of exp(-π × distance).
         let root = distance.mul_add(0.61, -1.4).mul_add(distance, 1.0);
-        let scale = distance.simd_le(RIM_SLACK).select(root * root * share / total, zero);
-        for pair in &mut pairs {
-            *pair = [pair[0] * scale, pair[1] * scale];
-        }
-        pairs
+        tap.scale = distance.simd_le(RIM_SLACK).select(root * root * share / total, zero);
     }
 }
 
@@ -146,16 +153,17 @@ impl Surroundings {
                     _ => continue,
                 };
                 let (u, v) = (ux.mul_add(dx as f32, u_start), vx.mul_add(dx as f32, v_start));
-                taps.weights[count] = ellipse.weights(simd, u, v, share);
-                taps.offsets[count] = (dy * self.stride).wrapping_add_signed(dx as isize);
+                let offset = (dy * self.stride).wrapping_add_signed(dx as isize);
+                taps.batch[count].places = [(at + offset) as u32, (at - offset) as u32];
+                ellipse.weigh(simd, u, v, share, &mut taps.batch[count]);
                 count += 1;
                 if count == BATCH {
-                    self.gather(simd, at, (&taps.offsets, &taps.weights), &mut sums, &mut totals);
+                    self.gather(simd, &mut taps.batch, &mut sums, &mut totals);
                     count = 0;
                 }
             }
         }
-        self.gather(simd, at, (&taps.offsets[..count], &taps.weights), &mut sums, &mut totals);
+        self.gather(simd, &mut taps.batch[..count], &mut sums, &mut totals);
         Sums { planes: sums, totals }
     }
 
@@ -165,52 +173,49 @@ impl Surroundings {
     fn gather<S: Simd>(
         &self,
         simd: S,
-        at: usize,
-        taps: (&[usize], &[Sectors<S>]),
+        taps: &mut [Tap<S>],
         sums: &mut [Sectors<S>; 4],
         totals: &mut [S::f32s; 4],
     ) {
         if S::f32s::LEN == LANES {
             let ([first, second], _) = sums.as_chunks_mut::<2>() else { unreachable!() };
-            gather_planes::<S, 2, true>(simd, &self.planes[..2], at, taps, first, totals);
-            gather_planes::<S, 2, false>(simd, &self.planes[2..], at, taps, second, totals);
+            gather_planes::<S, 2, true>(simd, &self.planes[..2], taps, first, totals);
+            gather_planes::<S, 2, false>(simd, &self.planes[2..], taps, second, totals);
         } else {
             let (sums, _) = sums.as_chunks_mut::<1>();
-            gather_planes::<S, 1, true>(simd, &self.planes, at, taps, &mut sums[0], totals);
+            gather_planes::<S, 1, true>(simd, &self.planes, taps, &mut sums[0], totals);
             for (plane, sums) in sums.iter_mut().enumerate().skip(1) {
-                gather_planes::<S, 1, false>(simd, &self.planes[plane..], at, taps, sums, totals);
+                gather_planes::<S, 1, false>(simd, &self.planes[plane..], taps, sums, totals);
             }
         }
     }
 }
 
+/// The `FIRST` pass over a batch also scales its weights and adds them to the totals.
 #[inline(always)]
-fn gather_planes<S: Simd, const N: usize, const TOTALS: bool>(
+fn gather_planes<S: Simd, const N: usize, const FIRST: bool>(
     simd: S,
     planes: &[Scratch],
-    at: usize,
-    (offsets, weights): (&[usize], &[Sectors<S>]),
+    taps: &mut [Tap<S>],
     sums: &mut [Sectors<S>; N],
     totals: &mut [S::f32s; 4],
 ) {
     let (mut running, mut running_totals) = (*sums, *totals);
     let length = planes[0].len();
     let planes: [&[f32]; N] = std::array::from_fn(|plane| &planes[plane][..length]);
-    // Clamping, which never takes effect, is cheaper than a check that could panic.
-    let last = length.checked_sub(S::f32s::LEN).expect("a tile holds a vector");
-    for (&offset, weights) in offsets.iter().zip(weights) {
-        let (ahead, behind) =
-            (at.wrapping_add(offset).min(last), at.wrapping_sub(offset).min(last));
+    for Tap { places, weights, scale } in taps {
+        let [ahead, behind] = [places[0] as usize, places[1] as usize];
+        if FIRST {
+            for (total, pair) in running_totals.iter_mut().zip(&mut *weights) {
+                *pair = [pair[0] * *scale, pair[1] * *scale];
+                *total += pair[0];
+            }
+        }
         for (sums, plane) in running.iter_mut().zip(planes) {
             let (ahead, behind) = (load(simd, plane, ahead), load(simd, plane, behind));
             let (both, gap) = (ahead + behind, ahead - behind);
-            for (sum, weights) in sums.iter_mut().zip(weights) {
+            for (sum, weights) in sums.iter_mut().zip(&*weights) {
                 *sum = [weights[0].mul_add(both, sum[0]), weights[1].mul_add(gap, sum[1])];
-            }
-        }
-        if TOTALS {
-            for (total, weights) in running_totals.iter_mut().zip(weights) {
-                *total += weights[0];
             }
         }
     }
@@ -226,17 +231,22 @@ pub(super) fn favour_calm<S: Simd>(
     sharpness: f32,
 ) -> ([S::f32s; 3], [S::f32s; 8]) {
     let zero = splat(simd, 0.0);
-    let (mut means, mut variances, mut unrest) = ([[zero; 4]; 8], [zero; 8], [zero; 8]);
-    let mut calmest = splat(simd, f32::MAX);
-    for (sector, (means, unrest)) in means.iter_mut().zip(&mut unrest).enumerate() {
-        let (pair, side) = (sector / 2, if sector % 2 == 0 { 1.0 } else { -1.0 });
-        let scale = (totals[pair] * 2.0).recip();
-        for (mean, sums) in means.iter_mut().zip(sums) {
-            *mean = sums[pair][1].mul_add(side, sums[pair][0]) * scale;
+    // One short loop for each step, so that the sectors hide each other's latency.
+    let (mut means, mut variances) = ([[zero; 4]; 8], [zero; 8]);
+    for (pair, &total) in totals.iter().enumerate() {
+        let scale = (total * 2.0).recip();
+        for (plane, sums) in sums.iter().enumerate() {
+            let [sum, difference] = sums[pair];
+            means[2 * pair][plane] = (sum + difference) * scale;
+            means[2 * pair + 1][plane] = (sum - difference) * scale;
         }
-        let [r, g, b, squares] = *means;
-        variances[sector] = squares - r.mul_add(r, g.mul_add(g, b * b));
-        *unrest = log2(simd, variances[sector].max(LEAST_VARIANCE));
+    }
+    for (variance, &[r, g, b, squares]) in variances.iter_mut().zip(&means) {
+        *variance = squares - r.mul_add(r, g.mul_add(g, b * b));
+    }
+    let (mut unrest, mut calmest) = ([zero; 8], splat(simd, f32::MAX));
+    for (unrest, variance) in unrest.iter_mut().zip(&variances) {
+        *unrest = log2(simd, variance.max(LEAST_VARIANCE));
         calmest = calmest.min(*unrest);
     }
     // Trust is relative to the calmest sector, so it cannot all underflow.

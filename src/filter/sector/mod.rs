@@ -138,12 +138,13 @@ fn stencil_row<S: Simd>(
     tensor: Option<&Tensor>,
     out: &mut Blended,
 ) {
+    let mut products = [[[0.0; _]; _]; _];
     for x in (0..out[0].len()).step_by(S::f32s::LEN) {
         let shapes = match tensor {
             Some(tensor) => stencils.choose(simd, orientation::at(simd, tensor, x)),
             None => S::i32s::splat(simd, 0),
         };
-        sectors.finish(simd, &stencils.sums(simd, pixels, (x, y), shapes), out, x);
+        sectors.finish(simd, &stencils.sums(simd, pixels, (x, y), shapes, &mut products), out, x);
     }
 }
 

@@ -30,21 +30,24 @@ const KEPT: usize = 6;
 
 /// The floats in a row of [`Pixels`]: room for the widest tile, in an odd number of cache lines.
 const STRIDE: usize = 4 * (WIDEST_TILE + 2 * MOST_REACH + 4);
-/// Any 16-bit offset finds a pixel in this many floats, so none needs a check.
-const WINDOW: usize = (1 << 16) + 3;
+/// Any 16-bit offset finds two pixels in this many floats, so none needs a check.
+const WINDOW: usize = (1 << 16) + 7;
 
 pub(super) struct Stencils {
     radius: f32,
     eccentricity: f32,
     reach: usize,
     stretches: usize,
-    /// The pairs of opposite offsets in each stencil: an even number, made up with zero weights.
+    /// The pairs of opposite offsets in each stencil, made up with zero weights.
     pairs: usize,
     /// For each angle of the first eighth, stretch and pair: four sums, then four differences.
     weights: Aligned<f32>,
     /// For each angle, stretch and pair: the two offsets from the corner of a pixel's window.
     offsets: Vec<[u16; 2]>,
 }
+
+/// One stencil's offsets and weights.
+type Taps<'a> = (&'a [[u16; 2]], &'a [[f32; 8]]);
 
 /// A tile with each pixel's four planes together.
 pub(super) struct Pixels(Aligned<f32>);
@@ -67,6 +70,9 @@ impl Pixels {
         Self(pixels)
     }
 }
+
+/// Room for four products of a vector of pixels: sums, then differences, in four lanes a pixel.
+pub(super) type Products = [[[f32; 4 * LANES]; 2]; 4];
 
 impl Drop for Pixels {
     fn drop(&mut self) {
@@ -113,7 +119,7 @@ impl Stencils {
             stencil(radius, angle as f32 * PI / ANGLES as f32, stretch, reach as i32)
         };
         let shapes: Vec<_> = (0..angles.min(EIGHTH + 1) * stretches).map(shape).collect();
-        let pairs = shapes.iter().map(Vec::len).max().unwrap_or(0).next_multiple_of(2);
+        let pairs = shapes.iter().map(Vec::len).max().unwrap_or(0);
         let mut weights = Aligned::new(shapes.len() * pairs * 8);
         for (out, shape) in weights.chunks_exact_mut(pairs * 8).zip(&shapes) {
             out.as_chunks_mut().0.iter_mut().zip(shape).for_each(|(out, pair)| *out = pair.1);
@@ -151,6 +157,14 @@ impl Stencils {
         angle.mul_add(256.0, stretch).to_int()
     }
 
+    #[inline(always)]
+    fn taps(&self, shape: i32) -> Taps<'_> {
+        let (angle, stretch) = (shape as usize >> 8, shape as usize & 255);
+        let first = |angle: usize| (angle * self.stretches + stretch) * self.pairs;
+        let weights = &self.weights.as_chunks().0[first(folded(angle))..];
+        (&self.offsets[first(angle)..][..self.pairs], &weights[..self.pairs])
+    }
+
     /// The sums for the pixels from column `x` of row `y` on.
     #[inline(always)]
     pub fn sums<S: Simd>(
@@ -159,19 +173,16 @@ impl Stencils {
         pixels: &Pixels,
         (x, y): (usize, usize),
         shapes: S::i32s,
+        products: &mut Products,
     ) -> Sums<S> {
-        // For each of four products and for sums and differences, four lanes a pixel.
-        let mut products = [[[0.0; 4 * LANES]; 2]; 4];
-        for (lane, &shape) in shapes.as_slice().iter().enumerate() {
-            let (angle, stretch) = (shape as usize >> 8, shape as usize & 255);
-            let first = |angle: usize| (angle * self.stretches + stretch) * self.pairs;
-            let offsets = &self.offsets[first(angle)..][..self.pairs];
-            let weights = &self.weights[8 * first(folded(angle))..][..8 * self.pairs];
-            let window = &pixels.0[y * STRIDE + 4 * (x + lane)..][..WINDOW];
-            for (out, sum) in products.iter_mut().zip(weigh(simd, window, offsets, weights)) {
-                let (sums, differences) = sum.split();
-                sums.store_slice(&mut out[0][4 * lane..][..4]);
-                differences.store_slice(&mut out[1][4 * lane..][..4]);
+        for (index, shapes) in shapes.as_slice().as_chunks::<2>().0.iter().enumerate() {
+            let (lane, row) = (2 * index, &pixels.0[y * STRIDE + 4 * x..]);
+            let window = &row[4 * lane..][..WINDOW];
+            let [left, right] = weigh(simd, window, [self.taps(shapes[0]), self.taps(shapes[1])]);
+            for ((out, left), right) in products.iter_mut().zip(left).zip(right) {
+                let (left, right) = (left.split(), right.split());
+                left.0.combine(right.0).store_slice(&mut out[0][4 * lane..][..8]);
+                left.1.combine(right.1).store_slice(&mut out[1][4 * lane..][..8]);
             }
         }
         let mut planes = [[[splat(simd, 0.0); 2]; 4]; 4];
@@ -197,19 +208,18 @@ fn deal<S: Simd>(simd: S, values: &[f32]) -> [S::f32s; 4] {
 }
 
 /// Every plane times every sector's weight. Turning the planes by one lane and the weights by two
-/// makes all sixteen products with two shuffles.
+/// makes all sixteen products with two shuffles. Two neighbouring pixels hide each other's latency.
 #[inline(always)]
-fn weigh<S: Simd>(simd: S, window: &[f32], offsets: &[[u16; 2]], weights: &[f32]) -> [f32x8<S>; 4] {
+fn weigh<S: Simd>(simd: S, window: &[f32], [left, right]: [Taps; 2]) -> [[f32x8<S>; 4]; 2] {
     let signs = f32x8::load_array(simd, [1.0, 1.0, 1.0, 1.0, -1.0, -1.0, -1.0, -1.0]);
-    // Two sets of sums hide each other's latency.
-    let mut sets = [[f32x8::splat(simd, 0.0); 4]; 2];
-    for (offsets, weights) in offsets.as_chunks::<2>().0.iter().zip(weights.as_chunks::<16>().0) {
-        for (index, sums) in sets.iter_mut().enumerate() {
-            let [ahead, behind] = offsets[index];
-            let ahead = f32x4::from_slice(simd, &window[usize::from(ahead)..][..4]);
-            let behind = f32x4::from_slice(simd, &window[usize::from(behind)..][..4]);
+    let mut both = [[f32x8::splat(simd, 0.0); 4]; 2];
+    for (left, right) in left.0.iter().zip(left.1).zip(right.0.iter().zip(right.1)) {
+        for (pixel, sums) in both.iter_mut().enumerate() {
+            let ((offsets, weights), window) = ([left, right][pixel], &window[4 * pixel..]);
+            let ahead = f32x4::from_slice(simd, &window[usize::from(offsets[0])..][..4]);
+            let behind = f32x4::from_slice(simd, &window[usize::from(offsets[1])..][..4]);
             let values = f32x8::block_splat(behind).mul_add(signs, f32x8::block_splat(ahead));
-            let weights = f32x8::from_slice(simd, &weights[8 * index..][..8]);
+            let weights = f32x8::load_array_ref(simd, weights);
             let turned_values = values.slide_within_blocks::<1>(values);
             let turned_weights = weights.slide_within_blocks::<2>(weights);
             *sums = [
@@ -220,8 +230,7 @@ fn weigh<S: Simd>(simd: S, window: &[f32], offsets: &[[u16; 2]], weights: &[f32]
             ];
         }
     }
-    let [a, b] = sets;
-    [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]]
+    both
 }
 
 /// The angle of the first eighth of a turn that mirrors or turns into `angle`.
