@@ -195,16 +195,17 @@ fn paint_row<S: Simd>(
     let (bloom, cover, bristles) = (&blooms[..span], &cover[..span], &bristles[..span]);
     let row = row.cut_to(span);
     let [red, green, blue] = out;
-    let mut out = [&mut red[..span], &mut green[..span], &mut blue[..span]];
+    let [first, second, third] = [&mut red[..span], &mut green[..span], &mut blue[..span]];
+
+    // The processor overlaps the steps of short loops far better than those of one long one. Each
+    // leaves its results in `out` for the next.
     for x in (0..span).step_by(S::f32s::LEN) {
         let (tooth, rag) = (load(simd, tooth, x), load(simd, rag, x));
-        let mut density = [one; 3];
         let mut tone = splat(simd, 0.0);
-        for ((density, row), share) in density.iter_mut().zip(row.density).zip(LUMA) {
-            *density = load(simd, row, x).max(0.0);
-            tone = density.mul_add(share, tone);
+        for (row, share) in row.density.iter().zip(LUMA) {
+            tone = load(simd, row, x).max(0.0).mul_add(share, tone);
         }
-        let (soft, contour) = (load(simd, row.soft, x), unit::<S>(load(simd, row.contour, x)));
+        let soft = load(simd, row.soft, x);
         let (low, high) = (load(simd, row.bounds[0], x), load(simd, row.bounds[1], x));
 
         // Across an edge, `side` runs from about -0.25 on the light side to 0.25 on the dark one.
@@ -213,7 +214,14 @@ fn paint_row<S: Simd>(
         let ragged = side + rag.mul_add(0.03, tooth * 0.022);
         let hard = (ragged * jump).mul_add(1.1 * keenness, tone).max(low).min(high);
         let loose = one - load(simd, row.detail, x);
-        let mut amount = (hard - tone).mul_add(loose * e.crispness, tone);
+        store(tone, first, x);
+        store(side, second, x);
+        store((hard - tone).mul_add(loose * e.crispness, tone), third, x);
+    }
+
+    for x in (0..span).step_by(S::f32s::LEN) {
+        let (tooth, rag, amount) = (load(simd, tooth, x), load(simd, rag, x), load(simd, third, x));
+        let (soft, loose) = (load(simd, row.soft, x), one - load(simd, row.detail, x));
         let gathered = (amount - soft).max(0.0).min(0.25) * loose.mul_add(0.6, 0.3) * e.edges;
 
         // Each glaze is even, and ends in a rim of one width however gently the tone changes.
@@ -225,37 +233,66 @@ fn paint_row<S: Simd>(
         let rim = arrived / inside.mul_add(inside * 0.7, 1.0);
         let step = (arrived - within - 0.5).mul_add(0.55, rim * 0.3);
         let room = unit::<S>(spacing.mul_add(0.25, -0.5));
-        amount += step * room * amount.max(0.0).sqrt() * (2.0 / GLAZES * e.glazes) + gathered;
+        let glazed = step * room * amount.max(0.0).sqrt() * (2.0 / GLAZES * e.glazes);
+        store(amount + (glazed + gathered), third, x);
+    }
 
+    for x in (0..span).step_by(S::f32s::LEN) {
+        let (tooth, rag) = (load(simd, tooth, x), load(simd, rag, x));
+        let (tone, amount) = (load(simd, first, x), load(simd, third, x));
         let accent = load(simd, row.accents, x) * amount.mul_add(1.6, 1.2);
         let settled =
             rag.mul_add(0.3, tooth) * (-0.085 * e.granulation) / amount.mul_add(0.25, 1.0);
         let stain = load(simd, bloom, x) * load(simd, row.plain, x).mul_add(0.75, 0.25);
         let strength = stain.mul_add(0.11 * e.blooms, settled + 1.0);
-        let mut factor = ((amount + accent).max(0.0) + 0.01) / (tone + 0.01) * strength;
+        let factor = ((amount + accent).max(0.0) + 0.01) / (tone + 0.01) * strength;
 
-        // Bare paper: in the lights, in slivers beside contours, and in the margin.
-        let deepest = density[0].max(density[1]).max(density[2]) * (amount + 0.01) / (tone + 0.01);
+        // The lights are left as bare paper.
+        let [r, g, b] = row.density;
+        let deepest = load(simd, r, x).max(load(simd, g, x)).max(load(simd, b, x)).max(0.0);
+        let deepest = deepest * (amount + 0.01) / (tone + 0.01);
         let reserve = rag.mul_add(0.04, tooth.mul_add(0.05, 1.0)) * (0.1 * e.highlights);
-        let lights = unit::<S>((deepest - reserve).mul_add(45.0, 1.0));
-        let sliver =
-            unit::<S>((rag.mul_add(0.05, -0.02) + tooth * 0.02 - (side + 0.14).abs() * 0.6) * 25.0);
-        let margin = tooth.mul_add(0.5, load(simd, cover, x) * 1.5);
-        let covered = unit::<S>(margin * 1.5);
-        let margin_rim = unit::<S>(margin.mul_add(-0.4, 1.0)).mul_add(0.3, 1.0);
-        factor *= lights * covered * margin_rim * (sliver * contour).mul_add(-e.gaps, 1.0);
+        store(factor, first, x);
+        store(unit::<S>((deepest - reserve).mul_add(45.0, 1.0)), third, x);
+    }
 
-        let line =
-            unit::<S>(rag.mul_add(0.012, side).abs().mul_add(-1.25 / line_width, 1.25)) * covered;
-        let graphite = line * contour * unit::<S>(tooth.mul_add(0.22, 0.7)) * e.pencil;
-        let ink = unit::<S>((line * contour.sqrt()).mul_add(2.4, -0.45)) * e.ink;
-
-        let marks = load(simd, bristles, x) * (0.045 * e.strokes) * covered;
-        let lit = load(simd, relief, x).mul_add(0.011, marks + 1.0);
-        for (channel, out) in out.iter_mut().enumerate() {
+    // So are the margin, and slivers beside contours.
+    for x in (0..span).step_by(S::f32s::LEN) {
+        let (tooth, mut kept) = (load(simd, tooth, x), load(simd, third, x));
+        let (mut covered, mut graphite, mut ink) = (one, splat(simd, 0.0), splat(simd, 0.0));
+        if e.border > 0.0 {
+            let margin = tooth.mul_add(0.5, load(simd, cover, x) * 1.5);
+            covered = unit::<S>(margin * 1.5);
+            kept = kept * covered * unit::<S>(margin.mul_add(-0.4, 1.0)).mul_add(0.3, 1.0);
+        }
+        let contour = unit::<S>(load(simd, row.contour, x));
+        if contour.simd_gt(0.0).any_true() {
+            let (rag, side) = (load(simd, rag, x), load(simd, second, x));
+            let sliver = rag.mul_add(0.05, -0.02) + tooth * 0.02 - (side + 0.14).abs() * 0.6;
+            kept *= (unit::<S>(sliver * 25.0) * contour).mul_add(-e.gaps, 1.0);
+            let line = rag.mul_add(0.012, side).abs().mul_add(-1.25 / line_width, 1.25);
+            let line = unit::<S>(line) * covered;
+            graphite = line * contour * unit::<S>(tooth.mul_add(0.22, 0.7)) * e.pencil;
+            if e.ink > 0.0 {
+                ink = unit::<S>((line * contour.sqrt()).mul_add(2.4, -0.45)) * e.ink;
+            }
+        }
+        let factor = load(simd, first, x) * kept;
+        for (channel, out) in [&mut *first, second, third].into_iter().enumerate() {
             let drawn = graphite.mul_add(PENCIL[channel], ink * INK[channel]);
-            let passed = exp2(simd, -density[channel].mul_add(factor, drawn));
-            store(passed.mul_add(lit * ground[channel], marks * 0.2), out, x);
+            store(load(simd, row.density[channel], x).max(0.0).mul_add(factor, drawn), out, x);
+        }
+    }
+
+    for x in (0..span).step_by(S::f32s::LEN) {
+        let mut marks = splat(simd, 0.0);
+        if e.strokes > 0.0 {
+            let margin = load(simd, tooth, x).mul_add(0.5, load(simd, cover, x) * 1.5);
+            marks = load(simd, bristles, x) * (0.045 * e.strokes) * unit::<S>(margin * 1.5);
+        }
+        let lit = load(simd, relief, x).mul_add(0.011, marks + 1.0);
+        for (out, ground) in [&mut *first, second, third].into_iter().zip(ground) {
+            store(exp2(simd, -load(simd, out, x)).mul_add(lit * ground, marks * 0.2), out, x);
         }
     }
 }
