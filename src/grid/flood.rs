@@ -1,7 +1,7 @@
 //! Blurring that stops at walls, as colour does in a wet shape. This is the recursive form of the
 //! domain transform (Gastal and Oliveira, 2011).
 
-use fearless_simd::{dispatch, f32x4, prelude::*};
+use fearless_simd::{dispatch, f32x4, f32x8, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::{Grid, Scratch, cells};
@@ -47,7 +47,7 @@ impl Walls {
 #[inline(always)]
 fn pass(wall: f32, reach: f32, steepness: f32) -> f32 {
     let cost = steepness * (wall + 1.0 / reach);
-    1.0 / (1.0 + cost * (1.0 + cost * (0.5 + cost / 6.0)))
+    1.0 / (1.0 + cost * (1.0 + cost * (0.5 + cost * (1.0 / 6.0))))
 }
 
 #[simd]
@@ -79,8 +79,15 @@ fn sweep<S: Simd>(simd: S, texels: &mut [[f32; 4]], [across, down]: &[Grid; 2]) 
     {
         let (upper, lower) = texels[y * width..][..2 * width].split_at_mut(width);
         let (from, to) = if downward { (upper, lower) } else { (lower, upper) };
-        for ((to, from), &pass) in to.iter_mut().zip(from).zip(down.row(y)) {
-            take(simd, to, f32x4::from_slice(simd, from), pass);
+        let ((pairs, odd), passes) = (to.as_flattened_mut().as_chunks_mut::<8>(), down.row(y));
+        let others = from.as_flattened().as_chunks().0.iter().zip(passes.as_chunks().0);
+        for (to, (from, &[left, right])) in pairs.iter_mut().zip(others) {
+            let pass = f32x4::splat(simd, left).combine(f32x4::splat(simd, right));
+            let own = f32x8::load_array_ref(simd, to);
+            (f32x8::load_array_ref(simd, from) - own).mul_add(pass, own).store_array(to);
+        }
+        if let Ok(last) = odd.try_into() {
+            take(simd, last, f32x4::from_slice(simd, &from[width - 1]), passes[width - 1]);
         }
     }
 }
