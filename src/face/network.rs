@@ -14,6 +14,9 @@ use super::tensor::{BLOCK, Tensor};
 use crate::simd::LANES;
 use crate::simd::math::{exp2, load, splat, store};
 
+/// How many floats of input a convolution works on at a time.
+const CACHED: usize = 1 << 15;
+
 /// The picture's width and height are multiples of the network's coarsest stride.
 pub(super) fn run(model: &Model, picture: Tensor) -> Vec<Tensor> {
     let mut last_reader = vec![0; model.layers.len() + 1];
@@ -74,15 +77,24 @@ fn convolve(
         from.start(corner * input.channels).wrapping_add_signed(shift)
     };
     let starts: Vec<usize> = (0..kernel.side * kernel.side).map(start_of_place).collect();
-    let (mut terms, span) = (Vec::new(), from.start(1) - from.start(0));
-    Tensor::from_planes(from.level, from.size, kernel.outputs.len(), |channel, out, _| {
-        let (bias, taps) = &kernel.outputs[channel];
-        terms.clear();
+    let (mut terms, mut ends, span) = (Vec::new(), vec![0], from.start(1) - from.start(0));
+    for (_, taps) in &kernel.outputs {
         terms.extend(taps.iter().map(|tap| {
             (starts[usize::from(tap.place)] + span * usize::from(tap.channel), tap.weight)
         }));
-        let plus = plus.map(|plus| plus.plane(channel));
-        let sum = Sum { data: &from.data, terms: &terms, bias: *bias, plus };
+        ends.push(terms.len());
+    }
+    // Unless it is depthwise, every output reads the same inputs, which should stay in cache.
+    let is_depthwise = terms.len() <= starts.len() * input.channels;
+    let blocks = (CACHED / from.channels / BLOCK).max(4);
+    let tile = if is_depthwise { usize::MAX } else { blocks * BLOCK };
+    Tensor::from_tiles(from.level, from.size, kernel.outputs.len(), tile, |channel, start, out| {
+        let sum = Sum {
+            data: &from.data[start..],
+            terms: &terms[ends[channel]..ends[channel + 1]],
+            bias: kernel.outputs[channel].0,
+            plus: plus.map(|plus| &plus.plane(channel)[start..]),
+        };
         dispatch!(from.level, simd => add_planes(simd, out, sum, activation));
     })
 }

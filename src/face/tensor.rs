@@ -34,20 +34,38 @@ impl Tensor {
         channels: usize,
         mut fill: impl FnMut(usize, &mut [f32], usize),
     ) -> Self {
+        Self::from_tiles(level, size, channels, usize::MAX, |channel, _, plane| {
+            fill(channel, plane, size.0 + BORDER);
+        })
+    }
+
+    /// As [`from_planes`](Self::from_planes), `tile` floats of every plane at a time. `fill` gets
+    /// the channel's number, where the tile starts in its plane, and the tile.
+    pub fn from_tiles(
+        level: Level,
+        size: Size,
+        channels: usize,
+        tile: usize,
+        mut fill: impl FnMut(usize, usize, &mut [f32]),
+    ) -> Self {
         let stride = size.0 + BORDER;
         let length = (size.1 * stride).next_multiple_of(BLOCK);
         // Planes an odd number of cache lines apart do not compete for the same sets.
         let margin = ((BORDER * (stride + 1)).div_ceil(LANES) | 1) * LANES;
         let mut data = Scratch::new(margin + channels * (length + margin));
         data[..margin].fill(0.0);
-        let planes = data[margin..].chunks_exact_mut(length + margin).take(channels);
-        for (channel, plane) in planes.enumerate() {
-            fill(channel, &mut plane[..length], stride);
-            let (rows, rest) = plane.split_at_mut(size.1 * stride);
-            for row in rows.chunks_exact_mut(stride) {
-                row[size.0..][..BORDER].fill(0.0);
+        for start in (0..length).step_by(tile) {
+            let end = length.min(start.saturating_add(tile));
+            for (channel, plane) in data[margin..].chunks_exact_mut(length + margin).enumerate() {
+                fill(channel, start, &mut plane[start..end]);
+                if end == length {
+                    let (rows, rest) = plane.split_at_mut(size.1 * stride);
+                    for row in rows.chunks_exact_mut(stride) {
+                        row[size.0..][..BORDER].fill(0.0);
+                    }
+                    rest.fill(0.0);
+                }
             }
-            rest.fill(0.0);
         }
         Self { level, size, channels, data, stride, margin, length }
     }
