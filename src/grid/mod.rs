@@ -4,6 +4,7 @@ mod axis;
 mod flood;
 mod noise;
 mod resample;
+mod runs;
 mod scratch;
 mod shrink;
 mod texels;
@@ -34,16 +35,21 @@ pub(crate) struct Grid {
     data: Scratch,
 }
 
-/// A grid as seen from a neighbouring cell.
+/// A grid as a formula reads it.
 #[derive(Clone, Copy)]
-pub(crate) struct Shifted<'a>(&'a Grid, isize, isize);
+pub(crate) enum View<'a> {
+    /// From a neighbouring cell.
+    Shifted(&'a Grid, isize, isize),
+    /// At another size.
+    Stretched(&'a Grid, Size, Curve),
+}
 
 /// Makes a grid from a formula over the named grids: `cells!([a, b] => a + b)`. A name can also be
 /// given to a neighbour: `cells!([a, left = a.at(-1, 0)] => a - left)`.
 macro_rules! cells {
     ([$($name:ident $(= $from:expr)?),+ $(,)?] => $formula:expr) => {
         $crate::grid::Grid::combine(
-            [$($crate::grid::cells!(@source $name $($from)?).at(0, 0)),+],
+            [$($crate::grid::cells!(@source $name $($from)?).view()),+],
             #[inline(always)]
             move |[$($name),+]| $formula,
         )
@@ -53,9 +59,9 @@ macro_rules! cells {
 }
 pub(crate) use cells;
 
-impl Shifted<'_> {
-    pub fn at(self, dx: isize, dy: isize) -> Self {
-        Self(self.0, self.1 + dx, self.2 + dy)
+impl View<'_> {
+    pub fn view(self) -> Self {
+        self
     }
 }
 
@@ -170,12 +176,24 @@ impl Grid {
     /// The value at any place, as [`places`](Self::places) counts them. Past the border, it repeats.
     #[inline(always)]
     pub fn sample(&self, x: f32, y: f32) -> f32 {
-        let ((left, across), (top, down)) = (straddle(x, self.size.0), straddle(y, self.size.1));
-        let stride = self.size.0.next_multiple_of(LANES) + LANES;
-        let below = if top + 1 < self.size.1 { stride } else { 0 };
-        // Past the last column is the margin.
-        let cells = &self.data[LANES + top * stride + left..][..below + 2];
-        mix(mix(cells[0], cells[1], across), mix(cells[below], cells[below + 1], across), down)
+        Self::sample_all([self], x, y)[0]
+    }
+
+    /// As [`sample`](Self::sample), for grids of one size.
+    #[inline(always)]
+    pub fn sample_all<const N: usize>(grids: [&Self; N], x: f32, y: f32) -> [f32; N] {
+        let (width, height) = grids[0].size;
+        let ((left, across), (top, down)) = (straddle(x, width), straddle(y, height));
+        let stride = width.next_multiple_of(LANES) + LANES;
+        let below = if top + 1 < height { stride } else { 0 };
+        let mut values = [0.0; N];
+        for (value, grid) in values.iter_mut().zip(grids) {
+            // Past the last column is the margin.
+            let cells = &grid.data[LANES + top * stride + left..][..below + 2];
+            let upper = mix(cells[0], cells[1], across);
+            *value = mix(upper, mix(cells[below], cells[below + 1], across), down);
+        }
+        values
     }
 
     pub fn mean(&self) -> f32 {
@@ -192,25 +210,35 @@ impl Grid {
         cells!([a, b, c, d, e, f, g, h, i] => (a + c + g + i + 2.0 * (b + d + f + h) + 4.0 * e) / 16.0)
     }
 
+    pub fn view(&self) -> View<'_> {
+        self.at(0, 0)
+    }
+
     /// `dx` is at most two cells. Past the border, the border repeats.
-    pub fn at(&self, dx: isize, dy: isize) -> Shifted<'_> {
-        Shifted(self, dx, dy)
+    pub fn at(&self, dx: isize, dy: isize) -> View<'_> {
+        View::Shifted(self, dx, dy)
+    }
+
+    /// As [`fitted`](Self::fitted), for one formula. It is enlarged as it is read, which spares
+    /// writing a whole grid and reading it back.
+    pub fn stretched(&self, size: Size, curve: Curve) -> View<'_> {
+        if size == self.size { self.view() } else { View::Stretched(self, size, curve) }
     }
 
     /// Each cell and the eight around it, row by row.
-    pub fn neighbours(&self) -> [Shifted<'_>; 9] {
+    pub fn neighbours(&self) -> [View<'_>; 9] {
         std::array::from_fn(|at| self.at(at as isize % 3 - 1, at as isize / 3 - 1))
     }
 
     pub fn combine<const N: usize>(
-        from: [Shifted; N],
+        from: [View; N],
         formula: impl Fn([f32; N]) -> f32 + Copy,
     ) -> Self {
-        let Self { level, size, .. } = *from[0].0;
-        debug_assert!(from.iter().all(|s| s.0.size == size && s.1.unsigned_abs() <= MARGIN));
-        let mut out = Self::unset(level, size);
-        dispatch!(level, simd => combine_rows(simd, &mut out, from, formula));
-        out
+        const { assert!(N <= runs::MOST) };
+        Self::from_runs(&from, &|level, out, runs| {
+            let runs = runs.try_into().expect("a run for each view");
+            dispatch!(level, simd => combine_run(simd, out, runs, formula));
+        })
     }
 
     /// The base-2 logarithm of positive cells.
@@ -315,30 +343,17 @@ pub(crate) fn luma([r, g, b]: &[Grid; 3]) -> Grid {
 pub(crate) const LUMA: [f32; 3] = [0.3, 0.56, 0.14];
 
 #[simd]
-fn combine_rows<S: Simd, const N: usize, F: Fn([f32; N]) -> f32>(
+fn combine_run<S: Simd, const N: usize, F: Fn([f32; N]) -> f32>(
     _: S,
-    out: &mut Grid,
-    from: [Shifted; N],
+    out: &mut [f32],
+    runs: &[&[f32]; N],
     formula: F,
 ) {
-    // The compiler ends each loop with up to four vectors' worth of single cells. So several rows
-    // are taken as one long row, padding and all, unless a neighbour would be past the border.
-    const STRIP: usize = 16;
-    let (stride, height) = (out.plane().stride, out.size.1);
-    let reach = from.iter().fold(0, |reach, from| from.2.unsigned_abs().max(reach));
-    let mut top = 0;
-    while top < height {
-        let inside = if top < reach { 0 } else { height.saturating_sub(top + reach) };
-        let count = inside.clamp(1, STRIP);
-        let (mut rows, length) = ([&[][..]; N], count * stride - LANES);
-        for (row, &Shifted(grid, dx, dy)) in rows.iter_mut().zip(&from) {
-            let y = top.saturating_add_signed(dy).min(height - 1);
-            *row = &grid.data[(LANES + y * stride).wrapping_add_signed(dx)..][..length];
-        }
-        combine_row(&mut out.data[LANES + top * stride..][..length], &rows, &formula);
-        (top..top + count).for_each(|y| out.repeat_ends(y));
-        top += count;
+    let mut rows = *runs;
+    for row in &mut rows {
+        *row = &row[..out.len()];
     }
+    combine_row(out, &rows, &formula);
 }
 
 #[inline(always)]
@@ -397,6 +412,24 @@ mod tests {
                     let along = |y| mix(cell(&a, left, y), cell(&a, left + 1, y), 0.25);
                     let found = a.sample(left as f32 + 0.75, top as f32 + 1.25);
                     prop_assert!((found - mix(along(top), along(top + 1), 0.75)).abs() < 1e-6, "{}", name);
+                }
+            }
+        }
+
+        #[test]
+        fn a_stretched_grid_is_read_as_a_fitted_one(
+            from in (1..40usize, 1..20usize),
+            to in (1..70usize, 1..40usize),
+            (cubic, same, seed) in any::<(bool, bool, u64)>(),
+        ) {
+            let (curve, to) = (if cubic { Curve::Cubic } else { Curve::Linear }, if same { from } else { to });
+            for (name, level) in crate::simd::available() {
+                let mut random = random(seed);
+                let [small, other] = [from, to].map(|size| grid(level, size, |_, _| random() as f32));
+                let found = cells!([a = small.stretched(to, curve), b = other.at(1, -1)] => a - b);
+                let expected = cells!([a = small.fitted(to, curve), b = other.at(1, -1)] => a - b);
+                for y in 0..to.1 {
+                    prop_assert!(found.row(y).iter().zip(expected.row(y)).all(|(a, b)| (a - b).abs() < 1e-5), "{}", name);
                 }
             }
         }

@@ -31,7 +31,7 @@ impl Resampler {
     /// Goes down the columns first, which is the cheaper order for shrinking.
     pub fn apply<T: ToFloat>(&self, level: Level, plane: Plane<T>) -> Grid {
         let span = plane.width.next_multiple_of(LANES);
-        let (mut strip, mut columns) = (Aligned::new(LANES * span), Scratch::new(LANES * span));
+        let (mut strip, mut columns) = (Scratch::new(LANES * span), Scratch::new(LANES * span));
         Grid::from_strips(level, self.size(), LANES, |top, out, stride| {
             let rows = strip.chunks_exact_mut(span).take(out.len() / stride);
             for (y, row) in (top..).zip(rows) {
@@ -93,7 +93,7 @@ impl Band<'_> {
         &self.row
     }
 
-    fn write_row(&mut self, y: usize, out: &mut [f32]) {
+    pub(super) fn write_row(&mut self, y: usize, out: &mut [f32]) {
         let ((first, own), level, span) = (self.by.down.run(y), self.grid.level, out.len());
         match &mut self.wide {
             Wide::All { rows, top } => weigh_rows(level, out, rows.plane(), first - *top, own),

@@ -1,7 +1,7 @@
 //! Evenly spaced points that travel with the scene. One that is crowded fades out, and a gap gets a
 //! new one, so what they carry never stretches.
 
-use crate::grid::{Grid, Size, hash};
+use crate::grid::{Grid, Size, hash, max, min};
 
 /// The share of its weight that a seed gains or loses in a frame.
 const FADE: f32 = 0.125;
@@ -68,7 +68,8 @@ impl Seeds {
     pub fn follow(&mut self, back: &[Grid; 2], number: u64) {
         let scale = [back[0].size.0 as f32 / self.size[0], back[0].size.1 as f32 / self.size[1]];
         let back_at = |[x, y]: [f32; 2]| {
-            [0, 1].map(|axis| back[axis].sample(x * scale[0], y * scale[1]) / scale[axis])
+            let [across, down] = Grid::sample_all(back.each_ref(), x * scale[0], y * scale[1]);
+            [across / scale[0], down / scale[1]]
         };
         let reach = 0.4 * self.gap;
         for seed in &mut self.all {
@@ -79,10 +80,9 @@ impl Seeds {
             let around = [[x, y], [x - reach, y], [x + reach, y], [x, y - reach], [x, y + reach]]
                 .map(back_at);
             for axis in 0..2 {
-                let mut steps = around.map(|back| back[axis]);
-                steps.sort_unstable_by(f32::total_cmp);
-                seed.place[axis] -= steps[2];
-                seed.origin[axis] += steps[2];
+                let step = median(around.map(|back| back[axis]));
+                seed.place[axis] -= step;
+                seed.origin[axis] += step;
             }
             seed.weight = (seed.weight + if seed.dying { -FADE } else { FADE }).min(1.0);
         }
@@ -120,6 +120,12 @@ impl Seeds {
             self.all.push(seed);
         }
     }
+}
+
+/// Unlike a sort, this has no branches.
+fn median([a, b, c, d, e]: [f32; 5]) -> f32 {
+    let (low, high) = (max(min(a, b), min(c, d)), min(max(a, b), max(c, d)));
+    max(min(low, high), min(max(low, high), e))
 }
 
 /// Seeds sorted into squares, each a chain through `seeds`.
@@ -171,5 +177,20 @@ impl Neighbours {
             }
         }
         found
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_median_is_the_middle_of_every_order() {
+        for case in 0..5u32.pow(5) {
+            let values = [0, 1, 2, 3, 4].map(|digit| (case / 5u32.pow(digit) % 5) as f32);
+            let mut sorted = values;
+            sorted.sort_by(f32::total_cmp);
+            assert_eq!(median(values), sorted[2], "{values:?}");
+        }
     }
 }

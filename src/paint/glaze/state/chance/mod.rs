@@ -99,7 +99,7 @@ impl Textures {
             || rayon::join(|| grain(younger), || older.map(grain)),
         );
         if let Some((old_grain, apart)) = old_grain.zip(apart) {
-            let apart = apart.resize(sizes.plan, Curve::Linear);
+            let apart = apart.stretched(sizes.plan, Curve::Linear);
             grain = cells!([grain, old_grain, apart] => (young * grain + old * old_grain) * restoring([young, old], apart / 1.3));
         }
         let [drift, frill, m0, m1, b0, b1, w0, w1, d0, d1, t0, t1] = noises;
