@@ -217,10 +217,12 @@ pub(super) fn draw_row<S: Simd>(
     for &&stroke in strokes {
         let dy = ground.y - stroke.lie.centre[1];
         let [left, right] = stroke.lie.columns(dy);
-        let (mut x, end) =
-            ((left * zoom) as usize / lanes * lanes, ((right * zoom + 1.0) as usize).min(length));
+        // Floats convert to and from `i32` in far fewer steps than they do `usize`.
+        let [first, end] = [left * zoom, right * zoom + 1.0].map(|at| max(at, 0.0) as i32 as usize);
+        let (mut x, end) = (first / lanes * lanes, end.min(length));
+        let start = middles - stroke.lie.centre[0];
         while x < end {
-            let dx = middles + (x as f32 * pixel - stroke.lie.centre[0]);
+            let dx = start + x as i32 as f32 * pixel;
             let under = [load(simd, tones, x), load(simd, tooths, x), load(simd, strays, x)];
             if let Some(laid) = stroke.at::<S>(dx, dy, pixel, under) {
                 store(laid.mul_add(stroke.density[0], load(simd, reds, x)), reds, x);
