@@ -140,11 +140,11 @@ fn stencil_row<S: Simd>(
 ) {
     let mut products = [[[0.0; _]; _]; _];
     for x in (0..out[0].len()).step_by(S::f32s::LEN) {
-        let shapes = match tensor {
+        let starts = match tensor {
             Some(tensor) => stencils.choose(simd, orientation::at(simd, tensor, x)),
-            None => S::i32s::splat(simd, 0),
+            None => [S::i32s::splat(simd, 0); 2],
         };
-        sectors.finish(simd, &stencils.sums(simd, pixels, (x, y), shapes, &mut products), out, x);
+        sectors.finish(simd, &stencils.sums(simd, pixels, (x, y), starts, &mut products), out, x);
     }
 }
 

@@ -60,13 +60,22 @@ fn gradient_products<S: Simd>(
     corner: usize,
     mut out: [&mut [f32]; 3],
 ) {
-    for x in (0..out[0].len()).step_by(S::f32s::LEN) {
+    let (length, lanes) = (out[0].len(), S::f32s::LEN);
+    // Rows of one length share one bounds check.
+    let mut planes = [[&[][..]; 3]; 3];
+    for (rows, plane) in planes.iter_mut().zip(&around.planes) {
+        for (dy, row) in rows.iter_mut().enumerate() {
+            *row = &plane[corner + dy * around.stride..][..length + 2];
+        }
+    }
+    for x in (0..length).step_by(lanes) {
         let mut sums = [splat(simd, 0.0); 3];
-        for plane in &around.planes[..3] {
+        for rows in &planes {
             let mut near = [[splat(simd, 0.0); 3]; 3];
-            for (dy, row) in near.iter_mut().enumerate() {
-                for (dx, pixel) in row.iter_mut().enumerate() {
-                    *pixel = load(simd, plane, corner + x + dy * around.stride + dx);
+            for (near, row) in near.iter_mut().zip(rows) {
+                let row = &row[x..x + lanes + 2];
+                for (dx, pixel) in near.iter_mut().enumerate() {
+                    *pixel = load(simd, row, dx);
                 }
             }
             let [[nw, n, ne], [w, _, e], [sw, s, se]] = near;

@@ -139,9 +139,9 @@ impl Stencils {
         Self { radius, eccentricity, reach, stretches, pairs, weights, offsets }
     }
 
-    /// For each pixel, the nearest angle times 256, plus the nearest stretch.
+    /// For each pixel, where the offsets and the weights of the nearest stencil start.
     #[inline(always)]
-    pub fn choose<S: Simd>(&self, simd: S, tensor @ [xx, xy, yy]: [S::f32s; 3]) -> S::i32s {
+    pub fn choose<S: Simd>(&self, simd: S, tensor @ [xx, xy, yy]: [S::f32s; 3]) -> [S::i32s; 2] {
         // Twice the angle along the edge. The tiny term makes a flat area a vertical edge.
         let (x, y) = (yy - xx - 1e-15, xy * -2.0);
         let ratio = x.abs().min(y.abs()) / x.abs().max(y.abs()).max(1e-30);
@@ -154,15 +154,15 @@ impl Stencils {
         let angle = angle.simd_lt(ANGLES as f32).select(angle, splat(simd, 0.0));
         let steps = self.stretches as f32;
         let stretch = (anisotropy(simd, tensor) * steps).floor().max(0.0).min(steps - 1.0);
-        angle.mul_add(256.0, stretch).to_int()
-    }
-
-    #[inline(always)]
-    fn taps(&self, shape: i32) -> Taps<'_> {
-        let (angle, stretch) = (shape as usize >> 8, shape as usize & 255);
-        let first = |angle: usize| (angle * self.stretches + stretch) * self.pairs;
-        let weights = &self.weights.as_chunks().0[first(folded(angle))..];
-        (&self.offsets[first(angle)..][..self.pairs], &weights[..self.pairs])
+        // As `folded`.
+        let quarter = 2.0 * EIGHTH as f32;
+        let within = angle.simd_lt(quarter).select(angle, angle - quarter);
+        let folded = within.min(-within + quarter);
+        let pairs = self.pairs as f32;
+        [
+            (angle.mul_add(steps, stretch) * pairs).to_int(),
+            (folded.mul_add(steps, stretch) * pairs).to_int(),
+        ]
     }
 
     /// The sums for the pixels from column `x` of row `y` on.
@@ -172,13 +172,18 @@ impl Stencils {
         simd: S,
         pixels: &Pixels,
         (x, y): (usize, usize),
-        shapes: S::i32s,
+        starts: [S::i32s; 2],
         products: &mut Products,
     ) -> Sums<S> {
-        for (index, shapes) in shapes.as_slice().as_chunks::<2>().0.iter().enumerate() {
-            let (lane, row) = (2 * index, &pixels.0[y * STRIDE + 4 * x..]);
-            let window = &row[4 * lane..][..WINDOW];
-            let [left, right] = weigh(simd, window, [self.taps(shapes[0]), self.taps(shapes[1])]);
+        let (offsets, weights) = (&self.offsets[..], self.weights.as_chunks().0);
+        let taps = |lane: usize| {
+            let [own, folded] = [starts[0][lane] as u32 as usize, starts[1][lane] as u32 as usize];
+            (&offsets[own..][..self.pairs], &weights[folded..][..self.pairs])
+        };
+        let row = &pixels.0[y * STRIDE + 4 * x..][..WINDOW + 4 * (S::f32s::LEN - 2)];
+        for lane in (0..S::f32s::LEN / 2).map(|pair| 2 * pair) {
+            let [left, right] =
+                weigh(simd, &row[4 * lane..][..WINDOW], [taps(lane), taps(lane + 1)]);
             for ((out, left), right) in products.iter_mut().zip(left).zip(right) {
                 let (left, right) = (left.split(), right.split());
                 left.0.combine(right.0).store_slice(&mut out[0][4 * lane..][..8]);
@@ -234,7 +239,6 @@ fn weigh<S: Simd>(simd: S, window: &[f32], [left, right]: [Taps; 2]) -> [[f32x8<
 }
 
 /// The angle of the first eighth of a turn that mirrors or turns into `angle`.
-#[inline(always)]
 fn folded(angle: usize) -> usize {
     let within = angle % (2 * EIGHTH);
     within.min(2 * EIGHTH - within)
