@@ -219,8 +219,8 @@ impl Grid {
         View::Shifted(self, dx, dy)
     }
 
-    /// As [`fitted`](Self::fitted), for one formula. It is enlarged as it is read, which spares
-    /// writing a whole grid and reading it back.
+    /// As [`resize`](Self::resize), for one formula, and exact if the size is right already. It is
+    /// enlarged as it is read, which spares writing a whole grid and reading it back.
     pub fn stretched(&self, size: Size, curve: Curve) -> View<'_> {
         if size == self.size { self.view() } else { View::Stretched(self, size, curve) }
     }
@@ -417,7 +417,7 @@ mod tests {
         }
 
         #[test]
-        fn a_stretched_grid_is_read_as_a_fitted_one(
+        fn a_stretched_grid_is_read_as_a_resized_one(
             from in (1..40usize, 1..20usize),
             to in (1..70usize, 1..40usize),
             (cubic, same, seed) in any::<(bool, bool, u64)>(),
@@ -427,7 +427,8 @@ mod tests {
                 let mut random = random(seed);
                 let [small, other] = [from, to].map(|size| grid(level, size, |_, _| random() as f32));
                 let found = cells!([a = small.stretched(to, curve), b = other.at(1, -1)] => a - b);
-                let expected = cells!([a = small.fitted(to, curve), b = other.at(1, -1)] => a - b);
+                let resized = if from == to { small.clone() } else { small.resize(to, curve) };
+                let expected = cells!([a = resized, b = other.at(1, -1)] => a - b);
                 for y in 0..to.1 {
                     prop_assert!(found.row(y).iter().zip(expected.row(y)).all(|(a, b)| (a - b).abs() < 1e-5), "{}", name);
                 }

@@ -137,11 +137,6 @@ impl Grid {
         Self::from_rows(self.level, size, |y, out| band.write_row(y, out))
     }
 
-    /// As [`resize`](Self::resize), but exact if the size is right already.
-    pub fn fitted(&self, size: Size, curve: Curve) -> Self {
-        if size == self.size { self.clone() } else { self.resize(size, curve) }
-    }
-
     pub fn blur(&self, sigma: f32) -> Self {
         let (across, down) = (Axis::blur(self.size.0, sigma), Axis::blur(self.size.1, sigma));
         Resampler { across, down }.apply(self.level, self.plane())

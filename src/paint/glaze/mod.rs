@@ -31,7 +31,7 @@ use super::sizes::Sizes;
 use super::style::{Effects, Palette, Style};
 use crate::filter::Filter;
 use crate::flow::Pyramid;
-use crate::grid::{Curve, Grid, LUMA, Size, cells, max};
+use crate::grid::{Curve, Grid, LUMA, Size, View, cells, max};
 use crate::image::{Depth, Picture, PictureMut};
 use brush::Stroke;
 pub(super) use hold::{HANDOVER, Held};
@@ -156,6 +156,11 @@ impl Glazing {
 
     fn enlarge(&self, half: &Grid) -> Grid {
         half.resize(self.sizes.plan, Curve::Linear)
+    }
+
+    /// As [`enlarge`](Self::enlarge), for one formula.
+    fn enlarged<'a>(&self, half: &'a Grid) -> View<'a> {
+        half.stretched(self.sizes.plan, Curve::Linear)
     }
 
     fn halve(&self, whole: &Grid) -> Grid {

@@ -22,7 +22,7 @@ pub(super) fn blooms(
         wide + 0.25 * damp + 0.07 * blot + 0.13 * frill.abs() + 0.12 * per_form - 0.1 * mottle - 1.56 + 0.45 * blooms
     });
     let room = cells!([care = guides.care, skin = guides.skin, hair = guides.hair] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.6 * max(skin, hair)));
-    cells!([depth = pools.resize(glazing.sizes.plan, Curve::Cubic), room = glazing.enlarge(&room), inside] => {
+    cells!([depth = pools.stretched(glazing.sizes.plan, Curve::Cubic), room = glazing.enlarged(&room), inside] => {
         let dried = 0.46 * edges * ramp(1.6, 0.0, inside).powi(2);
         let rim = ramp(-0.3, 0.0, depth).powi(2) * ramp(0.03, -0.03, depth);
         dried + room * (0.58 * rim - 0.34 * ramp(-0.03, 0.1, depth) * (0.3 + 0.7 * ramp(1.1, 0.0, depth)))
@@ -43,8 +43,8 @@ pub(super) fn gaps(
         ramp(0.0, 1.3, skip + gaps - 0.6) * min(2.0 * gaps, 1.0) * ramp(0.05, 0.2, edges) * (1.0 - features) * (1.0 - skin) * (1.0 - 0.4 * subject)
     });
     let light = cells!([target = target.soften()] => passing(0.85 * target));
-    let around = glazing.enlarge(&glazing.halve(&light).blur(1.8));
-    cells!([light, around, skipped = glazing.enlarge(&skipped), grain = chance.grain, inside] => {
+    let around = glazing.halve(&light).blur(1.8);
+    cells!([light, around = glazing.enlarged(&around), skipped = glazing.enlarged(&skipped), grain = chance.grain, inside] => {
         let sliver = 14.0 * (0.4 - min(10.0 * (light - around), 1.0) * skipped * ramp(0.5, 0.7, light) * (1.0 + 0.2 * grain));
         min(sliver, sharpness * inside)
     })

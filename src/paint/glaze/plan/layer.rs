@@ -185,23 +185,22 @@ impl Pass<'_> {
         shape: &Shape,
     ) -> Grid {
         let (scene, most) = (self.scene, self.most());
-        let enlarge = |grid: &Grid| scene.glazing.enlarge(grid);
         match self.glaze.role {
             Role::Detail => {
-                return cells!([strength = enlarge(strength), whole_missing, care = scene.whole.care] => {
+                return cells!([strength = scene.glazing.enlarged(strength), whole_missing, care = scene.whole.care] => {
                     mix(strength, min(max(whole_missing, 0.1), most(0.0)), 0.08 * care)
                 });
             }
             // An accent is put down a little bolder than it is.
             Role::Accents => {
-                return cells!([strength = enlarge(strength), whole_missing, skin = scene.whole.skin] => {
+                return cells!([strength = scene.glazing.enlarged(strength), whole_missing, skin = scene.whole.skin] => {
                     mix(strength, min(max(whole_missing, 0.2), most(skin)), 0.24) * (1.2 + 0.15 * skin)
                 });
             }
             Role::FirstWash | Role::Shadow => {}
         }
         let soft = cells!([missing, skin = scene.guides.skin] => min(missing, most(skin)));
-        cells!([strength = enlarge(strength), soft = enlarge(&soft), whole_missing, skin = scene.whole.skin, care = scene.whole.care, found = scene.whole.found, field = shape.field] => {
+        cells!([strength = scene.glazing.enlarged(strength), soft = scene.glazing.enlarged(&soft), whole_missing, skin = scene.whole.skin, care = scene.whole.care, found = scene.whole.found, field = shape.field] => {
             let strength = strength + 0.7 * found * ramp(0.0, 0.5, field) * (min(whole_missing, most(skin)) - soft);
             // Nothing later can bring back a small light, such as the white of an eye.
             let excess = strength - whole_missing;
@@ -236,7 +235,7 @@ impl Pass<'_> {
     fn dry(&self, strength: &Grid, evenness: &Grid, shape: &Shape) -> Grid {
         let (scene, is_wash) = (self.scene, f32::from(self.is_wash()));
         let rimming = scene.effects.edges * mix(0.38, 0.67, is_wash);
-        cells!([strength, evenness = scene.glazing.enlarge(evenness), field = shape.field, slope = shape.slope, softness = shape.softness, skin = scene.whole.skin, blooms = scene.whole.blooms] => {
+        cells!([strength, evenness = scene.glazing.enlarged(evenness), field = shape.field, slope = shape.slope, softness = shape.softness, skin = scene.whole.skin, blooms = scene.whole.blooms] => {
             let depth = max(field, 0.0) / (1.3 * slope + 1e-3);
             let rim = ramp(0.1, 0.02, softness) * ramp(0.01, 0.04, slope) / (1.0 + depth * (1.0 + depth * depth));
             let water = is_wash * blooms * (1.0 + 0.74 * strength) + rimming * rim * (1.0 - 0.15 * skin);

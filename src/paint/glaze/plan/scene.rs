@@ -90,9 +90,16 @@ impl<'a> Scene<'a> {
     }
 
     /// The value of a grid of any size, at a place on the plan.
-    pub fn read(&self, grid: &Grid, [x, y]: [f32; 2]) -> f32 {
-        let scale = grid.size.0 as f32 / self.glazing.sizes.plan.0 as f32;
-        grid.sample(x * scale, y * scale)
+    #[inline]
+    pub fn read(&self, grid: &Grid, place: [f32; 2]) -> f32 {
+        self.read_all([grid], place)[0]
+    }
+
+    /// As [`read`](Self::read), for grids of one size.
+    #[inline]
+    pub fn read_all<const N: usize>(&self, grids: [&Grid; N], [x, y]: [f32; 2]) -> [f32; N] {
+        let scale = grids[0].size.0 as f32 / self.glazing.sizes.plan.0 as f32;
+        Grid::sample_all(grids, x * scale, y * scale)
     }
 
     #[inline]
@@ -102,7 +109,7 @@ impl<'a> Scene<'a> {
 
     /// The cosine and sine of twice the angle of the forms.
     pub fn along(&self, place: [f32; 2]) -> [f32; 2] {
-        [&self.guides.along_cos, &self.guides.along_sin].map(|grid| self.read(grid, place))
+        self.read_all([&self.guides.along_cos, &self.guides.along_sin], place)
     }
 
     /// How the forms turn along a mark: the sine of twice the angle, and less where they are unsure.

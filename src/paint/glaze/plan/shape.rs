@@ -72,7 +72,7 @@ impl Pass<'_> {
             (1.0 - 0.85 * care) * mix(call, blurred, max(0.7 * ramp(0.0, 0.3, softness + 0.05), 0.8 * skin * (1.0 - 0.82 * care))) + shift
         });
         let exact = self.call(whole, &scene.whole.care, &scene.whole.skin);
-        let field = cells!([loose = loose.resize(glazing.sizes.plan, Curve::Cubic), exact, care = scene.whole.care] => loose + 0.85 * care * exact);
+        let field = cells!([loose = loose.stretched(glazing.sizes.plan, Curve::Cubic), exact, care = scene.whole.care] => loose + 0.85 * care * exact);
         let (slope, softness) = (field.slope(), glazing.enlarge(&half_softness));
         let wet =
             cells!([field, softness, slope] => ramp(-1.0, 1.0, field / (softness + 0.5 * slope)));
@@ -135,6 +135,6 @@ impl Pass<'_> {
             let scumbled = ramp(-0.3, -1.2, wetness - 0.9 * rough + 1.15 + plain) * (1.0 - 0.7 * subject) * sharp;
             min(strokes, 1.5) * scumbled * (1.0 - care) * (1.0 - skin)
         });
-        cells!([field, slope, softness, grain, gaps, dry = scene.glazing.enlarge(&dry)] => cut([field, slope, softness, grain, gaps], dry))
+        cells!([field, slope, softness, grain, gaps, dry = scene.glazing.enlarged(&dry)] => cut([field, slope, softness, grain, gaps], dry))
     }
 }

@@ -48,10 +48,9 @@ impl Hand<'_> {
     /// Goes a `share` of the way from big shapes to the small ones, at both sizes.
     fn refined(&self, broad: &[Grid; 3], share: &Grid) -> ([Grid; 3], Grid) {
         let Self { glazing, study, .. } = self;
-        let whole = strength(broad).resize(glazing.sizes.plan, Curve::Cubic);
         (
             [0, 1, 2].map(|c| cells!([broad = broad[c], fine = study.fine[c], share] => mix(broad, fine, share))),
-            cells!([whole, fine = study.fine_strength, share = glazing.enlarge(share)] => mix(whole, fine, share)),
+            cells!([whole = strength(broad).stretched(glazing.sizes.plan, Curve::Cubic), fine = study.fine_strength, share = glazing.enlarged(share)] => mix(whole, fine, share)),
         )
     }
 

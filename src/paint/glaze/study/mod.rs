@@ -152,14 +152,12 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let Called { density: fine, light } = colour::called_for(&colours, &tone, &people, glazing);
     // What hue adds to the strength is known only at half the size.
     let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
-    let fine_strength = cells!([by_hue = glazing.enlarge(&by_hue), log = tone.light(&fine_luma).log2()] => max(by_hue - 1.1 * log, 0.0));
 
     let thinned =
         key::thinning(strength(&broad).mean(), &people, &focus, photo.day * effects.dilution);
     let [fine, broad] = [fine, broad]
         .map(|density| density.map(|density| cells!([density, thinned] => density * thinned)));
-    let fine_strength =
-        cells!([fine_strength, thinned = glazing.enlarge(&thinned)] => fine_strength * thinned);
+    let fine_strength = cells!([by_hue = glazing.enlarged(&by_hue), log = tone.light(&fine_luma).log2(), thinned = glazing.enlarged(&thinned)] => max(by_hue - 1.1 * log, 0.0) * thinned);
 
     let ridges = match effects.strokes > 0.0 {
         true => ridges::find(glazing, &photo, &people, &focus),

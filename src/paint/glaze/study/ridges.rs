@@ -24,7 +24,7 @@ pub(super) fn find(glazing: &Glazing, photo: &Photo, people: &People, focus: &Fo
         let matters = max(max(subject, care), 0.38 * sharp) * (1.0 - 0.35 * max(skin, face) * (1.0 - features));
         matters / (0.014 + (1.1 + 1.2 * pattern) * clutter * (1.0 - 0.5 * features))
     });
-    cells!([ridges, gain = glazing.enlarge(&gain)] => ridges * gain)
+    cells!([ridges, gain = glazing.enlarged(&gain)] => ridges * gain)
 }
 
 /// One step of diffusion along a direction, given as the cosine and sine of twice its angle.

@@ -98,8 +98,18 @@ impl Tone {
 
     /// The light that the paint should pass, for a `filmed` luma of any size.
     pub fn light(&self, filmed: &Grid) -> Grid {
-        let fit = |grid: &Grid| grid.fitted(filmed.size, Curve::Linear);
-        cells!([filmed, ground = fit(&self.ground), lifted = fit(&self.lifted), above = fit(&self.headroom), up = fit(&self.light_gain), down = fit(&self.dark_gain), accents = fit(&self.accents), floor = fit(&self.floor), thinning = fit(&self.thinning)] => {
+        let [ground, lifted, above, up, down, accents, floor, thinning] = [
+            &self.ground,
+            &self.lifted,
+            &self.headroom,
+            &self.light_gain,
+            &self.dark_gain,
+            &self.accents,
+            &self.floor,
+            &self.thinning,
+        ]
+        .map(|grid| grid.stretched(filmed.size, Curve::Linear));
+        cells!([filmed, ground, lifted, above, up, down, accents, floor, thinning] => {
             let lead = modelling::lead(filmed, ground);
             let below = lifted - floor;
             // Lashes are deepened, and not their shadow.

@@ -54,7 +54,7 @@ impl Washes {
         let (plan, washed) = (photo.whole_luma.size, luma(&self.middle));
         let share = cells!([photo = photo.half_luma, washed, faintest] => kept(1.3 * (photo - washed), faintest));
         Fine {
-            luma: cells!([photo = photo.whole_luma, soft = photo.soft_luma, washed = washed.resize(plan, Curve::Cubic), faintest = faintest.resize(plan, Curve::Linear), features = features.resize(plan, Curve::Linear)] => {
+            luma: cells!([photo = photo.whole_luma, soft = photo.soft_luma, washed = washed.stretched(plan, Curve::Cubic), faintest = faintest.stretched(plan, Curve::Linear), features = features.stretched(plan, Curve::Linear)] => {
                 // Eyes and lips are made crisper than the lens left them.
                 0.9 * features * (photo - soft) + mix(washed, mix(photo, soft, unit(7.0 * faintest - 0.15)), kept(1.2 * (soft - washed), faintest))
             }),

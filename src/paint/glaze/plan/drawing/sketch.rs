@@ -53,7 +53,7 @@ impl<'a> Contours<'a> {
 
     /// Of length 1, unless there is no edge at all.
     fn along(&self, place: [f32; 2]) -> [f32; 2] {
-        let [cos, sin] = self.along.each_ref().map(|part| self.scene.read(part, place));
+        let [cos, sin] = self.scene.read_all(self.along.each_ref(), place);
         let length = (cos * cos + sin * sin).sqrt() + 1e-6;
         [cos / length, sin / length]
     }
