@@ -1,6 +1,7 @@
 //! From the hues that were filmed to those that a painter would mix: cleaner, with cool greys, warm
 //! darks, and blood under the skin.
 
+use super::people::yellowness;
 use super::{People, Tone};
 use crate::grid::{Grid, cells, luma, max, min, mix, ramp, unit};
 use crate::paint::glaze::Glazing;
@@ -8,12 +9,6 @@ use crate::paint::glaze::Glazing;
 /// Tints that leave luma alone.
 const VIOLET: [f32; 3] = [-0.04, -0.01, 0.1];
 const ROSE: [f32; 3] = [0.07, -0.033, -0.015];
-
-/// Where green lies between blue and red: about 0.3 for a ruddy face, and 0.5 for a sallow one.
-#[inline(always)]
-pub(in crate::paint::glaze) fn yellowness(red: f32, green: f32, blue: f32) -> f32 {
-    (green - blue) / max(red - blue, 0.02)
-}
 
 /// What a wash calls for, at half the plan's size.
 pub(super) struct Called {

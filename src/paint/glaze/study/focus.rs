@@ -1,6 +1,7 @@
 //! What to draw exactly, what to merge, and which way the brush goes.
 
-use super::{People, Photo, hair, rarity};
+use super::people::comb_hair;
+use super::{People, Photo, rarity};
 use crate::grid::{Grid, Walls, Warp, cells, max, min, mix, ramp};
 use crate::paint::glaze::brush::ways;
 
@@ -88,7 +89,7 @@ impl Focus {
             sharp,
             plain: cells!([slope = soft.slope().haze(4.0), subject] => ramp(0.012, 0.004, slope) * (1.0 - 0.7 * subject)),
             rough: cells!([clutter] => ramp(0.004, 0.035, clutter)),
-            along: hair::comb(along, photo, people),
+            along: comb_hair(along, photo, people),
             tangent: [0, 1]
                 .map(|c| cells!([part = near[c], whole = near[2]] => part / (whole + 1e-5))),
         }

@@ -4,7 +4,6 @@
 mod bars;
 mod colour;
 mod focus;
-mod hair;
 mod key;
 mod modelling;
 mod people;
@@ -25,9 +24,9 @@ use crate::paint::cue::Cue;
 use crate::paint::sizes::Sizes;
 pub(super) use bars::Bars;
 use colour::Called;
-pub(super) use colour::yellowness;
 use focus::Focus;
 use people::People;
+pub(super) use people::yellowness;
 use photo::Photo;
 pub(super) use photo::ambient;
 pub(super) use pigments::Pigments;

@@ -1,8 +1,14 @@
 //! Where the people are. Every map fades with the detector's score, so that none can jump.
 
-use super::{Photo, hair, yellowness};
+mod hair;
+mod survey;
+
+use super::Photo;
 use crate::face::{self, Face};
 use crate::grid::{Curve, Grid, LUMA, cells, max, min, mix, ramp};
+pub(super) use hair::comb as comb_hair;
+pub(in crate::paint::glaze) use survey::yellowness;
+use survey::{Survey, belief};
 
 /// In a smaller plan no face could be told, and the networks would cost more than the painting.
 const LEAST_CELLS: usize = 6000;
@@ -130,83 +136,5 @@ impl People {
         for (complexion, own) in self.complexion.iter_mut().zip(own) {
             *complexion = cells!([complexion, claim, claims = survey.claims] => mix(complexion, own, claim / claims));
         }
-    }
-}
-
-pub(super) fn belief(face: &Face) -> f32 {
-    ramp(0.42, 0.62, face.score)
-}
-
-/// What is measured once, for all the faces.
-pub(super) struct Survey {
-    pub fineness: f32,
-    pub figure: Grid,
-    pub colours: [Grid; 3],
-    /// Fine texture, which tells hair from skin of the same colour.
-    strands: Grid,
-    places: [Grid; 2],
-    /// The sum of the faces' claims on each cell.
-    claims: Grid,
-}
-
-impl Survey {
-    fn new(photo: &Photo, figure: Grid) -> Self {
-        let Grid { level, size, .. } = figure;
-        let texture =
-            cells!([marks = photo.marks, luma = photo.half_luma] => 1.1 * marks / (luma + 0.3));
-        Self {
-            fineness: photo.fineness,
-            figure,
-            colours: photo.half.each_ref().map(Grid::soften),
-            strands: cells!([texture] => ramp(0.012, 0.025, texture)),
-            places: Grid::places(level, size),
-            claims: Grid::filled(level, size, 1e-20),
-        }
-    }
-
-    /// The distance from a place `below` the `centre`, in `radii`. Those two are shares of the
-    /// face's size, and lean as the face does.
-    pub fn distance(&self, face: &Face, centre: [f32; 2], below: f32, radii: [f32; 2]) -> Grid {
-        let [dx, dy] =
-            [0, 1].map(|axis| face.mouth[axis] - 0.5 * (face.eyes[0][axis] + face.eyes[1][axis]));
-        let length = dx.hypot(dy).max(1e-3) * face.size;
-        let (sin, cos) = (dx / length, (dy + 1e-3) / length);
-        cells!([x = self.places[0], y = self.places[1]] => {
-            let (x, y) = (x - centre[0], y - centre[1]);
-            let (across, down) = ((x * cos - y * sin) / radii[0], (x * sin + y * cos - below) / radii[1]);
-            (across * across + down * down).sqrt()
-        })
-    }
-
-    /// 1 on the face's outline.
-    pub fn reach(&self, face: &Face) -> Grid {
-        self.distance(face, face.centre, -0.05, [0.5, 0.62])
-    }
-
-    pub fn mean_colour(&self, weight: &Grid) -> [f32; 3] {
-        let total = weight.mean() + 1e-12;
-        self.colours
-            .each_ref()
-            .map(|colour| cells!([colour, weight] => colour * weight).mean() / total)
-    }
-
-    /// The usual colour in the middle of a face. The second round leaves out eyes, lips and glints.
-    fn middle_colour(&self, reach: &Grid) -> [f32; 3] {
-        let middle = cells!([reach] => ramp(0.65, 0.3, reach));
-        let green = self.mean_colour(&middle)[1];
-        self.mean_colour(
-            &cells!([middle, own = self.colours[1]] => middle / (1.0 + ((own - green) / 0.12).powi(2))),
-        )
-    }
-
-    /// The hue of skin is much the same for every complexion.
-    fn bare_skin(&self) -> Grid {
-        let [r, g, b] = &self.colours;
-        cells!([r, g, b, figure = self.figure] => {
-            let (warmth, yellowness) = ((r - b) / (r + 0.05), yellowness(r, g, b));
-            let hue = ramp(-0.3, 0.0, yellowness) * ramp(0.8, 0.6, yellowness);
-            figure * hue * ramp(0.08, 0.2, warmth) * ramp(0.82, 0.68, warmth) * ramp(0.08, 0.18, r)
-        })
-        .blur(2.0)
     }
 }

@@ -1,9 +1,10 @@
 //! Where hair is, and which way it lies.
 
-use super::people::{Survey, belief};
-use super::{People, Photo};
+use super::People;
+use super::survey::{Survey, belief};
 use crate::face::Face;
 use crate::grid::{Curve, Grid, cells, max, min, mix, ramp};
+use crate::paint::glaze::study::Photo;
 
 /// From 0 to 1: the top of each head, and what hangs around it in the same colour.
 pub(super) fn find(faces: &[Face], survey: &Survey, people: &People) -> Grid {
@@ -48,7 +49,11 @@ fn add(known: Grid, face: &Face, survey: &Survey, skin: &Grid) -> Grid {
 
 /// Turns the forms' direction, in hair, to that of the strands, however faint they are. Where none
 /// shows, it goes round the head, or down.
-pub(super) fn comb(along: [Grid; 2], photo: &Photo, people: &People) -> [Grid; 2] {
+pub(in crate::paint::glaze::study) fn comb(
+    along: [Grid; 2],
+    photo: &Photo,
+    people: &People,
+) -> [Grid; 2] {
     let hair = &people.hair;
     if hair.mean() == 0.0 {
         return along;
