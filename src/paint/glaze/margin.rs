@@ -5,7 +5,6 @@
 
 use fearless_simd::Level;
 
-use super::study::Bars;
 use crate::grid::{Grid, Noise, Recipe, cells, max, min, squash};
 use crate::paint::sizes::Sizes;
 
@@ -41,10 +40,10 @@ impl Margin {
         })
     }
 
-    /// How far each cell of half the plan is inside its edge. `brightness` is 0 by night, 1 by day.
-    pub fn depth(&self, bars: &Bars, brightness: f32) -> Grid {
+    /// How far each cell of half the plan is inside its edge, given how far it is inside the
+    /// picture. `brightness` is 0 by night, 1 by day.
+    pub fn depth(&self, [across, down]: &[Grid; 2], brightness: f32) -> Grid {
         let border = self.border - min(self.border, SUPPLE) * 0.55 * (1.0 - brightness);
-        let [across, down] = bars.insets(self.course.level, self.course.size);
         let rough = cells!([across, down, course = self.course] => {
             let width = border * course;
             let corner = max(1.0 - (across - down).abs() / (2.0 * width + 1e-3), 0.0);

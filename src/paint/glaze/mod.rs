@@ -64,8 +64,11 @@ pub(super) struct Analysis {
     /// Absent if frames are painted alone.
     pyramid: Option<Pyramid>,
     bars: Bars,
-    /// How far each cell of half the plan is inside the margin's edge.
+    /// How far each cell of half the plan is inside the picture, and inside the margin's edge.
+    inset: Grid,
     depth: Grid,
+    /// How far out each lies in the vignette: 0 in the middle, and about 1 at the picture's sides.
+    outward: Grid,
     /// The share of light left as the whole frame fades to black.
     fade: f32,
 }

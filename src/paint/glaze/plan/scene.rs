@@ -2,7 +2,7 @@
 
 use super::accidents::{blooms, gaps};
 use super::passing;
-use super::target::{Hand, Target};
+use super::target::{Hand, Target, vignette};
 use crate::grid::{Curve, Grid, Walls, cells, luma, max, min, ramp, squash};
 use crate::paint::glaze::brush::{Heading, Lie};
 use crate::paint::glaze::state::{Chance, Seed, Snapshot};
@@ -56,7 +56,8 @@ impl<'a> Scene<'a> {
             ramp(-0.4, 0.5, damp - dampest) * ramp(0.3, 0.05, skin) * ramp(0.4, 0.15, care) * ramp(1.0, 0.75, sharp)
         });
         let care = cells!([care = guides.care, lost] => care * (1.0 - lost));
-        let hand = Hand { glazing, study, chance: &chance, lost: &lost, care: &care };
+        let left = vignette(snapshot, &chance);
+        let hand = Hand { glazing, study, chance: &chance, lost: &lost, care: &care, left: &left };
         let (target, whole_target) = hand.copy();
         let (found, walls) = edges(&target.all, guides, &chance, effects.bleed);
         let per_form = walls

@@ -1,10 +1,23 @@
 //! Copying the study by hand: exactly where it matters, and elsewhere from its big shapes.
 
-use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp};
-use crate::paint::glaze::state::Chance;
+use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, squash};
+use crate::paint::glaze::state::{Chance, Snapshot};
 use crate::paint::glaze::study::Study;
 use crate::paint::glaze::{Glazing, strength};
 use crate::paint::style::Effects;
+
+/// The room over which the vignette thins the paint away.
+const THINNING: f32 = 0.42;
+/// The vignette travels with the scene, as all that is steadied does, so a shaking camera does not
+/// repaint it. But its bare paper goes only this much further in, or a pan would wipe the picture.
+const SLACK: f32 = 0.12;
+
+/// The share of the paint that the vignette leaves.
+pub(super) fn vignette(snapshot: &Snapshot, chance: &Chance) -> Grid {
+    cells!([carried = snapshot.study.guides.room, own = snapshot.now.study.guides.room, sweep = chance.wide[0]] => {
+        ramp(0.0, THINNING, max(carried, own - SLACK) + 0.12 * squash(sweep))
+    })
+}
 
 /// What the two washes aim for, and what all the paint does.
 pub(super) struct Target<T> {
@@ -19,6 +32,8 @@ pub(super) struct Hand<'a> {
     /// Where a silhouette runs into wet paper.
     pub lost: &'a Grid,
     pub care: &'a Grid,
+    /// See [`vignette`].
+    pub left: &'a Grid,
 }
 
 impl Hand<'_> {
@@ -47,10 +62,10 @@ impl Hand<'_> {
 
     /// Goes a `share` of the way from big shapes to the small ones, at both sizes.
     fn refined(&self, broad: &[Grid; 3], share: &Grid) -> ([Grid; 3], Grid) {
-        let Self { glazing, study, .. } = self;
+        let Self { glazing, study, left, .. } = *self;
         (
-            [0, 1, 2].map(|c| cells!([broad = broad[c], fine = study.fine[c], share] => mix(broad, fine, share))),
-            cells!([whole = strength(broad).stretched(glazing.sizes.plan, Curve::Cubic), fine = study.fine_strength, share = glazing.enlarged(share)] => mix(whole, fine, share)),
+            [0, 1, 2].map(|c| cells!([broad = broad[c], fine = study.fine[c], share, left] => left * mix(broad, fine, share))),
+            cells!([whole = strength(broad).stretched(glazing.sizes.plan, Curve::Cubic), fine = study.fine_strength, share = glazing.enlarged(share), left = glazing.enlarged(left)] => left * mix(whole, fine, share)),
         )
     }
 

@@ -4,6 +4,9 @@ use crate::flow::Flow;
 use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, unit};
 use crate::paint::glaze::{Analysis, Glazing};
 
+/// How far outward finished paint may trail the vignette.
+const VIGNETTE_LAG: f32 = 0.06;
+
 /// Its grids have half the plan's size.
 pub(super) struct Movement {
     /// In its own cells.
@@ -38,13 +41,11 @@ impl Movement {
         let same_bars = f32::from(before.bars.inside == now.bars.inside);
         let steadiness =
             glazing.steadiness * same_bars * ramp(0.02, 0.0, (now.fade - before.fade).abs());
-        let [across, down] = now.bars.insets(glazing.level, half);
-        let inset = cells!([across, down] => min(across, down));
         let outside = if now.bars.exist() { 2.0 } else { -1.0 };
         let half_warp = Warp::new(&back);
         let (lumas, guides) = ([before, now].map(|own| &own.study.source[0]), &now.study.guides);
         let fit = fit(&half_warp, &shear, lumas, &guides.features, &guides.care);
-        let firmness = cells!([fit, speed, shear, sure = flow.confidence, inset, was = half_warp.apply_linear(&inset)] => {
+        let firmness = cells!([fit, speed, shear, sure = flow.confidence, inset = now.inset, was = half_warp.apply_linear(&now.inset)] => {
             // Bars stay where they are, and what comes into view has no past.
             let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
             let seen = unit(inset - outside) * mix(1.0, inside, ramp(0.1, 0.5, speed));
@@ -54,6 +55,10 @@ impl Movement {
         // Nor can paint be carried over the margin's edge.
         let firmness = cells!([firmness, deep = now.depth, was = half_warp.apply_linear(&before.depth), speed] => {
             firmness * (1.0 - ramp(0.1, 0.5, speed) * ramp(1.4, 0.4, max(min(deep, was), -max(deep, was))))
+        });
+        // What comes in through the vignette must be painted before it is far in.
+        let firmness = cells!([firmness, outward = now.outward, was = half_warp.apply_linear(&before.outward)] => {
+            min(firmness, 1.0 / (1.0 + ramp(0.4, 0.6, outward) * max(was - outward, 0.0) / VIGNETTE_LAG))
         });
         Self {
             whole: Warp::new(&whole),

@@ -12,13 +12,14 @@ mod pigments;
 mod rarity;
 mod ridges;
 mod tone;
+mod vignette;
 mod washes;
 
 use std::sync::Arc;
 
 use super::{Analysis, Glazing, strength};
 use crate::flow::Pyramid;
-use crate::grid::{Curve, Grid, Warp, cells, max, mix, ramp, shrink, unit};
+use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, shrink, unit};
 use crate::image::{Depth, Picture};
 use crate::paint::cue::Cue;
 use crate::paint::sizes::Sizes;
@@ -31,6 +32,7 @@ use photo::Photo;
 pub(super) use photo::ambient;
 pub(super) use pigments::Pigments;
 use tone::Tone;
+use vignette::Vignette;
 use washes::{Fine, Washes};
 
 macro_rules! guides {
@@ -76,6 +78,8 @@ guides! {
     along_sin,
     /// About 1 in the folds of a subject's clothes, and -1 on their crests, however faint they are.
     folds,
+    /// How much further [outward](Analysis::outward) the vignette would let paint go. At 0 it ends.
+    room,
 }
 
 pub(super) struct Study {
@@ -141,9 +145,14 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
         rayon::join(|| Washes::new(glazing.filter, &photo), || People::find(&photo));
     photo.look_behind(&people.subject);
     let mut focus = Focus::new(&photo, &people, effects.detail);
-    if let Some(chosen) = cue.focus(*level, sizes.half_plan) {
-        focus.replace(&chosen, &mut people);
+    let chosen = cue.focus(*level, sizes.half_plan);
+    if let Some(chosen) = &chosen {
+        focus.replace(chosen, &mut people);
     }
+    let insets = bars.insets(*level, sizes.half_plan);
+    let spared = vignette::spared(&photo, &people, &focus, chosen.as_ref());
+    let vignette = Vignette::new(effects.border, &insets, spared);
+    vignette.loosen(&mut focus, &people);
     let broad = washes.broad(&people, &focus, effects.looseness);
     let tone = Tone::new(&photo, &broad, &people, &focus, effects);
     let broad = focus.comb(colour::called_for(&broad, &tone, &people, glazing).density);
@@ -152,8 +161,10 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     // What hue adds to the strength is known only at half the size.
     let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
 
-    let thinned =
-        key::thinning(strength(&broad).mean(), &people, &focus, photo.day * effects.dilution);
+    let load = strength(&broad);
+    let room = vignette.room(&photo, &people, &focus, &load);
+    let thinned = key::thinning(load.mean(), &people, &focus, photo.day * effects.dilution);
+    let thinned = vignette.enrich(&thinned, &photo, &people);
     let [fine, broad] = [fine, broad]
         .map(|density| density.map(|density| cells!([density, thinned] => density * thinned)));
     let fine_strength = cells!([by_hue = glazing.enlarged(&by_hue), log = tone.light(&fine_luma).log2(), thinned = glazing.enlarged(&thinned)] => max(by_hue - 1.1 * log, 0.0) * thinned);
@@ -169,9 +180,11 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     // Where nothing is bright, the paper itself dims, or dusk would be day and a fade would be late.
     let fade = 1.0 - (1.0 - unit((brightest - 0.012) / 0.45)).powf(1.7);
     let depth = match &glazing.margin {
-        Some(margin) => margin.depth(&bars, ramp(0.2, 0.42, mean)),
+        Some(margin) => margin.depth(&insets, ramp(0.2, 0.42, mean)),
         None => Grid::filled(*level, sizes.half_plan, 1e3),
     };
+    let (inset, outward) =
+        (cells!([across = insets[0], down = insets[1]] => min(across, down)), vignette.outward);
     let People { subject, skin, face, features, hair, .. } = people;
     let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
     let guides = Guides {
@@ -187,8 +200,9 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
         along_cos,
         along_sin,
         folds: tone.folds,
+        room,
     };
     let study =
         Study { fine_strength, ridges, fine, broad, source: [half_luma, red, blue], guides };
-    Analysis { study: Arc::new(study), pyramid, bars, depth, fade }
+    Analysis { study: Arc::new(study), pyramid, bars, inset, depth, outward, fade }
 }

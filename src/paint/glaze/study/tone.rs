@@ -142,6 +142,6 @@ fn lift(
         // A dark one gives way, so that dark hair and clothes keep their outline.
         let light = light + 0.48 * dilution * beside * (1.0 - light).powi(3) * (1.0 - 0.5 * day);
         let behind = max(portrait * (1.0 - subject), 0.46 * day * (1.0 - sharp));
-        mix(light, 1.0, (0.14 + (0.04 + 0.9 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
+        mix(light, 1.0, (0.14 + (0.04 + 0.5 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
     })
 }

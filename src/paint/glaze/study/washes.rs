@@ -24,7 +24,7 @@ impl Washes {
         let small = photo.half.each_ref().map(|grid| grid.resize(quarter, Curve::Linear));
         Self {
             middle: wash(filter, fineness, &photo.half),
-            coarse: wash(filter, 1.53 * fineness, &small)
+            coarse: wash(filter, 1.9 * fineness, &small)
                 .map(|grid| grid.resize(half, Curve::Cubic)),
         }
     }

@@ -120,7 +120,7 @@ fn bars_stay_black() {
 }
 
 /// Whether a place is on a row of the letter E, drawn with strokes of the given width.
-fn is_letter(x: usize, y: usize, corner: Size, stroke: usize, letters: usize) -> bool {
+pub(super) fn is_letter(x: usize, y: usize, corner: Size, stroke: usize, letters: usize) -> bool {
     let (column, row) = (x.wrapping_sub(corner.0) / stroke, y.wrapping_sub(corner.1) / stroke);
     column < 5 * letters && row < 5 && (column % 5 == 0 || column % 5 < 4 && row % 2 == 0)
 }
@@ -266,7 +266,7 @@ fn the_pencil_keeps_to_contours() {
 }
 
 /// The mean luma of some letters less that around them, and the share of `sign` that reads rightly.
-fn legibility(
+pub(super) fn legibility(
     frame: &Frame,
     is_text: impl Fn(usize, usize) -> bool,
     is_sign: impl Fn(usize, usize) -> bool,

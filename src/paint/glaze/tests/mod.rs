@@ -4,6 +4,7 @@ mod frames;
 mod look;
 mod subjects;
 mod time;
+mod vignette;
 
 use std::fmt::Display;
 use std::ops::RangeBounds;

@@ -33,11 +33,10 @@ pub(super) fn lines(scene: &Scene, light: &Grid, slope: &Grid) -> Vec<Stroke> {
 
 impl<'a> Contours<'a> {
     fn new(scene: &'a Scene, light: &Grid, slope: &Grid) -> Self {
-        let (guides, [across, down]) =
-            (scene.guides, scene.snapshot.now.bars.insets(light.level, light.size));
-        let wanted = cells!([across, down, sharp = guides.sharp, care = guides.care.haze(4.0), subject = guides.subject.greatest(), face = guides.face, features = guides.features, skin = guides.skin.least(), plain = guides.plain] => {
+        let guides = scene.guides;
+        let wanted = cells!([inset = scene.snapshot.now.inset, sharp = guides.sharp, care = guides.care.haze(4.0), subject = guides.subject.greatest(), face = guides.face, features = guides.features, skin = guides.skin.least(), plain = guides.plain] => {
             // Much footage has a dark line along its border.
-            let inside = ramp(2.0, 4.0, min(across, down));
+            let inside = ramp(2.0, 4.0, inset);
             let matters = mix(0.11 + 0.29 * sharp, 1.0, max(subject, min(2.0 * care, 1.0)));
             inside * matters * (1.0 - 0.63 * max(max(face, 0.75 * features), 1.1 * skin)) * (1.0 - 0.5 * plain)
         });

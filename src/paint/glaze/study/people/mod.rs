@@ -105,20 +105,20 @@ impl People {
         });
         self.flush = cells!([flush = self.flush, one, other, nose] => max(flush, belief * ramp(1.5, 0.0, min(min(one, other), 0.3 + nose))));
         let smallness = belief * ramp(61.0, 25.0, size / survey.fineness);
-        self.head =
-            cells!([head = self.head, reach] => max(head, belief * ramp(1.25, 0.85, reach)));
+        let within = survey.within(&reach, 1.0 - smallness);
+        self.head = cells!([head = self.head, reach, within] => max(head, within * belief * ramp(1.25, 0.85, reach)));
         self.face = cells!([face = self.face, reach] => max(face, (belief - smallness) * ramp(0.85, 0.6, reach)));
         self.small =
             cells!([small = self.small, reach] => max(small, smallness * ramp(1.25, 0.75, reach)));
-        self.features = cells!([known = self.features, small = self.small, right, left, nose, mouth] => {
-            max(max(known, small), belief * ramp(1.2, 0.7, min(min(right, left) - 0.13, min(nose, mouth))))
+        self.features = cells!([known = self.features, small = self.small, right, left, nose, mouth, within] => {
+            max(max(known, small), within * belief * ramp(1.2, 0.7, min(min(right, left) - 0.13, min(nose, mouth))))
         });
 
         let own = survey.middle_colour(&reach);
         let (own_luma, own_sum) =
             ((0..3).map(|c| LUMA[c] * own[c]).sum::<f32>(), own.iter().sum::<f32>());
         let [r, g, b] = &survey.colours;
-        self.skin = cells!([skin = self.skin, r, g, b, reach, figure = survey.figure, strands = survey.strands, brow = survey.distance(face, face.centre, -0.55, [0.75, 0.42])] => {
+        self.skin = cells!([skin = self.skin, r, g, b, reach, within, figure = survey.figure, strands = survey.strands, brow = survey.distance(face, face.centre, -0.55, [0.75, 0.42])] => {
             let (scale, own_scale) = (1.0 / (r + g + b + 0.08), 1.0 / (own_sum + 0.08));
             let [dr, dg, db] = [r * scale - own[0] * own_scale, g * scale - own[1] * own_scale, b * scale - own[2] * own_scale];
             let lightness = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b) / (own_luma + 0.01);
@@ -128,7 +128,7 @@ impl People {
             let hair = ramp(0.68, 0.95, reach) * strands;
             let fringe = ramp(1.1, 0.9, brow) * ramp(0.25, 0.45, reach) * ramp(0.55, 0.35, lightness) * ramp(0.6, 0.35, (r - b) / max(own[0] - own[2], 0.02));
             let on_body = max(figure * ramp(5.0, 2.5, reach), ramp(1.1, 0.8, reach));
-            max(skin, belief * (1.0 - fringe) * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach - 0.42 * figure * ramp(1.0, 1.4, lightness) * (1.0 - hair))))
+            max(skin, within * belief * (1.0 - fringe) * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach - 0.42 * figure * ramp(1.0, 1.4, lightness) * (1.0 - hair))))
         });
 
         let claim = cells!([reach] => belief / (1.0 + reach * reach).powi(4));

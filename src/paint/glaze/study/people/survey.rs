@@ -14,6 +14,10 @@ pub(super) fn belief(face: &Face) -> f32 {
     ramp(0.42, 0.62, face.score)
 }
 
+fn middle(reach: &Grid) -> Grid {
+    cells!([reach] => ramp(0.65, 0.3, reach))
+}
+
 /// What is measured once, for all the faces.
 pub(super) struct Survey {
     pub fineness: f32,
@@ -60,6 +64,15 @@ impl Survey {
         self.distance(face, face.centre, -0.05, [0.5, 0.62])
     }
 
+    /// 0 where the outline of a turned face spills past its figure, and else 1. The figure is
+    /// believed by a `share`, and only if it has the middle of that face.
+    pub fn within(&self, reach: &Grid, share: f32) -> Grid {
+        let (middle, figure) = (middle(reach), &self.figure);
+        let seen = cells!([middle, figure] => middle * figure).mean() / (middle.mean() + 1e-9);
+        let trust = share * ramp(0.5, 0.85, seen);
+        cells!([figure] => 1.0 - trust * ramp(0.6, 0.2, figure))
+    }
+
     pub fn mean_colour(&self, weight: &Grid) -> [f32; 3] {
         let total = weight.mean() + 1e-12;
         self.colours
@@ -69,7 +82,7 @@ impl Survey {
 
     /// The usual colour in the middle of a face. The second round leaves out eyes, lips and glints.
     pub fn middle_colour(&self, reach: &Grid) -> [f32; 3] {
-        let middle = cells!([reach] => ramp(0.65, 0.3, reach));
+        let middle = middle(reach);
         let green = self.mean_colour(&middle)[1];
         self.mean_colour(
             &cells!([middle, own = self.colours[1]] => middle / (1.0 + ((own - green) / 0.12).powi(2))),
