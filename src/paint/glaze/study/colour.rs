@@ -37,13 +37,14 @@ pub(super) fn called_for(
         let sore = 0.45 * head * ramp(0.3, 0.6, (r - b) / (r + 0.03)) * ramp(0.5, 0.25, light);
         ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.03 * vivid / (1.0 + 0.36 * chroma) * (1.0 + glow + rich) * (1.0 - bleached) * (1.0 - sore)
     });
-    let cool = cells!([light, filmed, chroma, r, b, crown = people.crown] => {
+    let cool = cells!([light, filmed, chroma, r, b, crown = people.crown, subject = people.subject, by_head = people.head.haze(14.0)] => {
         let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);
         let shaded = grey * max(4.0 * light * (1.0 - light), 1.1 * ramp(0.06, 0.02, filmed)) * ramp(0.8, 0.3, filmed);
         // Blue adds little luma, so it is how a deep dark of any hue can look transparent.
         let blue = max(1.33 * shaded, 0.72 * ramp(0.4, 0.15, light)) * (1.0 + 0.15 * ramp(0.3, 0.12, light));
-        // Dark hair would look dyed.
-        shadows * blue * mix(0.75, 0.6, ramp(0.35, 0.15, light)) * (1.0 - 0.6 * crown)
+        // Dark hair and a beard would look dyed, and black clothes blue.
+        let worn = 1.0 - 0.5 * subject * min(0.4 + 4.0 * by_head, 1.0);
+        shadows * blue * mix(0.75, 0.6, ramp(0.35, 0.15, light)) * (1.0 - 0.6 * crown) * worn
     });
     // Dark yellows go to sienna, not to olive, and black hair to umber, not to grey.
     let sienna = cells!([light, r, g, b, head = people.head, hair = people.hair] => {

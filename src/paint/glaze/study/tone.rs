@@ -57,10 +57,10 @@ impl Tone {
         // A shine that was much bolder would bleach dark skin, and break up a small face.
         let gloss = cells!([own] => mix(1.0, 0.75, ramp(0.5, 0.3, own)));
         let lifted = cells!([lifted = lift(&ground, &held, photo, people, focus, dilution), own, ground = skin_ground, skin, small, gloss] => {
-            let usual = min(own + dilution * (0.098 - 0.035 * small + (0.075 + 0.035 * small) * ramp(0.52, 0.555, own)), mix(own, 0.7 + 0.1 * own - 0.12 * small, dilution));
+            let usual = min(own + dilution * (0.098 - 0.035 * small + (0.05 + 0.035 * small) * ramp(0.52, 0.555, own)), mix(own, 0.7 + 0.1 * own - 0.12 * small, dilution));
             let lead = ground - own;
             let shine = 2.0 * (1.0 - usual) / (1.1 - own) * 0.18 * squash(max(lead, 0.0) / 0.18);
-            min(max(mix(lifted, usual + 0.18 * min(lead, 0.0) + 1.35 * shine * gloss * (1.0 - 0.4 * small), skin), 0.06), 1.0)
+            min(max(mix(lifted, usual + 0.18 * min(lead, 0.0) + 1.1 * shine * gloss * (1.0 - 0.4 * small), skin), 0.06), 1.0)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.75, 1.0, max(sharp, care)));
         let petals = cells!([sharp = focus.sharp, pure] => 0.6 * sharp * pure);
@@ -69,20 +69,21 @@ impl Tone {
         let thinning = 0.15 * dilution * photo.day;
         let darkest = 0.03 * photo.day;
         let floor = cells!([lifted, skin, features] => min(mix(0.075 + darkest * (1.0 - features), 0.5 * lifted, skin * (1.0 - features)), 0.7 * lifted));
-        let night = 1.0 - photo.day;
+        // At night a bolder light would be a glare.
+        let day = photo.day;
         Self {
             folds: modelling::folds(photo, &walls, people),
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A light that reached the paper would be a hole in a face, and a chip in a dark.
             headroom: cells!([lifted, skin, head, bare = people.bare, features, small, gloss, lettering = photo.lettering, rare = focus.rare] => {
-                let elsewhere = min(1.06 - lifted, 0.3 + 0.5 * max(max(lettering, rare), night));
+                let elsewhere = min(1.06 - lifted, 0.3 + 0.5 * max(lettering, rare));
                 let flesh = max(max(skin, head), min(2.0 * bare, 1.0)) * (1.0 - 0.9 * features + 1.05 * small);
                 max(mix(elsewhere, 0.9 * (1.0 - lifted) * mix(0.72 * gloss, 1.0, features), flesh), 0.03)
             }),
             lifted,
             light_gain: cells!([bolder, small, skin, features, pure, modelling] => {
-                let on_skin = contrast * (1.1 * features * (1.0 - 0.5 * small) + 0.47) * (1.0 - 0.4 * small) * (1.0 + 0.1 * features);
-                1.0 + 0.6 * contrast * modelling + mix(1.05 * bolder * (1.0 - 0.7 * pure), on_skin, skin)
+                let on_skin = contrast * (0.77 * features * (1.0 - 0.5 * small) + 0.33) * (1.0 - 0.4 * small) * (1.0 + 0.1 * features);
+                1.0 + 0.6 * contrast * modelling + mix(1.05 * day * bolder * (1.0 - 0.7 * pure), on_skin, skin)
             }),
             // Only a faint shadow parts a pale subject from a pale ground. On skin a bold one is mud.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small, modelling] => {
@@ -131,11 +132,13 @@ fn lift(
     dilution: f32,
 ) -> Grid {
     let (day, portrait, unclaimed) = (photo.day, people.portrait, 0.5 * (1.0 - people.presence));
-    cells!([ground, held, subject = people.subject, bare = people.bare, sharp = focus.sharp, near = people.subject.haze(14.0)] => {
+    cells!([ground, around = ground.haze(25.0), held, subject = people.subject, bare = people.bare, sharp = focus.sharp, near = people.subject.haze(14.0)] => {
         let lit = max(day, 0.6 * subject * max(portrait, 0.6)) * (1.0 - unclaimed * bare);
         let lift = dilution * (0.48 + 3.35 * lit) * (1.0 - held);
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
         let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
+        // A dark beside lights stays deep, or a lit subject would sink into its ground.
+        let light = light * (1.0 - 0.65 * day * (1.0 - portrait) * ramp(0.3, 0.08, ground) * ramp(0.0, 0.12, around - ground));
         let beside = near * (1.0 - subject);
         // A pale ground keeps a tint, so that something paler can be left as paper.
         let light = light - (0.095 + 0.1 * beside) * dilution * ramp(0.72, 0.97, light) * ramp(0.96, 0.86, ground);

@@ -73,9 +73,12 @@ impl Vignette {
 
 /// Heads, skin, lettering, distinct things that stand alone, and what the user has `chosen`.
 pub(super) fn spared(photo: &Photo, people: &People, focus: &Focus, chosen: Option<&Grid>) -> Grid {
+    let (usual, unpeopled) = (photo.marks.mean(), 1.0 - people.presence);
     let lone = cells!([near = focus.care.haze(4.0), far = focus.care.haze(30.0), own = photo.marks.haze(4.0), clutter = photo.marks.haze(20.0), subject = people.subject.haze(4.0)] => {
         let clear = max(ramp(0.75, 0.45, clutter / (own + 1e-3)), ramp(0.012, 0.006, clutter));
-        ramp(0.12, 0.32, near - far) * clear * ramp(0.3, 0.0, subject)
+        // The one sharp part of a soft picture is its point.
+        let focal = unpeopled * ramp(2.2, 3.5, own / (usual + 1e-3));
+        max(ramp(0.12, 0.32, near - far) * clear, focal) * ramp(0.3, 0.0, subject)
     });
     let portrait = people.portrait;
     let found = cells!([skin = people.skin.haze(4.0), head = people.head.haze(14.0), crown = people.crown.haze(4.0), lettering = photo.lettering.haze(3.0), near = lone.haze(3.0), far = lone.haze(10.0)] => {

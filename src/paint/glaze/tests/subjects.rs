@@ -95,3 +95,13 @@ fn a_dark_wood_is_lightened_nearly_as_much_as_a_night_may_be() {
     let rise = luma(&paint(&glaze(), &wood)).mean() - luma(&wood).mean();
     check("the rise in luma", rise.into(), 25.0..=35.0);
 }
+
+#[test]
+fn a_dark_ground_stays_deep_beside_a_lit_subject() {
+    let photo = drawn(rgb(WIDE), |c, x, y| match radius(x, y) < 45.0 || y < 45 {
+        true => [225.0, 205.0, 160.0][c],
+        false => [22.0, 30.0, 16.0][c],
+    });
+    let is_beside = |x, y| (50.0..62.0).contains(&radius(x, y)) && y > 60;
+    check("the ground beside it", mean_luma(&paint(&glaze(), &photo), is_beside), ..=90.0);
+}

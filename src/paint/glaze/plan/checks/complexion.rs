@@ -8,7 +8,7 @@ use crate::paint::glaze::study::yellowness;
 /// How far its hue may stray, in [`yellowness`]. A hundredth is about one degree.
 const LEEWAY: f32 = 0.03;
 /// How much L* a darker and a fairer face may gain, and the L* over which one becomes the other.
-const MOST_RISE: [f32; 2] = [13.2, 20.3];
+const MOST_RISE: [f32; 2] = [13.2, 17.0];
 const FAIR: [f32; 2] = [55.0, 58.0];
 /// The least and the most that its density is multiplied by.
 const DENSITY: [f32; 2] = [0.85, 1.5];

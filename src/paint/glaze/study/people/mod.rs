@@ -8,7 +8,7 @@ use crate::face::{self, Face};
 use crate::grid::{Curve, Grid, LUMA, cells, max, min, mix, ramp};
 pub(super) use hair::comb as comb_hair;
 pub(in crate::paint::glaze) use survey::yellowness;
-use survey::{Survey, belief};
+use survey::{Survey, belief, within};
 
 /// In a smaller plan no face could be told, and the networks would cost more than the painting.
 const LEAST_CELLS: usize = 6000;
@@ -105,7 +105,7 @@ impl People {
         });
         self.flush = cells!([flush = self.flush, one, other, nose] => max(flush, belief * ramp(1.5, 0.0, min(min(one, other), 0.3 + nose))));
         let smallness = belief * ramp(61.0, 25.0, size / survey.fineness);
-        let within = survey.within(&reach, 1.0 - smallness);
+        let within = within(&survey.figure, &reach, 1.0 - smallness);
         self.head = cells!([head = self.head, reach, within] => max(head, within * belief * ramp(1.25, 0.85, reach)));
         self.face = cells!([face = self.face, reach] => max(face, (belief - smallness) * ramp(0.85, 0.6, reach)));
         self.small =

@@ -18,6 +18,15 @@ fn middle(reach: &Grid) -> Grid {
     cells!([reach] => ramp(0.65, 0.3, reach))
 }
 
+/// 0 where the outline of a turned face spills past its `figure`, and else 1. The figure is believed
+/// by a `share`, and only if it has the middle of that face.
+pub(super) fn within(figure: &Grid, reach: &Grid, share: f32) -> Grid {
+    let middle = middle(reach);
+    let seen = cells!([middle, figure] => middle * figure).mean() / (middle.mean() + 1e-9);
+    let trust = share * ramp(0.5, 0.85, seen);
+    cells!([figure] => 1.0 - trust * ramp(0.6, 0.2, figure))
+}
+
 /// What is measured once, for all the faces.
 pub(super) struct Survey {
     pub fineness: f32,
@@ -64,15 +73,6 @@ impl Survey {
         self.distance(face, face.centre, -0.05, [0.5, 0.62])
     }
 
-    /// 0 where the outline of a turned face spills past its figure, and else 1. The figure is
-    /// believed by a `share`, and only if it has the middle of that face.
-    pub fn within(&self, reach: &Grid, share: f32) -> Grid {
-        let (middle, figure) = (middle(reach), &self.figure);
-        let seen = cells!([middle, figure] => middle * figure).mean() / (middle.mean() + 1e-9);
-        let trust = share * ramp(0.5, 0.85, seen);
-        cells!([figure] => 1.0 - trust * ramp(0.6, 0.2, figure))
-    }
-
     pub fn mean_colour(&self, weight: &Grid) -> [f32; 3] {
         let total = weight.mean() + 1e-12;
         self.colours
@@ -98,5 +98,22 @@ impl Survey {
             figure * hue * ramp(0.08, 0.2, warmth) * ramp(0.82, 0.68, warmth) * ramp(0.08, 0.18, r)
         })
         .blur(2.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::grid;
+
+    #[test]
+    fn a_face_ends_with_its_figure_unless_the_figure_misses_it() {
+        let (level, size) = (crate::simd::level().unwrap(), (40, 40));
+        let reach = grid(level, size, |x, y| (x as f32 - 20.0).hypot(y as f32 - 20.0) / 15.0);
+        let beyond = |figure_ends: usize| {
+            let figure = grid(level, size, |x, _| f32::from(x < figure_ends));
+            within(&figure, &reach, 1.0).row(20)[32]
+        };
+        assert_eq!([beyond(40), beyond(28), beyond(15)], [1.0, 0.0, 1.0]);
     }
 }
