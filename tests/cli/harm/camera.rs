@@ -22,7 +22,8 @@ fn record(lab: &Lab, words: &str, unplug_after: u32) -> Running {
 #[track_caller]
 fn assert_recorded(lab: &Lab) {
     let pixels = lab.pixels("out.mkv", "null");
-    assert!(pixels.len() > 160 * 120 * 3 && pixels.iter().all(|&level| level == 100));
+    assert!(pixels.len() > 160 * 120 * 3, "at most one frame was recorded");
+    assert!(pixels.iter().all(|&level| level == 100), "a frame is damaged");
 }
 
 #[test]

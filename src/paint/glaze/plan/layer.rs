@@ -236,7 +236,7 @@ impl Pass<'_> {
         let (scene, is_wash) = (self.scene, f32::from(self.is_wash()));
         let rimming = scene.effects.edges * mix(0.38, 0.67, is_wash);
         cells!([strength, evenness = scene.glazing.enlarged(evenness), field = shape.field, slope = shape.slope, softness = shape.softness, skin = scene.whole.skin, blooms = scene.whole.blooms] => {
-            let depth = max(field, 0.0) / (1.3 * slope + 1e-3);
+            let depth = max(field, 0.0) / (0.95 * slope + 1e-3);
             let rim = ramp(0.1, 0.02, softness) * ramp(0.01, 0.04, slope) / (1.0 + depth * (1.0 + depth * depth));
             let water = is_wash * blooms * (1.0 + 0.74 * strength) + rimming * rim * (1.0 - 0.15 * skin);
             strength * max(evenness + water / (1.0 + strength), 0.0)

@@ -1,6 +1,6 @@
 //! The frame as it was filmed, and the first things that are measured of it.
 
-use crate::grid::{Grid, cells, luma, ramp};
+use crate::grid::{Grid, cells, luma, mix, ramp};
 use crate::paint::glaze::Glazing;
 
 /// All but `whole_luma` and `soft_luma` is at half the plan's size.
@@ -46,9 +46,22 @@ fn daylight(ambient: f32) -> f32 {
 }
 
 /// The mean luma, or that behind the `subject` if it is more: a dark suit does not make it night.
+/// The [`hour`] adds to it.
 pub(in crate::paint::glaze) fn ambient(luma: &Grid, subject: &Grid) -> f32 {
     let behind = cells!([luma, subject] => luma * (1.0 - subject)).mean();
-    luma.mean().max(behind / (1.02 - subject.mean()))
+    luma.mean().max(behind / (1.02 - subject.mean())) + hour(luma)
+}
+
+/// What a picture says of its hour, as a change of luma. Lamps under a dark sky say night, and
+/// wide lights without them say day. Only a dim picture is swayed by it.
+fn hour(luma: &Grid) -> f32 {
+    let (around, [_, down]) = (luma.haze(6.0), Grid::places(luma.level, luma.size));
+    let lamps = cells!([luma, around] => ramp(0.2, 0.45, luma - around)).mean();
+    let lit = cells!([around] => ramp(0.42, 0.62, around)).mean();
+    let height = luma.size.1 as f32;
+    let top_quarter = 4.0 * cells!([luma, down] => luma * ramp(0.3, 0.2, down / height)).mean();
+    let night = ramp(0.0015, 0.008, lamps) * ramp(1.0, 0.65, top_quarter / (luma.mean() + 1e-3));
+    mix(0.055 * ramp(0.03, 0.11, lit), -0.06, night)
 }
 
 #[cfg(test)]

@@ -60,7 +60,7 @@ impl Vignette {
     /// See [`Guides::room`](super::Guides::room). `strength` is that of the big shapes.
     pub fn room(&self, photo: &Photo, people: &People, focus: &Focus, strength: &Grid) -> Grid {
         // Bare paper would lighten a night.
-        let (portrait, night) = (people.portrait, 1.0 - photo.day);
+        let (portrait, night) = (people.portrait, (1.0 - photo.day).powi(2));
         cells!([outward = self.outward, spared = self.spared, subject = people.subject, near = people.subject.haze(30.0), care = focus.care.haze(8.0), own = strength.haze(3.0), usual = strength.haze(25.0)] => {
             // A sitter keeps some of the ground around them, and little of the rest.
             let ground = portrait * mix(-0.05, 0.18, ramp(0.022, 0.22, near));

@@ -98,10 +98,29 @@ fn a_dark_wood_is_lightened_nearly_as_much_as_a_night_may_be() {
 
 #[test]
 fn a_dark_ground_stays_deep_beside_a_lit_subject() {
-    let photo = drawn(rgb(WIDE), |c, x, y| match radius(x, y) < 45.0 || y < 45 {
+    let photo = drawn(rgb(WIDE), |c, x, y| match radius(x, y) < 45.0 || y < 70 {
         true => [225.0, 205.0, 160.0][c],
         false => [22.0, 30.0, 16.0][c],
     });
-    let is_beside = |x, y| (50.0..62.0).contains(&radius(x, y)) && y > 60;
-    check("the ground beside it", mean_luma(&paint(&glaze(), &photo), is_beside), ..=90.0);
+    let is_beside = |x, y| (50.0..62.0).contains(&radius(x, y)) && y > 80;
+    check("the ground beside it", mean_luma(&paint(&glaze(), &photo), is_beside), ..=138.0);
+}
+
+#[test]
+fn a_bright_city_under_a_dark_sky_is_night_and_a_dim_room_by_a_window_is_not() {
+    let rise = |photo: &Frame| f64::from(luma(&paint(&glaze(), photo)).mean() - luma(photo).mean());
+    let city = drawn(rgb(WIDE), |c, x, y| match (y > 70, x % 16 < 4 && y % 18 < 5) {
+        (true, true) => [255.0, 225.0, 150.0][c],
+        (true, false) => [105.0, 85.0, 75.0][c],
+        (false, _) => [18.0, 22.0, 45.0][c],
+    });
+    let room =
+        drawn(rgb(WIDE), |c, x, y| match (150..260).contains(&x) && (30..140).contains(&y) {
+            true => [190.0, 205.0, 220.0][c],
+            false => [58.0, 46.0, 38.0][c],
+        });
+    check("the city's luma", luma(&city).mean().into(), 70.0..);
+    check("the room's", luma(&room).mean().into(), ..=72.0);
+    check("the city's rise", rise(&city), ..=35.0);
+    check("the room's", rise(&room), 60.0..);
 }
