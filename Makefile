@@ -38,6 +38,8 @@ fuzz:
 	KUWAHARA_FUZZ_SECONDS=$(or $(SECONDS),180) cargo test --locked --test fuzz -- --nocapture
 	PROPTEST_CASES=2000000 cargo test --locked --bin kuwahara fuzz_
 
+# An environment of its own, as Blender holds numpy at a version whose types differ.
+lint: VENV = target/lint-venv
 lint:
 	scripts/setup.sh lint
 	cargo fmt --all --check

@@ -18,6 +18,11 @@ RUNS = 5
 LOOPS = 10
 
 
+def three_figures(ratio: float) -> str:
+    """Rounds it, but writes no exponent for a thousand."""
+    return f"{float(f'{ratio:.3g}'):g}"
+
+
 def timed(work: Callable[[], object]) -> float:
     started = time.perf_counter()
     work()
@@ -104,7 +109,12 @@ def measure(clip: Path) -> str:
         classic["Blender 4.5"] = apart("CLASSIC", 4)
         anisotropic["Blender 4.5"] = apart("ANISOTROPIC", 6)
     rows = [
-        [name, program, f"{1000 * seconds:.1f}", f"{seconds / next(iter(times.values())):.3g}"]
+        [
+            name,
+            program,
+            f"{1000 * seconds:.1f}",
+            three_figures(seconds / next(iter(times.values()))),
+        ]
         for name, times in [("Classic, radius 4", classic), ("Anisotropic, radius 6", anisotropic)]
         for program, seconds in times.items()
     ]
