@@ -37,7 +37,7 @@ pub(super) fn called_for(
         let sore = 0.45 * head * ramp(0.3, 0.6, (r - b) / (r + 0.03)) * ramp(0.5, 0.25, light);
         ((light + 0.08) / (filmed + 0.08)).sqrt() * 1.03 * vivid / (1.0 + 0.36 * chroma) * (1.0 + glow + rich) * (1.0 - bleached) * (1.0 - sore)
     });
-    let cool = cells!([light, filmed, chroma, r, b, crown = people.crown, subject = people.subject, by_head = people.head.haze(14.0)] => {
+    let cool = cells!([light, filmed, chroma, r, b, crown = people.crown, subject = people.subject, by_head = people.by_head] => {
         let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);
         let shaded = grey * max(4.0 * light * (1.0 - light), 1.1 * ramp(0.06, 0.02, filmed)) * ramp(0.8, 0.3, filmed);
         // Blue adds little luma, so it is how a deep dark of any hue can look transparent.

@@ -85,7 +85,7 @@ impl Focus {
         Self {
             care,
             rare,
-            pattern: cells!([marks = fine.haze(4.0), subject, head, lettering] => subject * ramp(0.018, 0.05, marks) * (1.0 - max(head, lettering))),
+            pattern: cells!([marks = photo.texture, subject, head, lettering] => subject * ramp(0.018, 0.05, marks) * (1.0 - max(head, lettering))),
             sharp,
             plain: cells!([slope = soft.slope().haze(4.0), subject] => ramp(0.012, 0.004, slope) * (1.0 - 0.7 * subject)),
             rough: cells!([clutter] => ramp(0.004, 0.035, clutter)),
@@ -105,6 +105,7 @@ impl Focus {
         {
             *map = cells!([map, chosen] => map * chosen);
         }
+        people.spread_heads();
     }
 
     /// Draws shapes out along their contours, so that they taper as a brush's marks do.

@@ -150,9 +150,13 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
         focus.replace(chosen, &mut people);
     }
     let insets = bars.insets(*level, sizes.half_plan);
-    let spared = vignette::spared(&photo, &people, &focus, chosen.as_ref());
-    let vignette = Vignette::new(effects.border, &insets, spared);
-    vignette.loosen(&mut focus, &people);
+    let vignette = (effects.border > 0.0).then(|| {
+        let spared = vignette::spared(&photo, &people, &focus, chosen.as_ref());
+        Vignette::new(effects.border, &insets, spared)
+    });
+    if let Some(vignette) = &vignette {
+        vignette.loosen(&mut focus, &people);
+    }
     let broad = washes.broad(&people, &focus, effects.looseness);
     let tone = Tone::new(&photo, &broad, &people, &focus, effects);
     let broad = focus.comb(colour::called_for(&broad, &tone, &people, glazing).density);
@@ -162,9 +166,16 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let by_hue = cells!([strength = strength(&fine), log = light.log2()] => strength + 1.1 * log);
 
     let load = strength(&broad);
-    let room = vignette.room(&photo, &people, &focus, &load);
     let thinned = key::thinning(load.mean(), &people, &focus, photo.day * effects.dilution);
-    let thinned = vignette.enrich(&thinned, &photo, &people);
+    let even = |value| Grid::filled(*level, sizes.half_plan, value);
+    let (thinned, room, outward) = match vignette {
+        Some(vignette) => (
+            vignette.enrich(&thinned, &photo, &people),
+            vignette.room(&photo, &people, &focus, &load),
+            vignette.outward,
+        ),
+        None => (thinned, even(1.0), even(0.0)),
+    };
     let [fine, broad] = [fine, broad]
         .map(|density| density.map(|density| cells!([density, thinned] => density * thinned)));
     let fine_strength = cells!([by_hue = glazing.enlarged(&by_hue), log = tone.light(&fine_luma).log2(), thinned = glazing.enlarged(&thinned)] => max(by_hue - 1.1 * log, 0.0) * thinned);
@@ -181,10 +192,9 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let fade = 1.0 - (1.0 - unit((brightest - 0.012) / 0.45)).powf(1.7);
     let depth = match &glazing.margin {
         Some(margin) => margin.depth(&insets, ramp(0.2, 0.42, mean)),
-        None => Grid::filled(*level, sizes.half_plan, 1e3),
+        None => even(1e3),
     };
-    let (inset, outward) =
-        (cells!([across = insets[0], down = insets[1]] => min(across, down)), vignette.outward);
+    let inset = cells!([across = insets[0], down = insets[1]] => min(across, down));
     let People { subject, skin, face, features, hair, .. } = people;
     let Focus { care, sharp, plain, rough, along: [along_cos, along_sin], .. } = focus;
     let guides = Guides {

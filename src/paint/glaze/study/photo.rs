@@ -11,6 +11,8 @@ pub(super) struct Photo {
     pub half_luma: Grid,
     /// How much fine detail there is around each place.
     pub marks: Grid,
+    /// The same, over a wider patch.
+    pub texture: Grid,
     /// From 0 to 1 where that is far bolder than around it, as titles and signs are.
     pub lettering: Grid,
     /// Of its luma.
@@ -31,8 +33,20 @@ impl Photo {
         let marks = glazing.halve(&marks).blur(1.5);
         let bold = cells!([near = marks.haze(2.0), around = marks.haze(14.0)] => ramp(0.04, 0.07, near - 0.7 * around));
         let (lettering, mean) = (bold.greatest().greatest().soften(), half_luma.mean());
+        let texture = marks.haze(4.0);
         let (day, fineness) = (daylight(mean), glazing.fineness);
-        Self { whole_luma, soft_luma, half, half_luma, marks, lettering, mean, day, fineness }
+        Self {
+            whole_luma,
+            soft_luma,
+            half,
+            half_luma,
+            texture,
+            marks,
+            lettering,
+            mean,
+            day,
+            fineness,
+        }
     }
 
     /// Thinks again about the time of day, now that the `subject` is known.

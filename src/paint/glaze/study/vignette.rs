@@ -15,7 +15,7 @@ const RICHER: f32 = 0.3;
 /// Its grids have half the plan's size.
 pub(super) struct Vignette {
     /// 0 in the middle of the picture and 1 at its sides, in rounded oblongs. With little `border`
-    /// all is less, and with none nothing is far enough out to change.
+    /// all is less, until nothing is far enough out to change.
     pub outward: Grid,
     /// From 0 to 1 on what is painted in full, wherever it lies.
     spared: Grid,
@@ -74,14 +74,14 @@ impl Vignette {
 /// Heads, skin, lettering, distinct things that stand alone, and what the user has `chosen`.
 pub(super) fn spared(photo: &Photo, people: &People, focus: &Focus, chosen: Option<&Grid>) -> Grid {
     let (usual, unpeopled) = (photo.marks.mean(), 1.0 - people.presence);
-    let lone = cells!([near = focus.care.haze(4.0), far = focus.care.haze(30.0), own = photo.marks.haze(4.0), clutter = photo.marks.haze(20.0), subject = people.subject.haze(4.0)] => {
+    let lone = cells!([near = focus.care.haze(4.0), far = focus.care.haze(30.0), own = photo.texture, clutter = photo.marks.haze(20.0), subject = people.subject.haze(4.0)] => {
         let clear = max(ramp(0.75, 0.45, clutter / (own + 1e-3)), ramp(0.012, 0.006, clutter));
         // The one sharp part of a soft picture is its point.
         let focal = unpeopled * ramp(2.2, 3.5, own / (usual + 1e-3));
         max(ramp(0.12, 0.32, near - far) * clear, focal) * ramp(0.3, 0.0, subject)
     });
     let portrait = people.portrait;
-    let found = cells!([skin = people.skin.haze(4.0), head = people.head.haze(14.0), crown = people.crown.haze(4.0), lettering = photo.lettering.haze(3.0), near = lone.haze(3.0), far = lone.haze(10.0)] => {
+    let found = cells!([skin = people.skin.haze(4.0), head = people.by_head, crown = people.crown.haze(4.0), lettering = photo.lettering.haze(3.0), near = lone.haze(3.0), far = lone.haze(10.0)] => {
         // A sitter's shoulders run out as their clothes do.
         let skin = skin * (1.0 - portrait * ramp(0.3, 0.05, head));
         // The faint parts of a lone thing lie around its bold ones.

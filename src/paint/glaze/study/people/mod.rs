@@ -20,7 +20,9 @@ pub(super) struct People {
     /// The people before the camera. Without a face the figure is only a guess, and is left out.
     pub subject: Grid,
     pub head: Grid,
-    /// Its middle, short of the outline.
+    /// Falls off far around a head.
+    pub by_head: Grid,
+    /// A head's middle, short of the outline.
     pub face: Grid,
     /// Eyes, nostrils and lips, and all of a small face.
     pub features: Grid,
@@ -60,6 +62,7 @@ impl People {
         let mut people = Self {
             subject: blank(0.0),
             head: blank(0.0),
+            by_head: blank(0.0),
             face: blank(0.0),
             features: blank(0.0),
             small: blank(0.0),
@@ -84,7 +87,13 @@ impl People {
         people.skin = cells!([skin = people.skin.soften(), lettering = photo.lettering, head = people.head] => skin * (1.0 - lettering * (1.0 - head)));
         people.hair = hair::find(&faces, &survey, &people);
         people.crown = cells!([subject = people.subject, head = people.head.haze(10.0), hair = people.hair.haze(6.0)] => subject * min(4.0 * head + 2.0 * hair, 1.0));
+        people.spread_heads();
         people
+    }
+
+    /// Makes `by_head` from `head`.
+    pub fn spread_heads(&mut self) {
+        self.by_head = self.head.haze(14.0);
     }
 
     fn add(&mut self, face: &Face, survey: &mut Survey) {
