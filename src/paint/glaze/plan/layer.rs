@@ -98,8 +98,8 @@ impl<'a> Progress<'a> {
         [0, 1].map(|index| {
             let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.52, 0.86][index]);
             let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried, exact, hair = guides.hair] => {
-                let elsewhere = (1.05 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain)) * (1.0 - 0.5 * max(exact, hair));
-                parting * mix(elsewhere, mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried)
+                let elsewhere = (1.05 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain)) * mix(1.0 + 0.8 * hair, 0.5, exact);
+                parting * mix(elsewhere, 1.6 * mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried)
             });
             // Skin must keep its hue on the whole, so it is cooler here only by being warmer there.
             let coolness = area.iter().fold(coolness, |coolness, area| {
@@ -191,10 +191,10 @@ impl Pass<'_> {
                     mix(strength, min(max(whole_missing, 0.1), most(0.0)), 0.08 * care)
                 });
             }
-            // An accent is put down a little bolder than it is.
+            // Except on skin, an accent is put down a little bolder than it is.
             Role::Accents => {
                 return cells!([strength = scene.glazing.enlarged(strength), whole_missing, skin = scene.whole.skin] => {
-                    mix(strength, min(max(whole_missing, 0.2), most(skin)), 0.24) * (1.2 + 0.15 * skin)
+                    mix(strength, min(max(whole_missing, 0.2), most(skin)), 0.24) * (1.2 - 0.25 * skin)
                 });
             }
             Role::FirstWash | Role::Shadow => {}

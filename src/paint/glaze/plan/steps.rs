@@ -23,7 +23,7 @@ pub(super) fn firmness(scene: &Scene) -> Grid {
     let root = cells!([wanted = scene.wanted] => (max(wanted, 0.0) + 0.02).sqrt());
     cells!([slope = root.slope().blur(1.5), features = guides.features, skin = guides.skin, face = guides.face] => {
         // Steps would band a cheek, and break up a small face.
-        let on_skin = mix(0.05, 0.9, features * ramp(0.0, 0.6, face));
+        let on_skin = mix(0.05, 1.0, features * ramp(0.0, 0.6, face));
         most * mix(1.0, on_skin, max(skin, features)) * ramp(0.032, 0.07, 1.5 * slope + 0.01 * features)
     })
 }

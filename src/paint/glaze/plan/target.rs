@@ -47,7 +47,7 @@ impl Hand<'_> {
         });
         let washed = cells!([care, face] => care * (1.0 - 0.35 * face));
         let described = cells!([care, subject, sharp, face, lost] => {
-            (1.0 - lost) * max(care, (0.25 * sharp + 0.65 * subject) * (1.0 - 0.2 * face))
+            (1.0 - lost) * max(care, (0.28 * sharp + 0.65 * subject) * (1.0 - 0.2 * face))
         });
         let (washes, whole_washes) = self.refined(&self.with_flat_skin(&broad), &washed);
         let (all, whole_all) = self.refined(&broad, &described);

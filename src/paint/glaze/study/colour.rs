@@ -58,7 +58,8 @@ pub(super) fn called_for(
     // Skin in dull light gets the colour that it would have in good light. A grey picture stays grey.
     let skin_gain = cells!([own_r, own_g, own_b, light] => {
         let chroma = max(max(own_r, own_g), own_b) - min(min(own_r, own_g), own_b) + 0.03;
-        0.91 * min(vivid, 0.55 + 0.35 * vivid) * (0.42 * chroma + 0.29) / chroma * min(0.2 + 3.2 * light * (1.1 - light), 1.08)
+        let wanted = 0.42 * chroma + mix(0.29, 0.33, ramp(0.8, 0.6, light));
+        0.91 * min(vivid, 0.55 + 0.35 * vivid) * wanted / chroma * min(0.2 + 3.2 * light * (1.1 - light), 1.08)
     });
     let blush = cells!([filmed, own, features, own_r, own_g, own_b, flush] => {
         let sallow = ramp(0.36, 0.51, yellowness(own_r, own_g, own_b));

@@ -31,13 +31,13 @@ impl Focus {
         let boldness = |marks: &Grid| cells!([marks, wide] => marks / min(0.35 + min(wide, 1.1 - wide), 0.23 + 2.0 * wide));
         let (marks, shapes) = (boldness(fine), boldness(&coarse));
         let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
-        let People { subject, head, features, skin, bare, presence, .. } = people;
+        let People { subject, motif, head, features, skin, presence, .. } = people;
 
         // A night scene is its small lights, however many there are.
         let (presence, rivalry) = (*presence, mix(0.52, 1.0, photo.day));
-        let distinct = cells!([marks, clutter, shapes, crowding, subject] => {
+        let distinct = cells!([marks, clutter, shapes, crowding, subject, motif] => {
             let lone = ramp(0.0, 0.011, shapes - 0.9 * crowding) * ramp(0.067, 0.038, crowding);
-            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject) - rivalry * clutter), lone)
+            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject + motif) - rivalry * clutter), lone)
         });
         let portrait = people.portrait * presence;
         // Focus is judged against the sharpest parts of the frame, so soft footage has one too.
@@ -54,14 +54,11 @@ impl Focus {
             }),
             false => Grid::filled(luma.level, luma.size, 0.0),
         };
-        let sharp = cells!([sharp, rare = rare.haze(3.0)] => max(sharp, min(1.5 * rare, 1.0)));
-        let hands = cells!([skin, bare] => max(skin, presence * min(1.5 * bare, 1.0)))
-            .greatest()
-            .greatest();
-        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), hands, shapes, lettering, head, features, sharp, energy, rare] => {
+        let sharp = cells!([sharp, motif, rare = rare.haze(3.0)] => max(max(sharp, motif), min(1.5 * rare, 1.0)));
+        let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), frail = frail(people), shapes, lettering, head, features, sharp, energy, rare] => {
             let focal = 1.1 * (1.0 - portrait) * ramp(0.9, 1.5, energy / (usual + 0.004));
             let rivals = (1.0 - portrait * (0.8 - 0.5 * near)) * mix(0.46, 1.0, sharp);
-            let telling = max(max(1.5 * distinct * rivals, focal), 1.5 * hands * ramp(0.01, 0.04, shapes));
+            let telling = max(max(1.5 * distinct * rivals, focal), 1.5 * frail * ramp(0.01, 0.04, shapes));
             let exact = max(max(features, rare), lettering * (1.0 - head));
             min(1.0, detail * max(telling * (1.0 - 0.8 * head), 1.64 * exact))
         });
@@ -100,9 +97,9 @@ impl Focus {
         self.care = cells!([care = self.care, plain = self.plain, chosen] => chosen * max(care, 0.9 - 0.6 * plain));
         self.sharp = cells!([sharp = self.sharp, chosen] => mix(0.3 * sharp, 1.0, chosen));
         self.plain = cells!([plain = self.plain, chosen] => mix(max(plain, 0.6), plain, chosen));
-        let People { subject, head, features, small, hair, crown, .. } = people;
-        for map in [subject, head, features, small, hair, crown, &mut self.rare, &mut self.pattern]
-        {
+        let People { subject, motif, head, features, small, hair, crown, .. } = people;
+        let Self { rare, pattern, .. } = self;
+        for map in [subject, motif, head, features, small, hair, crown, rare, pattern] {
             *map = cells!([map, chosen] => map * chosen);
         }
         people.spread_heads();
@@ -119,4 +116,12 @@ impl Focus {
         });
         [0, 1, 2].map(|c| cells!([a = ahead[c], b = grids[c], c = behind[c]] => (a + b + c) / 3.0))
     }
+}
+
+/// From 0 to 1 where no shape may be lost: on hands and other skin, and along a motif's outline.
+fn frail(people: &People) -> Grid {
+    let skin = cells!([skin = people.skin, bare = people.bare] => max(skin, min(1.5 * bare, 1.0)));
+    cells!([skin = skin.greatest().greatest(), outline = people.motif.blur(2.5).slope()] => {
+        max(skin, 0.9 * ramp(0.02, 0.08, outline))
+    })
 }

@@ -21,7 +21,7 @@ pub(super) fn find(glazing: &Glazing, photo: &Photo, people: &People, focus: &Fo
     let ridges = combed(&combed(&darker, &tangent), &tangent);
     let clutter = glazing.halve(&cells!([ridges] => ridges.abs())).haze(8.0);
     let gain = cells!([clutter, skin, features, subject, face, care, sharp, pattern] => {
-        let matters = max(max(subject, care), 0.38 * sharp) * (1.0 - 0.35 * max(skin, face) * (1.0 - features));
+        let matters = max(max(subject, care), 0.75 * sharp) * (1.0 - 0.35 * max(skin, face) * (1.0 - features));
         matters / (0.014 + (1.1 + 1.2 * pattern) * clutter * (1.0 - 0.5 * features))
     });
     cells!([ridges, gain = glazing.enlarged(&gain)] => ridges * gain)

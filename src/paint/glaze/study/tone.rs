@@ -88,7 +88,7 @@ impl Tone {
             // Only a faint shadow parts a pale subject from a pale ground. On skin a bold one is mud.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small, modelling] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
-                let on_skin = contrast * (0.3 * features + 0.1 * small - 0.26);
+                let on_skin = contrast * (0.15 * features + 0.1 * small - 0.4);
                 1.0 + contrast * modelling + mix(0.27 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
             }),
             accents: cells!([features, small, care = focus.care, skin] => max(features * (1.0 - 0.7 * small), 0.85 * care * care * (1.0 - skin))),
@@ -114,9 +114,11 @@ impl Tone {
             let lead = modelling::lead(filmed, ground);
             let below = lifted - floor;
             // Lashes are deepened, and not their shadow.
-            let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 4.3 * accents * lead));
+            let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 5.5 * accents * lead));
             let light = lifted + above * squash(lighter / above) - below * squash(darker / below);
-            light + thinning * (1.0 - light) * (1.0 - light)
+            let light = light + thinning * (1.0 - light) * (1.0 - light);
+            // A middle tone beside a dark is not paper, or nothing truly pale could show against it.
+            light - 0.8 * max(light - 0.5 - 0.7 * filmed, 0.0)
         })
     }
 }

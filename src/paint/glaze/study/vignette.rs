@@ -39,11 +39,13 @@ impl Vignette {
         Self { outward, spared, amount: min(border / WHOLE, 1.0) }
     }
 
-    /// Takes the care out of what lies far out. A sitter's clothes go too, but not a small figure's.
+    /// Takes the care out of what lies far out. A sitter's clothes go too, but not their hands,
+    /// or a small figure.
     pub fn loosen(&self, focus: &mut Focus, people: &People) {
         let small = 1.0 - people.portrait;
-        let slack = cells!([outward = self.outward, spared = self.spared, rare = focus.rare, subject = people.subject] => {
-            ramp(LOOSE[0], LOOSE[1], outward) * (1.0 - max(max(spared, rare), small * subject))
+        let slack = cells!([outward = self.outward, spared = self.spared, rare = focus.rare, subject = people.subject, skin = people.skin.haze(3.0)] => {
+            let kept = max(max(spared, rare), max(small * subject, min(1.6 * skin, 0.8)));
+            ramp(LOOSE[0], LOOSE[1], outward) * (1.0 - kept)
         });
         focus.care = cells!([care = focus.care, slack] => care * (1.0 - slack));
         focus.sharp = cells!([sharp = focus.sharp, slack] => sharp * (1.0 - 0.7 * slack));
@@ -71,7 +73,7 @@ impl Vignette {
     }
 }
 
-/// Heads, skin, lettering, distinct things that stand alone, and what the user has `chosen`.
+/// Heads, skin, lettering, a motif, distinct things that stand alone, and what the user has `chosen`.
 pub(super) fn spared(photo: &Photo, people: &People, focus: &Focus, chosen: Option<&Grid>) -> Grid {
     let (usual, unpeopled) = (photo.marks.mean(), 1.0 - people.presence);
     let lone = cells!([near = focus.care.haze(4.0), far = focus.care.haze(30.0), own = photo.texture, clutter = photo.marks.haze(20.0), subject = people.subject.haze(4.0)] => {
@@ -81,11 +83,12 @@ pub(super) fn spared(photo: &Photo, people: &People, focus: &Focus, chosen: Opti
         max(ramp(0.12, 0.32, near - far) * clear, focal) * ramp(0.3, 0.0, subject)
     });
     let portrait = people.portrait;
-    let found = cells!([skin = people.skin.haze(4.0), head = people.by_head, crown = people.crown.haze(4.0), lettering = photo.lettering.haze(3.0), near = lone.haze(3.0), far = lone.haze(10.0)] => {
+    let found = cells!([skin = people.skin.haze(4.0), head = people.by_head, crown = people.crown.haze(4.0), lettering = photo.lettering.haze(3.0), near = lone.haze(3.0), far = lone.haze(10.0), motif = people.motif.haze(4.0)] => {
         // A sitter's shoulders run out as their clothes do.
         let skin = skin * (1.0 - portrait * ramp(0.3, 0.05, head));
         // The faint parts of a lone thing lie around its bold ones.
-        min(2.0 * max(max(skin, crown), max(lettering, max(0.9 * near, 1.5 * far))), 1.0)
+        let thing = max(0.4 * motif, max(0.9 * near, 1.5 * far));
+        min(2.0 * max(max(skin, crown), max(lettering, thing)), 1.0)
     });
     chosen.iter().fold(found, |found, chosen| cells!([found, chosen] => max(found, chosen)))
 }

@@ -1,7 +1,7 @@
 //! What a picture is of must outlast the simplifying.
 
 use super::*;
-use crate::paint::testing::paint;
+use crate::paint::testing::{paint, with};
 
 #[test]
 fn a_soft_flower_keeps_its_colour_beside_sharp_clutter() {
@@ -123,4 +123,56 @@ fn a_bright_city_under_a_dark_sky_is_night_and_a_dim_room_by_a_window_is_not() {
     check("the room's", luma(&room).mean().into(), ..=72.0);
     check("the city's rise", rise(&city), ..=35.0);
     check("the room's", rise(&room), 60.0..);
+}
+
+#[test]
+fn someone_who_is_turned_away_is_still_drawn_with_care() {
+    let sitter = sitter(WIDE);
+    let seam = |x: usize, y: usize| (x as f64 / 1.5 + y as f64 / 4.0).sin();
+    let is_head =
+        |x: usize, y: usize| ((x as f64 - 169.0) / 40.0).hypot((y as f64 - 80.0) / 56.0) < 1.0;
+    let photo = drawn(sitter.layout, |c, x, y| match is_head(x, y) {
+        true => [120.0, 85.0, 55.0][c] + 14.0 * seam(x, y),
+        false => sample(&sitter, c, x, y),
+    });
+    let painted = paint(&glaze(), &photo);
+    let [light, dark] = [1.0, -1.0]
+        .map(|side| mean_luma(&painted, |x, y| is_head(x, y) && side * seam(x, y) > 0.5));
+    check("the strands of their hair", light - dark, 14.0..);
+}
+
+#[test]
+fn a_grey_path_along_a_dark_wall_sets_off_a_white_dog() {
+    let is_dog = |x, y| radius(x, y) < 9.0;
+    let photo = drawn(rgb(WIDE), |c, x, y| match (is_dog(x, y), y.abs_diff(108) < 10) {
+        (true, _) => 225.0,
+        (_, true) => [140.0, 136.0, 128.0][c],
+        _ if y.abs_diff(108) < 40 => [70.0, 55.0, 45.0][c] + 25.0 * (x as f64 / 2.0).sin(),
+        _ => 205.0,
+    });
+    let painted = paint(&glaze(), &photo);
+    let path =
+        mean_luma(&painted, |x, y| (12.0..60.0).contains(&radius(x, y)) && y.abs_diff(108) < 8);
+    check("the dog, less the path", mean_luma(&painted, |x, y| radius(x, y) < 6.0) - path, 15.0..);
+}
+
+#[test]
+fn bare_shoulders_get_no_spatter() {
+    let sitter = astronaut(WIDE, [60.0, 0.0], 340.0);
+    let shoulders =
+        |x: usize, y: usize| ((x as f64 - 186.0) / 160.0).hypot((y as f64 - 235.0) / 62.0);
+    let photo = drawn(sitter.layout, |c, x, y| {
+        match (shoulders(x, y) < 1.0, x.abs_diff(186) < 62 && y > 30) {
+            (true, _) => [215.0, 175.0, 150.0][c],
+            (_, true) => sample(&sitter, c, x, y),
+            _ => 12.0,
+        }
+    });
+    let skin = places(WIDE, |x, y| shoulders(x, y) < 0.88 && (190..208).contains(&y));
+    let specks = (0..6).map(|seed| {
+        let shades = luma(&paint(&with(glaze(), "seed", &seed.to_string()), &photo));
+        let around = shades.blur(1.5);
+        skin.iter().filter(|&&(x, y)| around.row(y)[x] - shades.row(y)[x] > 22.0).count()
+    });
+    check("dark specks", specks.sum::<usize>() as f64, ..=2.0);
 }

@@ -118,9 +118,11 @@ impl Task<'_> {
         let (laid, skin, plain) = (mean(self.laid), mean(&guides.skin), here(&guides.plain));
         let least =
             brush.least * (1.0 + 0.5 * seed.whim(7)) * (0.7 + 0.4 * laid) * (1.0 - 0.4 * skin);
+        // On skin a round dab would be a spot.
+        let on_skin = brush.on_skin * heading.drawn_out * heading.sureness.sqrt();
         let free = (1.0 - plain)
             * (1.0 - mean(&guides.features))
-            * mix(1.0, brush.on_skin, skin)
+            * mix(1.0, on_skin, skin)
             * mix(1.0, brush.with_care, (1.5 * mean(&scene.care)).min(1.0));
         let load = 0.35 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
         let amount = weight

@@ -17,8 +17,10 @@ const MOST_FACES: usize = 24;
 
 /// Maps from 0 to 1, at half the plan's size.
 pub(super) struct People {
-    /// The people before the camera. Without a face the figure is only a guess, and is left out.
+    /// The people before the camera. Without a face the figure is only a guess.
     pub subject: Grid,
+    /// That guess. It tends to be the picture's point: someone turned away, an animal, a flower.
+    pub motif: Grid,
     pub head: Grid,
     /// Falls off far around a head.
     pub by_head: Grid,
@@ -61,6 +63,7 @@ impl People {
         let mut survey = Survey::new(photo, figure);
         let mut people = Self {
             subject: blank(0.0),
+            motif: blank(0.0),
             head: blank(0.0),
             by_head: blank(0.0),
             face: blank(0.0),
@@ -81,8 +84,12 @@ impl People {
             people.add(face, &mut survey);
         }
         // The segmenter is half sure of many a plain wall.
-        let trust = people.presence;
-        people.subject = cells!([figure = survey.figure.soften(), head = people.head] => max(trust * ramp(0.25, 0.8, figure), head));
+        let (trust, figure) = (people.presence, survey.figure.soften());
+        people.subject =
+            cells!([figure, head = people.head] => max(trust * ramp(0.25, 0.8, figure), head));
+        // What fills the frame stands out from nothing.
+        let apart = (1.0 - trust) * ramp(0.9, 0.4, figure.mean());
+        people.motif = cells!([figure] => apart * ramp(0.2, 0.8, figure));
         // Skin is painted too gently for a subtitle that crosses it.
         people.skin = cells!([skin = people.skin.soften(), lettering = photo.lettering, head = people.head] => skin * (1.0 - lettering * (1.0 - head)));
         people.hair = hair::find(&faces, &survey, &people);
