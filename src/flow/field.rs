@@ -5,6 +5,7 @@ use fearless_simd::Level;
 use super::algebra::{Symmetric, Vector};
 use super::camera::Camera;
 use super::matches::{Match, Matches};
+use super::patch::SIDE;
 use crate::grid::{Grid, Size, cells, max, min, ramp};
 
 /// The weights of a sure match, and of what surrounds a plain patch. A neighbour's is 1.
@@ -26,6 +27,9 @@ const EVIDENT: [f32; 2] = [0.09, 0.25];
 const OBVIOUS: [f32; 2] = [0.8, 1.6];
 /// However evident, it is dropped below this range of lengths.
 const NEGLIGIBLE: [f32; 2] = [0.02, 0.06];
+/// The deviation of luma over which a patch comes to move by itself. A stray hair is fainter, and
+/// would drag the paint of the wall behind it.
+const VISIBLE: [f32; 2] = [2.0 / 255.0, 4.5 / 255.0];
 
 pub(super) struct Field {
     /// That of the octave.
@@ -129,7 +133,8 @@ impl Field {
         }
     }
 
-    /// Fades out each patch's own shift where noise could explain it.
+    /// Fades out each patch's own shift where noise could explain it, or where what moves is too
+    /// faint to see and is not part of something bolder.
     pub fn settle(&mut self, matches: &Matches, level: Level) {
         let width = self.size.0;
         let pool = |part: &dyn Fn(f32, Vector) -> f32| {
@@ -148,11 +153,14 @@ impl Field {
             (across * across + down * down) / (total + 1e-6)
         });
         let evidence = (0..self.size.1).flat_map(|y| &evidence.row(y)[..width]);
-        let evident: Vec<_> =
-            evidence.map(|&e| Vector(ramp(EVIDENT[0], EVIDENT[1], e), 0.0)).collect();
-        let around = surroundings(self.size, &evident, &self.textured);
+        let evident = Vec::from_iter(evidence.map(|&e| ramp(EVIDENT[0], EVIDENT[1], e)));
+        let visible = Vec::from_iter(matches.all.iter().map(visibility));
+        let around = enclosure(self.size, &evident, &self.textured);
+        // However faint the rest of the way, a bold patch on that side encloses it.
+        let within = enclosure(self.size, &vec![1.0; visible.len()], &visible);
         for (at, own) in self.own.iter_mut().enumerate() {
-            let evident = max(evident[at].0, around[at].0 * (1.0 - self.textured[at]));
+            let evident = max(evident[at], around[at] * (1.0 - self.textured[at]));
+            *own = *own * max(visible[at], within[at]);
             let length = own.length();
             let real = max(evident, ramp(OBVIOUS[0], OBVIOUS[1], length));
             *own = *own * (real * ramp(NEGLIGIBLE[0], NEGLIGIBLE[1], length));
@@ -163,6 +171,16 @@ impl Field {
 /// From 0 for a plain patch to 1 for one that is sure in some direction.
 fn texture(found: &Match) -> f32 {
     ramp(0.1, 0.6, found.sureness.eigenvalues()[0])
+}
+
+fn visibility(found: &Match) -> f32 {
+    ramp(VISIBLE[0], VISIBLE[1], max(found.energy, 0.0).sqrt() / SIDE as f32)
+}
+
+/// As [`surroundings`], for plain numbers.
+fn enclosure(size: Size, values: &[f32], textured: &[f32]) -> Vec<f32> {
+    let values = Vec::from_iter(values.iter().map(|&value| Vector(value, 0.0)));
+    surroundings(size, &values, textured).iter().map(|agreed| agreed.0).collect()
 }
 
 /// For each patch, the shift that the nearest textured patches to its left and right, above and

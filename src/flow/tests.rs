@@ -128,6 +128,22 @@ fn a_subject_moves_and_its_background_stays_whether_or_not_they_are_plain() {
 }
 
 #[test]
+fn a_stray_hair_does_not_drag_its_ground() {
+    let drag = |levels: f32| {
+        let hair = |from: f32| {
+            move |at: Vector| {
+                let off = (at - MIDDLE - Vector(from, 0.0)).length() - 12.0;
+                0.05 + levels / 255.0 * (-off * off).exp()
+            }
+        };
+        let flow = film(Level::new(), SIZE, [&hair(2.0), &hair(0.0)], 0.0);
+        mean(&flow, |at, back, _| ((at - MIDDLE).length() < 14.0).then(|| back.length()))
+    };
+    let [faint, bold] = [4.0, 60.0].map(drag);
+    assert!(faint < 0.2 && bold > 1.8, "{faint}, {bold}");
+}
+
+#[test]
 fn new_ground_has_no_confidence() {
     let scene = photograph();
     let flow = follow(SIZE, &scene, |_| Vector(-20.0, 0.0));
