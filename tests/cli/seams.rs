@@ -4,11 +4,11 @@ use crate::lab::*;
 
 const FRAME_BYTES: usize = 640 * 360 * 3 / 2;
 
-/// The first frame of the second chunk. Its lead-in starts at frame 32.
+/// The first frame of the second chunk. Its lead-in starts at frame 28.
 const SEAM: usize = 80;
 
 /// The frames of a generation of state.
-const PERIOD: i64 = 32;
+const PERIOD: i64 = 28;
 
 /// A noisy pan over a photograph, with a cut in the second chunk's lead-in and one inside it.
 fn pan_with_cuts() -> Lab {

@@ -15,7 +15,8 @@ use crate::grid::{Grid, cells, min};
 use crate::image::{Depth, PictureMut};
 use history::History;
 
-pub(in crate::paint) const HANDOVER: u64 = 8;
+/// The old blend lags, and over fewer frames its catching up would show as a pulse.
+pub(in crate::paint) const HANDOVER: u64 = 16;
 
 /// How a frame holds on to the one before it. Its grids cover the frame.
 pub(super) struct Grip {

@@ -28,7 +28,7 @@ pub(super) use seeds::{Seed, Seeds};
 
 /// The frames between the births of two generations. Two periods and a handover are a tenth of 30
 /// seconds of film.
-pub(in crate::paint) const PERIOD: u64 = 32;
+pub(in crate::paint) const PERIOD: u64 = 28;
 
 /// How the scene moved since the frame before. `None` at a cut.
 pub(in crate::paint) struct Motion(Option<Movement>);

@@ -27,7 +27,7 @@ impl Movement {
         let (plan, half) = (glazing.sizes.plan, glazing.sizes.half_plan);
         let length = |[x, y]: &[Grid; 2]| cells!([x, y] => (x * x + y * y).sqrt());
         // A camera's tremble is not followed: hard edges would magnify it.
-        let moving = cells!([speed = length(&flow.back)] => ramp(0.08, 0.28, speed));
+        let moving = cells!([speed = length(&flow.back)] => ramp(0.15, 0.28, speed));
         let back = flow.back.each_ref().map(|back| cells!([back, moving] => back * moving));
         let zoom = [plan.0 as f32 / half.0 as f32, plan.1 as f32 / half.1 as f32];
         let whole = [0, 1].map(|axis| {
@@ -50,7 +50,7 @@ impl Movement {
             let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
             let seen = unit(inset - outside) * mix(1.0, inside, ramp(0.1, 0.5, speed));
             // Paint softens a little as it is carried, and would smear where the flow tears.
-            steadiness * fit * mix(0.96, 0.91, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
+            steadiness * fit * mix(0.985, 0.91, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
         });
         // Nor can paint be carried over the margin's edge.
         let firmness = cells!([firmness, deep = now.depth, was = half_warp.apply_linear(&before.depth), speed] => {

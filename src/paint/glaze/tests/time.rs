@@ -198,3 +198,23 @@ fn at_no_steadiness_each_frame_is_painted_alone() {
     assert!(is_alone(&with(glaze(), "steadiness", "0")));
     assert!(!is_alone(&glaze()));
 }
+
+#[test]
+fn a_slow_change_of_light_does_not_come_in_pulses() {
+    let photo = sitter(SMALL);
+    // One half brightens as the other dims, which is no change of exposure.
+    let frames = Vec::from_iter((0..3 * PERIOD).map(|number| {
+        let gain = |x: usize| 0.8 + 0.002 * number as f64 * (1.0 - x as f64 / 80.0);
+        drawn(photo.layout, |c, x, y| gain(x) * sample(&photo, c, x, y))
+    }));
+    let painted = paint_all(&glaze(), &frames);
+    let steps = Vec::from_iter(
+        painted[2 * PERIOD as usize - 1..].windows(2).map(|pair| flicker(&pair[0], &pair[1])),
+    );
+    let mean = steps.iter().sum::<f64>() / steps.len() as f64;
+    check(
+        "the largest step, against their mean",
+        steps.into_iter().fold(0.0, f64::max) / mean,
+        ..=1.5,
+    );
+}
