@@ -158,17 +158,24 @@ impl Glazing {
         let mut grip = None;
         let memory = match (state.take(), motion) {
             (Some(mut memory), Some(Motion(Some(movement)))) => {
-                if phase == 0 {
-                    memory.mean = Mean::new(&now.study);
-                    memory.older =
-                        Some(std::mem::replace(&mut memory.younger, Generation::new(self)));
-                } else {
-                    memory.mean.follow(&now.study, movement, longest);
-                    memory.younger.follow(&movement.back, number);
-                }
-                memory.older.iter_mut().for_each(|older| older.follow(&movement.back, number));
-                let past = memory.shown.moved(&movement.whole, &movement.half);
-                let change = Change::between(&now.study, &past);
+                let Memory { shown, mean, older, younger } = &mut memory;
+                let sow = || {
+                    match phase {
+                        0 => *older = Some(std::mem::replace(younger, Generation::new(self))),
+                        _ => younger.follow(&movement.back, number),
+                    }
+                    older.iter_mut().for_each(|older| older.follow(&movement.back, number));
+                };
+                let average = || match phase {
+                    0 => *mean = Mean::new(&now.study),
+                    _ => mean.follow(&now.study, movement, longest),
+                };
+                let carry = || {
+                    let past = shown.moved(&movement.whole, &movement.half);
+                    (Change::between(&now.study, &past), past)
+                };
+                // The next frame waits for all three, so they go side by side.
+                let (_, ((change, past), _)) = rayon::join(average, || rayon::join(carry, sow));
                 grip = Some(change.grip(movement));
                 memory.shown = match PERIOD - 1 - phase {
                     0 => memory.mean.study.clone(),
