@@ -5,7 +5,7 @@ use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, unit};
 use crate::paint::glaze::{Analysis, Glazing};
 
 /// How far outward finished paint may trail the vignette.
-const VIGNETTE_LAG: f32 = 0.06;
+const VIGNETTE_LAG: f32 = 0.075;
 
 /// Its grids have half the plan's size.
 pub(super) struct Movement {
@@ -50,7 +50,7 @@ impl Movement {
             let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
             let seen = unit(inset - outside) * mix(1.0, inside, ramp(0.1, 0.5, speed));
             // Paint softens a little as it is carried, and would smear where the flow tears.
-            steadiness * fit * mix(0.985, 0.91, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
+            steadiness * fit * mix(0.985, 0.945, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
         });
         // Nor can paint be carried over the margin's edge.
         let firmness = cells!([firmness, deep = now.depth, was = half_warp.apply_linear(&before.depth), speed] => {
