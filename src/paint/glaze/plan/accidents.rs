@@ -13,7 +13,7 @@ pub(super) fn blooms(
     glazing: &Glazing,
     guides: &Guides,
     chance: &Chance,
-    per_form: &Grid,
+    [per_form, wanted]: [&Grid; 2],
     inside: &Grid,
 ) -> Grid {
     let Effects { blooms, edges, .. } = glazing.effects;
@@ -21,7 +21,11 @@ pub(super) fn blooms(
     let pools = cells!([wide = chance.wide[1].blur(3.0), damp = chance.wetness[1], blot = chance.blots[0], frill = chance.frill, mottle = chance.mottle[0], per_form] => {
         wide + 0.25 * damp + 0.07 * blot + 0.13 * frill.abs() + 0.12 * per_form - 0.1 * mottle - 1.56 + 0.45 * blooms
     });
-    let room = cells!([care = guides.care, skin = guides.skin, hair = guides.hair] => min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - 0.6 * max(skin, hair)));
+    let room = cells!([care = guides.care, skin = guides.skin, hair = guides.hair, subject = guides.subject, sharp = guides.sharp, wanted] => {
+        // In a deep dark a bloom is bolder than the thing that it lies on.
+        let hidden = ramp(1.2, 2.0, wanted) * max(subject, 0.8 * sharp);
+        min(1.3 * blooms, 1.2) * (1.0 - care) * (1.0 - max(0.6 * max(skin, hair), 0.7 * hidden))
+    });
     cells!([depth = pools.stretched(glazing.sizes.plan, Curve::Cubic), room = glazing.enlarged(&room), inside] => {
         let dried = 0.46 * edges * ramp(1.6, 0.0, inside).powi(2);
         let rim = ramp(-0.3, 0.0, depth).powi(2) * ramp(0.03, -0.03, depth);

@@ -64,12 +64,12 @@ impl<'a> Scene<'a> {
             .flood(chance.blots.each_ref(), 7.0 * glazing.fineness)
             .map(|noise| cells!([noise] => squash(1.6 * noise)));
         let inside = snapshot.now.depth.resize(glazing.sizes.plan, Curve::Cubic);
-        let by_skin = guides.skin.greatest();
+        let (by_skin, wanted) = (guides.skin.greatest(), strength(&target.all));
         let whole = Whole {
             care: glazing.enlarge(&care),
             skin: glazing.enlarge(&guides.skin),
             found: glazing.enlarge(&found),
-            blooms: blooms(glazing, guides, &chance, &per_form[0], &inside),
+            blooms: blooms(glazing, guides, &chance, [&per_form[0], &wanted], &inside),
             gaps: gaps(glazing, guides, &chance, &whole_target.all, [&found, &by_skin], &inside),
             target: whole_target,
         };
@@ -80,7 +80,7 @@ impl<'a> Scene<'a> {
             guides,
             chance,
             whole,
-            wanted: strength(&target.all),
+            wanted,
             by_skin,
             target,
             care,

@@ -41,7 +41,7 @@ pub(super) fn called_for(
         let grey = ramp(0.16, 0.02, 0.6 * chroma / (filmed + 0.25)) * ramp(0.06, 0.0, r - b);
         let shaded = grey * max(4.0 * light * (1.0 - light), 1.1 * ramp(0.06, 0.02, filmed)) * ramp(0.8, 0.3, filmed);
         // Blue adds little luma, so it is how a deep dark of any hue can look transparent.
-        let blue = max(1.33 * shaded, 0.72 * ramp(0.4, 0.15, light)) * (1.0 + 0.15 * ramp(0.3, 0.12, light));
+        let blue = max(1.33 * shaded, 0.85 * ramp(0.4, 0.15, light)) * (1.0 + 0.15 * ramp(0.3, 0.12, light));
         // Dark hair and a beard would look dyed, and black clothes blue.
         let worn = 1.0 - 0.5 * subject * min(0.4 + 4.0 * by_head, 1.0);
         shadows * blue * mix(0.75, 0.6, ramp(0.35, 0.15, light)) * (1.0 - 0.6 * crown) * worn

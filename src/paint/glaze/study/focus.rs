@@ -33,11 +33,10 @@ impl Focus {
         let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
         let People { subject, motif, head, features, skin, presence, .. } = people;
 
-        // A night scene is its small lights, however many there are.
-        let (presence, rivalry) = (*presence, mix(0.52, 1.0, photo.day));
+        let presence = *presence;
         let distinct = cells!([marks, clutter, shapes, crowding, subject, motif] => {
             let lone = ramp(0.0, 0.011, shapes - 0.9 * crowding) * ramp(0.067, 0.038, crowding);
-            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject + motif) - rivalry * clutter), lone)
+            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject + motif) - clutter), lone)
         });
         let portrait = people.portrait * presence;
         // Focus is judged against the sharpest parts of the frame, so soft footage has one too.

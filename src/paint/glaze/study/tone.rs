@@ -69,8 +69,8 @@ impl Tone {
         let thinning = 0.15 * dilution * photo.day;
         let darkest = 0.03 * photo.day;
         let floor = cells!([lifted, skin, features] => min(mix(0.075 + darkest * (1.0 - features), 0.5 * lifted, skin * (1.0 - features)), 0.7 * lifted));
-        // At night a bolder light would be a glare.
-        let day = photo.day;
+        // At night a light as bold as by day would be a glare.
+        let lights = mix(0.5, 1.0, photo.day);
         Self {
             folds: modelling::folds(photo, &walls, people),
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
@@ -83,7 +83,7 @@ impl Tone {
             lifted,
             light_gain: cells!([bolder, small, skin, features, pure, modelling] => {
                 let on_skin = contrast * (0.77 * features * (1.0 - 0.5 * small) + 0.33) * (1.0 - 0.4 * small) * (1.0 + 0.1 * features);
-                1.0 + 0.6 * contrast * modelling + mix(1.05 * day * bolder * (1.0 - 0.7 * pure), on_skin, skin)
+                1.0 + 0.6 * contrast * modelling + mix(1.05 * lights * bolder * (1.0 - 0.7 * pure), on_skin, skin)
             }),
             // Only a faint shadow parts a pale subject from a pale ground. On skin a bold one is mud.
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small, modelling] => {

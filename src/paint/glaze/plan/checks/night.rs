@@ -7,7 +7,7 @@ use crate::paint::glaze::plan::scene::Scene;
 use crate::paint::glaze::study::ambient;
 
 /// How much a night's mean luma may rise.
-const MOST_RISE: f32 = 0.125;
+const MOST_RISE: f32 = 0.134;
 /// Shares of density: what is added to learn how the luma answers, and the most that is changed.
 const TRIAL: f32 = 0.3;
 const MOST_ADDED: f32 = 0.6;
