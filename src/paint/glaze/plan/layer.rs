@@ -98,8 +98,8 @@ impl<'a> Progress<'a> {
         [0, 1].map(|index| {
             let (colour, parting) = (&self.colours[index], scene.effects.drift * [0.52, 0.86][index]);
             let coolness = cells!([wide = scene.chance.wide[1 - index], mottle = scene.chance.mottle[index], form = scene.per_form[index], plain = guides.plain, skin = guides.skin, dried = self.dried, exact, hair = guides.hair] => {
-                let elsewhere = (1.05 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain)) * mix(1.0 + 0.8 * hair, 0.5, exact);
-                parting * mix(elsewhere, 1.6 * mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried)
+                let elsewhere = (1.05 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain)) * mix(1.0 + 0.4 * hair, 0.5, exact);
+                parting * mix(elsewhere, mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried)
             });
             // Skin must keep its hue on the whole, so it is cooler here only by being warmer there.
             let coolness = area.iter().fold(coolness, |coolness, area| {

@@ -27,7 +27,7 @@ impl Movement {
         let (plan, half) = (glazing.sizes.plan, glazing.sizes.half_plan);
         let length = |[x, y]: &[Grid; 2]| cells!([x, y] => (x * x + y * y).sqrt());
         // A camera's tremble is not followed: hard edges would magnify it.
-        let moving = cells!([speed = length(&flow.back)] => ramp(0.15, 0.28, speed));
+        let moving = cells!([speed = length(&flow.back)] => ramp(0.17, 0.28, speed));
         let back = flow.back.each_ref().map(|back| cells!([back, moving] => back * moving));
         let zoom = [plan.0 as f32 / half.0 as f32, plan.1 as f32 / half.1 as f32];
         let whole = [0, 1].map(|axis| {

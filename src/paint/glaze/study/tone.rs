@@ -20,7 +20,7 @@ pub(super) struct Tone {
     /// How much bolder a lighter and a darker mark become.
     light_gain: Grid,
     dark_gain: Grid,
-    /// Where what is truly dark is deepened: eyes, and other small things that matter.
+    /// Where darks are deepened and lights may be paper: eyes, and other small things that matter.
     accents: Grid,
     /// How much lighter the darks in focus are made at last, so that they stay transparent.
     thinning: Grid,
@@ -118,7 +118,7 @@ impl Tone {
             let light = lifted + above * squash(lighter / above) - below * squash(darker / below);
             let light = light + thinning * (1.0 - light) * (1.0 - light);
             // A middle tone beside a dark is not paper, or nothing truly pale could show against it.
-            light - 0.8 * max(light - 0.5 - 0.7 * filmed, 0.0)
+            light - 0.8 * (1.0 - accents) * max(light - 0.56 - 0.6 * filmed, 0.0)
         })
     }
 }
