@@ -123,7 +123,7 @@ impl Grid {
         let row = &mut self.data[LANES + y * stride - MARGIN..][..stride];
         let (first, last) = (row[MARGIN], row[MARGIN + width - 1]);
         row[..MARGIN].fill(first);
-        // Stores of a fixed length are much quicker than a loop, and these three cover any tail.
+        // Stores of a fixed length need no loop, and these three cover any tail.
         const SHORTEST: usize = LANES - MARGIN;
         let tail = &mut row[MARGIN + width..];
         let length = tail.len();
