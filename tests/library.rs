@@ -61,10 +61,10 @@ fn a_painter_that_is_told_a_number_joins_one_that_started_at_zero() {
     };
     let mut painter = Painter::new(style);
     let whole: Vec<_> = (0..=80).map(|_| paint(&mut painter)).collect();
-    assert_eq!(painter.first_needed(80), 32);
-    painter.set_frame_number(32);
-    let part: Vec<_> = (32..=80).map(|_| paint(&mut painter)).collect();
-    assert!(part.last() == whole.last() && part[0] != whole[32]);
+    assert_eq!(painter.first_needed(80), 28);
+    painter.set_frame_number(28);
+    let part: Vec<_> = (28..=80).map(|_| paint(&mut painter)).collect();
+    assert!(part.last() == whole.last() && part[0] != whole[28]);
     painter.reset();
     assert!(paint(&mut painter) == whole[0]);
 }
