@@ -1,19 +1,19 @@
 //! The weights of one axis of a resampling, and applying them along rows without a gather.
 //!
-//! To enlarge, one load holds every input that a run of outputs needs, and a shuffle deals them
-//! out. A blur slides along the row. Otherwise a strip as tall as a vector is transposed first.
+//! To enlarge, the inputs are [dealt](super::dealing) out. A blur slides along the row. Otherwise a strip as tall as a vector is transposed first.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, f32x4, f32x8, f32x16, prelude::*, u8x32};
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 use fearless_simd_macros::simd;
 
+use super::dealing::Dealing;
 use crate::image::Plane;
+use crate::simd::LANES;
 use crate::simd::math::{bell, convolve, load, splat, store};
-use crate::simd::{Aligned, LANES};
 
 /// For each output position, the weights of a run of inputs.
 pub(crate) struct Axis {
@@ -26,49 +26,6 @@ pub(crate) struct Axis {
     dealing: Option<Dealing>,
     /// Only for a blur that is narrow beside the row.
     sliding: Option<Sliding>,
-}
-
-/// The floats in 128 bits. AVX2 shuffles quickly only within such a block.
-const BLOCK: usize = 4;
-/// The floats in 256 bits.
-const RUN: usize = 2 * BLOCK;
-
-struct Dealing {
-    /// For each output, the low bits of the four byte offsets of its first input.
-    picks: Aligned<u8>,
-    /// The first input of each block of outputs, and the picks as counted from there.
-    block_firsts: Vec<u32>,
-    block_picks: Aligned<u8>,
-    /// Whether both blocks of every run can share a load. Then they have the same first input.
-    paired: bool,
-    /// For each vector of outputs, a vector for each tap.
-    weights: Aligned<f32>,
-}
-
-impl Dealing {
-    fn new(firsts: &[usize], by_output: &[f32], taps: usize) -> Self {
-        let (mut picks, mut weights) =
-            (Aligned::new(4 * firsts.len()), Aligned::new(by_output.len()));
-        for (at, pick) in picks.iter_mut().enumerate() {
-            *pick = (4 * firsts[at / 4] + at % 4) as u8;
-        }
-        for (at, &weight) in by_output.iter().enumerate() {
-            let (output, tap) = (at / taps, at % taps);
-            weights[(output / LANES * taps + tap) * LANES + output % LANES] = weight;
-        }
-        let paired = firsts.chunks_exact(RUN).all(|run| run[RUN - 1] < run[0] + BLOCK);
-        let shared = if paired { RUN } else { BLOCK };
-        let block_firsts = (0..firsts.len())
-            .step_by(BLOCK)
-            .map(|at| firsts[at / shared * shared] as u32)
-            .collect();
-        let mut block_picks = picks.clone();
-        for block in block_picks.chunks_exact_mut(4 * shared) {
-            let first = block[0];
-            block.iter_mut().for_each(|pick| *pick = pick.wrapping_sub(first));
-        }
-        Self { picks, block_firsts, block_picks, paired, weights }
-    }
 }
 
 struct Sliding {
@@ -204,13 +161,7 @@ impl Axis {
 
     /// Resamples one row, which has a spare vector after it, if this axis [enlarges](Self::enlarges).
     pub fn enlarge_row(&self, level: Level, row: &[f32], out: &mut [f32]) {
-        let dealing = self.dealing.as_ref().expect("an axis that enlarges");
-        dispatch!(level, simd => match (self.taps, dealing.paired) {
-            (2, false) => deal::<_, 2, false>(simd, dealing, row, out),
-            (2, true) => deal::<_, 2, true>(simd, dealing, row, out),
-            (_, false) => deal::<_, 4, false>(simd, dealing, row, out),
-            (_, true) => deal::<_, 4, true>(simd, dealing, row, out),
-        });
+        self.dealing.as_ref().expect("an axis that enlarges").deal(level, row, out);
     }
 
     pub fn run(&self, output: usize) -> (usize, &[f32]) {
@@ -229,60 +180,6 @@ fn remembered(key: (usize, usize, u32), make: impl FnOnce() -> Axis) -> Arc<Axis
         }
         known.entry(key).or_insert_with(|| Arc::new(make())).clone()
     })
-}
-
-#[simd]
-fn deal<S: Simd, const TAPS: usize, const PAIRED: bool>(
-    simd: S,
-    dealing: &Dealing,
-    row: &[f32],
-    out: &mut [f32],
-) {
-    let is_wide = S::f32s::LEN == LANES;
-    let picks = if is_wide { &dealing.picks } else { &dealing.block_picks };
-    let weights = dealing.weights.chunks_exact(LANES * TAPS);
-    let tables = weights.zip(picks.chunks_exact(4 * LANES));
-    let firsts = dealing.block_firsts.chunks_exact(LANES / BLOCK);
-    for ((out, firsts), (weights, picks)) in out.chunks_exact_mut(LANES).zip(firsts).zip(tables) {
-        if !is_wide {
-            deal_blocks::<S, TAPS, PAIRED>(simd, row, firsts, picks, weights, out);
-            continue;
-        }
-        let inputs = &row[firsts[0] as usize..][..LANES + TAPS - 1];
-        let picks = S::u8s::from_slice(simd, picks) - (4 * firsts[0]) as u8;
-        let mut sum = splat(simd, 0.0);
-        for tap in 0..TAPS {
-            let dealt = load(simd, inputs, tap).bitcast::<S::u8s>().swizzle_dyn(picks);
-            sum = dealt.bitcast::<S::f32s>().mul_add(load(simd, weights, tap * LANES), sum);
-        }
-        store(sum, out, 0);
-    }
-}
-
-/// One step of [`deal`], with a load for each block or pair of blocks.
-#[inline(always)]
-fn deal_blocks<S: Simd, const TAPS: usize, const PAIRED: bool>(
-    simd: S,
-    row: &[f32],
-    firsts: &[u32],
-    picks: &[u8],
-    weights: &[f32],
-    out: &mut [f32],
-) {
-    for x in [0, RUN] {
-        let [left, right] = [0, usize::from(!PAIRED)].map(|next| firsts[x / BLOCK + next] as usize);
-        let (left, right) =
-            (&row[left..left + BLOCK + TAPS - 1], &row[right..right + BLOCK + TAPS - 1]);
-        let picks = u8x32::from_slice(simd, &picks[4 * x..][..4 * RUN]);
-        let mut sum = f32x8::splat(simd, 0.0);
-        for tap in 0..TAPS {
-            let inputs = f32x4::from_slice(simd, &left[tap..][..BLOCK])
-                .combine(f32x4::from_slice(simd, &right[tap..][..BLOCK]));
-            let weights = f32x8::from_slice(simd, &weights[tap * LANES + x..][..RUN]);
-            sum = inputs.swizzle_dyn_within_blocks(picks).mul_add(weights, sum);
-        }
-        sum.store_slice(&mut out[x..][..RUN]);
-    }
 }
 
 #[simd]

@@ -16,11 +16,12 @@ pub(crate) struct Walls(pub [Grid; 2]);
 impl Walls {
     /// Walls as high as the change of colour times `height`.
     pub fn between([r, g, b]: &[Grid; 3], height: f32) -> Self {
-        Self([(1, 0), (0, 1)].map(|(x, y)| {
-            cells!([r, g, b, r2 = r.at(x, y), g2 = g.at(x, y), b2 = b.at(x, y)] => {
-                height * ((r2 - r).powi(2) + (g2 - g).powi(2) + (b2 - b).powi(2)).sqrt()
-            })
-        }))
+        Self(
+            cells!([r, g, b, r2 = r.at(1, 0), g2 = g.at(1, 0), b2 = b.at(1, 0), r3 = r.at(0, 1), g3 = g.at(0, 1), b3 = b.at(0, 1)] => {
+                let wall = |[red, green, blue]: [f32; 3]| height * ((red - r).powi(2) + (green - g).powi(2) + (blue - b).powi(2)).sqrt();
+                [wall([r2, g2, b2]), wall([r3, g3, b3])]
+            }),
+        )
     }
 
     /// Spreads up to four grids by about `reach` cells.
@@ -35,8 +36,7 @@ impl Walls {
         }
         // The second, shorter round wipes out the streaks that the first leaves behind walls.
         for steepness in [1.0, 2.5] {
-            let passes =
-                self.0.each_ref().map(|wall| cells!([wall] => pass(wall, reach, steepness)));
+            let passes = cells!([across = self.0[0], down = self.0[1]] => [pass(across, reach, steepness), pass(down, reach, steepness)]);
             dispatch!(level, simd => sweep(simd, texels, &passes));
         }
         Grid::from_texels(level, (width, height), texels)

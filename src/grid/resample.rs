@@ -43,6 +43,13 @@ impl Resampler {
         })
     }
 
+    /// Whether any cell that the output's `rows` are made from is other than 0.
+    pub fn reaches(&self, grid: &Grid, rows: Range<usize>) -> bool {
+        let mut inputs =
+            self.down.run(rows.start).0..self.down.run(rows.end - 1).0 + self.down.taps;
+        inputs.any(|y| grid.row(y).iter().fold(false, |any, &cell| any | (cell != 0.0)))
+    }
+
     /// Prepares to give the output's `rows`, in order, going along the rows first.
     pub fn band<'a>(&'a self, grid: &'a Grid, rows: Range<usize>) -> Band<'a> {
         let (top, taps, width) = (self.down.run(rows.start).0, self.down.taps, self.size().0);

@@ -11,7 +11,11 @@ pub(crate) fn shrink<T: Depth>(level: Level, picture: &Picture<T>, size: Size) -
     let planes: Vec<Grid> =
         (0..layout.colours()).map(|at| resize(level, picture, at, size)).collect();
     let [a, b, c] = [0, 1, 2].map(|plane| &planes[plane % planes.len()]);
-    colour::to_rgb(&layout).map(|row| cells!([a, b, c] => unit(colour::apply(row, [a, b, c]))))
+    let rows = colour::to_rgb(&layout);
+    cells!([a, b, c] => {
+        let own = |row: usize| unit(colour::apply(rows[row], [a, b, c]));
+        [own(0), own(1), own(2)]
+    })
 }
 
 fn resize<T: Depth>(level: Level, picture: &Picture<T>, plane: usize, size: Size) -> Grid {

@@ -3,15 +3,15 @@
 //! Flow is smooth, so the cells of a short run mostly share the whole part of their offset, and
 //! plain loads serve them all. A run that has several offsets is read once for each.
 
-use fearless_simd::{Level, dispatch, f32x8, i32x8, mask32x8, prelude::*};
+use fearless_simd::{Level, dispatch, f32x16, i32x16, mask32x16, prelude::*};
 use fearless_simd_macros::simd;
 
 use super::{Grid, Scratch, Size};
 use crate::simd::LANES;
 use crate::simd::math::catmull_rom;
 
-const RUN: usize = 8;
-const WHOLE_RUN: u8 = u8::MAX;
+const RUN: usize = LANES;
+const WHOLE_RUN: u16 = u16::MAX;
 /// How many grids share a pass and its weights. More would not stay in cache.
 const GROUP: usize = 4;
 
@@ -35,7 +35,7 @@ struct Read {
     column: u32,
     row: u32,
     /// A bit for each cell.
-    cells: u8,
+    cells: u16,
     /// No cell of the run has a fraction.
     whole: bool,
 }
@@ -101,23 +101,23 @@ impl Warp {
 fn plan_row<S: Simd>(simd: S, out: &mut [f32], reads: &mut Vec<Read>, back: &[Grid; 2], y: usize) {
     let (width, height) = back[0].size;
     let (across, down) = (back[0].row(y), back[1].row(y));
-    let lanes = f32x8::from_fn(simd, |lane| lane as f32);
+    let lanes = f32x16::from_fn(simd, |lane| lane as f32);
     for (run, out) in out.chunks_exact_mut(2 * RUN).enumerate() {
         let to = run * RUN;
         let columns = lanes + to as f32;
-        let dx = f32x8::from_slice(simd, &across[to..][..RUN]);
+        let dx = f32x16::from_slice(simd, &across[to..][..RUN]);
         let dx = dx.max_precise(-columns).min(-columns + (width - 1) as f32);
-        let dy = f32x8::from_slice(simd, &down[to..][..RUN]);
+        let dy = f32x16::from_slice(simd, &down[to..][..RUN]);
         let dy = dy.max_precise(-(y as f32)).min((height - 1 - y) as f32);
         let (part_x, part_y) = (dx - dx.floor(), dy - dy.floor());
         part_x.store_slice(&mut out[..RUN]);
         part_y.store_slice(&mut out[RUN..]);
         let whole = (part_x + part_y).simd_eq(0.0).all_true();
-        let (dx, dy): (i32x8<S>, i32x8<S>) = (dx.floor().to_int(), dy.floor().to_int());
+        let (dx, dy): (i32x16<S>, i32x16<S>) = (dx.floor().to_int(), dy.floor().to_int());
         let mut left = WHOLE_RUN >> (to + RUN).saturating_sub(width);
         while left != 0 {
             let lane = left.trailing_zeros() as usize;
-            let cells = (dx.simd_eq(dx[lane]) & dy.simd_eq(dy[lane])).to_bitmask() as u8;
+            let cells = (dx.simd_eq(dx[lane]) & dy.simd_eq(dy[lane])).to_bitmask() as u16;
             let column = ((LANES + to) as u32).wrapping_add_signed(dx[lane]);
             let row = (y as u32).wrapping_add_signed(dy[lane]);
             // The first read of a run fills it, and the later ones replace their own cells.
@@ -144,27 +144,27 @@ fn read_row<S: Simd, const TAPS: usize>(
         let to = LANES + y * stride + read.to as usize;
         if read.whole {
             for (out, from) in planes.iter_mut() {
-                let value = f32x8::from_slice(simd, &from[row * stride + column..][..RUN]);
+                let value = f32x16::from_slice(simd, &from[row * stride + column..][..RUN]);
                 write(simd, value, &mut out[to..][..RUN], read.cells);
             }
             continue;
         }
         let parts = &fractions[2 * read.to as usize..][..2 * RUN];
-        let across = weights::<S, TAPS>(f32x8::from_slice(simd, &parts[..RUN]));
-        let down = weights::<S, TAPS>(f32x8::from_slice(simd, &parts[RUN..]));
+        let across = weights::<S, TAPS>(f32x16::from_slice(simd, &parts[..RUN]));
+        let down = weights::<S, TAPS>(f32x16::from_slice(simd, &parts[RUN..]));
         let mut starts = [0; TAPS];
         for (tap, start) in starts.iter_mut().enumerate() {
             let row = (row + tap).saturating_sub(before).min(warp.size.1 - 1);
             *start = row * stride + column - before;
         }
         for (out, from) in planes.iter_mut() {
-            let mut sum = f32x8::splat(simd, 0.0);
+            let mut sum = f32x16::splat(simd, 0.0);
             for (&start, &down) in starts.iter().zip(&down) {
                 let cells = &from[start..start + RUN + TAPS - 1];
-                let mut along = f32x8::from_slice(simd, &cells[..RUN]) * across[0];
+                let mut along = f32x16::from_slice(simd, &cells[..RUN]) * across[0];
                 for tap in 1..TAPS {
                     along =
-                        f32x8::from_slice(simd, &cells[tap..][..RUN]).mul_add(across[tap], along);
+                        f32x16::from_slice(simd, &cells[tap..][..RUN]).mul_add(across[tap], along);
                 }
                 sum = along.mul_add(down, sum);
             }
@@ -174,7 +174,7 @@ fn read_row<S: Simd, const TAPS: usize>(
 }
 
 #[inline(always)]
-fn weights<S: Simd, const TAPS: usize>(part: f32x8<S>) -> [f32x8<S>; TAPS] {
+fn weights<S: Simd, const TAPS: usize>(part: f32x16<S>) -> [f32x16<S>; TAPS] {
     let mut weights = [part; TAPS];
     if TAPS == 2 {
         weights[0] = -part + 1.0;
@@ -185,12 +185,12 @@ fn weights<S: Simd, const TAPS: usize>(part: f32x8<S>) -> [f32x8<S>; TAPS] {
 }
 
 #[inline(always)]
-fn write<S: Simd>(simd: S, value: f32x8<S>, out: &mut [f32], cells: u8) {
+fn write<S: Simd>(simd: S, value: f32x16<S>, out: &mut [f32], cells: u16) {
     if cells == WHOLE_RUN {
         value.store_slice(out);
     } else {
-        let mask = mask32x8::from_bitmask(simd, cells.into());
-        mask.select(value, f32x8::from_slice(simd, out)).store_slice(out);
+        let mask = mask32x16::from_bitmask(simd, cells.into());
+        mask.select(value, f32x16::from_slice(simd, out)).store_slice(out);
     }
 }
 

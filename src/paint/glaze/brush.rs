@@ -3,24 +3,12 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::grid::{Grid, cells, max, min, ramp};
+use crate::grid::{max, min, ramp};
 use crate::simd::Aligned;
 use crate::simd::math::{load, store, unit};
 
 /// The density of a soft, warm pencil.
 pub(super) const PENCIL: [f32; 3] = [0.95, 1.1, 1.1];
-
-/// [`Heading::way`] for whole grids. Its length is the sureness times `gain`, up to 1.
-pub(super) fn ways([cos, sin]: [&Grid; 2], gain: f32) -> [Grid; 2] {
-    let sureness = cells!([cos, sin] => (cos * cos + sin * sin).sqrt() + 1e-6);
-    let part = move |cos: f32, sureness: f32| {
-        min(1.0, gain * sureness) * max(0.5 + 0.5 * cos / sureness, 0.0).sqrt()
-    };
-    [
-        cells!([cos, sureness] => part(cos, sureness)),
-        cells!([cos, sin, sureness] => part(-cos, sureness).copysign(sin)),
-    ]
-}
 
 /// The way a brush goes. Forms have no front or back, so `way` may flip as they turn: whatever is
 /// lopsided flips with it, and the mark stays the same.

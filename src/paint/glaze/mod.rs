@@ -31,7 +31,7 @@ use super::sizes::Sizes;
 use super::style::{Effects, Palette, Style};
 use crate::filter::Filter;
 use crate::flow::Pyramid;
-use crate::grid::{Curve, Grid, LUMA, Size, View, cells, max};
+use crate::grid::{Curve, Grid, Size, View, cells, luma_of, max};
 use crate::image::{Depth, Picture, PictureMut};
 use brush::Stroke;
 pub(super) use hold::{HANDOVER, Held};
@@ -76,7 +76,7 @@ pub(super) struct Analysis {
 /// One number for how strong a density is. It counts a yellow for more than luma would.
 #[inline(always)]
 fn strength_of([r, g, b]: [f32; 3]) -> f32 {
-    0.6 * max(max(r, g), b) + 0.4 * (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b)
+    0.6 * max(max(r, g), b) + 0.4 * luma_of([r, g, b])
 }
 
 fn strength([r, g, b]: &[Grid; 3]) -> Grid {

@@ -1,23 +1,13 @@
-//! A running blend of frames, at full size. As in a video codec, it is carried in small blocks, each
-//! with one offset, and in smaller ones where the flow is uneven.
+//! A running blend of frames, at full size.
 
-use fearless_simd::{Level, dispatch, f32x4, f32x16, prelude::*};
+use fearless_simd::{Level, dispatch, prelude::*};
 use fearless_simd_macros::simd;
 use rayon::prelude::*;
 
-use super::Grip;
-use crate::grid::{Curve, Grid, Resampler, Scratch, Size, mix};
+use super::carry::{BAND, Carriage};
+use crate::grid::{Curve, Grid, Resampler, mix};
 use crate::image::rows::to_sample;
 use crate::image::{Depth, Layout, Picture, PictureMut, Plane};
-
-const WIDE: usize = 16;
-const TALL: usize = 8;
-const SMALL: usize = 4;
-/// With more shear than this, the corners of a block would be a sixth of a pixel out.
-const EVEN: f32 = 0.02;
-const TAPS: usize = 6;
-/// How many rows one task takes.
-const BAND: usize = 8 * TALL;
 
 /// Each colour plane, widened to 16 bits so that a slow blend does not stall in rounding.
 #[derive(Default)]
@@ -44,30 +34,28 @@ impl History {
     /// Becomes `fresh`, blended with a share of `past` carried along the flow.
     pub fn follow<T: Depth>(
         &mut self,
-        level: Level,
         past: &Self,
-        grip: &Grip,
+        carriage: &Carriage,
         keep: &Grid,
         fresh: &Picture<T>,
     ) {
-        let layout = fresh.layout;
+        let (level, layout) = (keep.level, fresh.layout);
         self.0.resize_with(layout.colours(), Vec::new);
         for (index, out) in self.0.iter_mut().enumerate() {
             let size @ (width, _) = layout.plane_size(index);
             out.resize(past.0[index].len(), 0);
             let past = Plane { data: &past.0[index][..], width, stride: width };
-            let (to_plane, span) =
-                (Resampler::new(keep.size, size, Curve::Linear), width.next_multiple_of(WIDE));
+            let to_plane = Resampler::new(keep.size, size, Curve::Linear);
             out.par_chunks_mut(BAND * width).enumerate().for_each(|(band, out)| {
                 let top = band * BAND;
-                let (mut keep, mut moved) = (to_plane.band(keep, top..top + out.len() / width), Scratch::new(TALL * span));
-                for (top, strip) in (top..).step_by(TALL).zip(out.chunks_mut(TALL * width)) {
-                    dispatch!(level, simd => carry_strip(simd, &mut moved[..TALL * span], past, size, grip, top));
-                    for ((y, out), moved) in (top..).zip(strip.chunks_mut(width)).zip(moved.chunks(span)) {
+                let mut keep = to_plane.band(keep, top..top + out.len() / width);
+                let mut rows = (top..).zip(out.chunks_mut(width));
+                carriage.band(level, (index, band), past, |moved| {
+                    if let Some((y, out)) = rows.next() {
                         let (fresh, keep) = (fresh.planes[index].row(y), keep.row(y));
                         dispatch!(level, simd => blend_row(simd, out, fresh, moved, keep, widening(&layout)));
                     }
-                }
+                });
             });
         }
     }
@@ -82,124 +70,6 @@ impl History {
                 dispatch!(level, simd => show_row(simd, plane.row(y), [other, own], share, scale, peak));
             }
         }
-    }
-}
-
-/// A grid's value in the middle of a block of a plane.
-#[inline(always)]
-fn at_middle(grid: &Grid, (left, top): Size, block: Size, plane: Size) -> f32 {
-    let x = (left + block.0 / 2) as f32 * (grid.size.0 as f32 / plane.0 as f32);
-    grid.sample(x, (top + block.1 / 2) as f32 * (grid.size.1 as f32 / plane.1 as f32))
-}
-
-/// Where the block with that corner was, in pixels of the plane.
-#[inline(always)]
-fn origin([across, down]: &[Grid; 2], corner: Size, block: Size, plane: Size) -> [f32; 2] {
-    [
-        corner.0 as f32
-            + at_middle(across, corner, block, plane) * (plane.0 as f32 / across.size.0 as f32),
-        corner.1 as f32
-            + at_middle(down, corner, block, plane) * (plane.1 as f32 / down.size.1 as f32),
-    ]
-}
-
-/// The weights of the six samples around a place, `part` of the way from the third to the fourth.
-/// Paint is carried many times over, and a cubic would soften it.
-#[inline(always)]
-fn lagrange(part: f32) -> [f32; TAPS] {
-    let [a, b, c, d, e, f] = [part + 2.0, part + 1.0, part, part - 1.0, part - 2.0, part - 3.0];
-    let (ab, cd, ef) = (a * b, c * d, e * f);
-    [
-        b * cd * ef * (-1.0 / 120.0),
-        a * cd * ef * (1.0 / 24.0),
-        ab * d * ef * (-1.0 / 12.0),
-        ab * c * ef * (1.0 / 12.0),
-        ab * cd * f * (-1.0 / 24.0),
-        ab * cd * e * (1.0 / 120.0),
-    ]
-}
-
-/// Fills the rows of `out` with the blocks from row `top` on, each read where it was.
-#[simd]
-fn carry_strip<S: Simd>(
-    simd: S,
-    out: &mut [f32],
-    past: Plane<u16>,
-    size: Size,
-    grip: &Grip,
-    top: usize,
-) {
-    let span = out.len() / TALL;
-    for left in (0..span).step_by(WIDE) {
-        if at_middle(&grip.shear, (left, top), (WIDE, TALL), size) <= EVEN {
-            let from = origin(&grip.back, (left, top), (WIDE, TALL), size);
-            carry_block::<S, f32x16<S>, { WIDE + 8 }, { TALL + TAPS - 1 }>(
-                simd,
-                &mut out[left..],
-                span,
-                past,
-                size,
-                from,
-            );
-            continue;
-        }
-        for y in (0..TALL).step_by(SMALL) {
-            for x in (left..left + WIDE).step_by(SMALL) {
-                let from = origin(&grip.back, (x, top + y), (SMALL, SMALL), size);
-                carry_block::<S, f32x4<S>, { SMALL + 12 }, { SMALL + TAPS - 1 }>(
-                    simd,
-                    &mut out[y * span + x..],
-                    span,
-                    past,
-                    size,
-                    from,
-                );
-            }
-        }
-    }
-}
-
-/// Reads a block that is one `V` wide, from a patch of the past that leaves room for the taps.
-#[inline(always)]
-fn carry_block<S: Simd, V: SimdFloat<S, Element = f32>, const COLUMNS: usize, const ROWS: usize>(
-    simd: S,
-    out: &mut [f32],
-    span: usize,
-    past: Plane<u16>,
-    size: Size,
-    [x, y]: [f32; 2],
-) {
-    let (column, row) = (x.floor() as isize - 2, y.floor() as isize - 2);
-    let mut patch = [[0.0; COLUMNS]; ROWS];
-    for (row, out) in (row..).zip(&mut patch) {
-        let row = past.row(row.clamp(0, size.1 as isize - 1) as usize);
-        match row.get(column as usize..).and_then(|rest| rest.first_chunk::<COLUMNS>()) {
-            Some(samples) => out.iter_mut().zip(samples).for_each(|(out, &own)| *out = own.into()),
-            None => (column..)
-                .zip(out)
-                .for_each(|(x, out)| *out = row[x.clamp(0, size.0 as isize - 1) as usize].into()),
-        }
-    }
-    // Most of a still camera's frame has not moved.
-    if (x, y) == (x.floor(), y.floor()) {
-        for (y, row) in patch[2..][..ROWS + 1 - TAPS].iter().enumerate() {
-            out[y * span..][..V::LEN].copy_from_slice(&row[2..][..V::LEN]);
-        }
-        return;
-    }
-    let (across, down) = (lagrange(x - x.floor()), lagrange(y - y.floor()));
-    let mut lines = [V::splat(simd, 0.0); ROWS];
-    for (line, row) in lines.iter_mut().zip(&patch) {
-        for (tap, &weight) in across.iter().enumerate() {
-            *line = V::from_slice(simd, &row[tap..][..V::LEN]).mul_add(weight, *line);
-        }
-    }
-    for (y, taps) in lines.windows(TAPS).enumerate() {
-        let mut sum = V::splat(simd, 0.0);
-        for (line, &weight) in taps.iter().zip(&down) {
-            sum = line.mul_add(weight, sum);
-        }
-        sum.store_slice(&mut out[y * span..][..V::LEN]);
     }
 }
 
@@ -236,8 +106,27 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::grid::Size;
     use crate::image::Model;
+    use crate::paint::glaze::hold::Grip;
+    use crate::paint::glaze::hold::carry::{EVEN, SMALL, TALL, WIDE};
     use crate::testing::{Content, grid, picture, random, seeded};
+
+    /// A grid's value in the middle of a block of a plane.
+    fn at_middle(grid: &Grid, (left, top): Size, block: Size, plane: Size) -> f32 {
+        let x = (left + block.0 / 2) as f32 * (grid.size.0 as f32 / plane.0 as f32);
+        grid.sample(x, (top + block.1 / 2) as f32 * (grid.size.1 as f32 / plane.1 as f32))
+    }
+
+    /// Where the block with that corner was, in pixels of the plane.
+    fn origin([across, down]: &[Grid; 2], corner: Size, block: Size, plane: Size) -> [f32; 2] {
+        [
+            corner.0 as f32
+                + at_middle(across, corner, block, plane) * (plane.0 as f32 / across.size.0 as f32),
+            corner.1 as f32
+                + at_middle(down, corner, block, plane) * (plane.1 as f32 / down.size.1 as f32),
+        ]
+    }
 
     fn plain_past(past: &[u16], size: Size, grip: &Grip, (x, y): Size) -> f32 {
         let corner_of = |block: Size| (x / block.0 * block.0, y / block.1 * block.1);
@@ -266,7 +155,7 @@ mod tests {
         #![proptest_config(seeded(30))]
 
         #[test]
-        fn following_equals_the_plain_blend(size in (1..70usize, 1..80usize), far in prop_oneof![Just(0.0), 0.0..9f32], seed: u64) {
+        fn following_equals_the_plain_blend(size in (1..70usize, 1..80usize), far in prop_oneof![Just(0.0), 0.0..9f32, 20.0..40f32], seed: u64) {
             let layout = Layout { width: size.0, height: size.1, model: Model::Grey, depth: 8, alpha: false };
             let [before, fresh] = [seed, !seed].map(|seed| picture::<u8>(layout, Content::Noise, seed));
             for (name, level) in crate::simd::available() {
@@ -276,7 +165,7 @@ mod tests {
                 let shear = grid(level, (9, 7), |_, _| 2.0 * EVEN * random() as f32);
                 let grip = Grip { back, shear, keep };
                 let (past, mut now) = (History::of(&before.view()), History::default());
-                now.follow(level, &past, &grip, &grip.keep, &fresh.view());
+                now.follow(&past, &Carriage::new(&grip, &layout), &grip.keep, &fresh.view());
                 let mut shown = fresh.clone();
                 now.show(level, &past, 0.75, &mut shown.view_mut());
                 let keep = grip.keep.resize(size, Curve::Linear);

@@ -7,12 +7,14 @@
 //! That blend never quite forgets. So a new one starts with each period, and takes over from the old
 //! in the course of [`HANDOVER`] frames.
 
+mod carry;
 mod history;
 
 use fearless_simd::Level;
 
 use crate::grid::{Grid, cells, min};
 use crate::image::{Depth, PictureMut};
+use carry::Carriage;
 use history::History;
 
 /// The old blend lags, and over fewer frames its catching up would show as a pulse.
@@ -54,18 +56,19 @@ impl Held {
             _ => {}
         }
         let fresh = painting.view();
-        let mut follow = |history: &mut History, grip: &Grip, keep: &Grid| {
-            self.spare.follow(level, history, grip, keep, &fresh);
+        let carried = grip.map(|grip| (Carriage::new(grip, &fresh.layout), &grip.keep));
+        let mut follow = |history: &mut History, carriage: &Carriage, keep: &Grid| {
+            self.spare.follow(history, carriage, keep, &fresh);
             std::mem::swap(history, &mut self.spare);
         };
-        if let Some((older, grip)) = self.older.as_mut().zip(grip) {
-            follow(older, grip, &grip.keep);
+        if let Some((older, (carriage, keep))) = self.older.as_mut().zip(carried.as_ref()) {
+            follow(older, carriage, keep);
         }
-        match self.younger.as_mut().zip(grip) {
-            Some((younger, grip)) => {
+        match self.younger.as_mut().zip(carried.as_ref()) {
+            Some((younger, (carriage, keep))) => {
                 // At first it is a plain mean, so that its first frame counts for no more than others.
                 let most = self.age / (self.age + 1.0);
-                follow(younger, grip, &cells!([keep = grip.keep] => min(keep, most)));
+                follow(younger, carriage, &cells!([keep] => min(keep, most)));
                 self.age += 1.0;
             }
             None => {

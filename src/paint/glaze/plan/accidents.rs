@@ -18,8 +18,9 @@ pub(super) fn blooms(
 ) -> Grid {
     let Effects { blooms, edges, .. } = glazing.effects;
 
+    // Each form was wetted by itself, so a bloom ends at its edge.
     let pools = cells!([wide = chance.wide[1].blur(3.0), damp = chance.wetness[1], blot = chance.blots[0], frill = chance.frill, mottle = chance.mottle[0], per_form] => {
-        wide + 0.25 * damp + 0.07 * blot + 0.13 * frill.abs() + 0.12 * per_form - 0.1 * mottle - 1.56 + 0.45 * blooms
+        wide + 0.25 * damp + 0.07 * blot + 0.13 * frill.abs() + 0.6 * per_form - 0.1 * mottle - 1.56 + 0.45 * blooms
     });
     let room = cells!([care = guides.care, skin = guides.skin, hair = guides.hair, subject = guides.subject, sharp = guides.sharp, wanted] => {
         // In a deep dark a bloom is bolder than the thing that it lies on.

@@ -8,6 +8,7 @@
 mod accidents;
 mod checks;
 mod drawing;
+mod drying;
 mod layer;
 mod marks;
 mod rigger;
@@ -36,9 +37,7 @@ enum Role {
     FirstWash,
     /// One connected shape, with its darks run into it while it is wet.
     Shadow,
-    /// The small shapes of what matters, and the one shadow on skin.
-    Detail,
-    /// Its exact darks.
+    /// The small shapes of what matters, and its exact darks.
     Accents,
 }
 
@@ -61,29 +60,36 @@ struct Glaze {
 }
 
 #[rustfmt::skip]
-const GLAZES: [Glaze; 4] = [
+const GLAZES: [Glaze; 3] = [
     Glaze { role: Role::FirstWash, least: 0.108, careless: 1.0,  on_skin: 0.5,  on_features: 0.5,  most: 0.48, share: 0.95, reach: 50.0, brush: 26.0, wobble: 1.2 },
     Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0,  on_skin: 0.78, on_features: 0.6,  most: 3.0,  share: 0.88, reach: 40.0, brush: 16.0, wobble: 1.8 },
-    Glaze { role: Role::Detail,    least: 0.26,  careless: 1.15, on_skin: 0.64, on_features: 0.5,  most: 1.2,  share: 0.9,  reach: 16.0, brush: 0.0,  wobble: 1.2 },
     Glaze { role: Role::Accents,   least: 0.22,  careless: 2.4,  on_skin: 2.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
 ];
 
 /// How many sets of seeds shape the washes. The strokes' sets come after them.
 const WASH_BRUSHES: usize = 2;
 
-/// How far apart the seeds of each set lie.
+/// How far apart the seeds of the pencil and the spatter lie.
+const FINEST_GAP: f32 = 12.0;
+
+/// How far apart the seeds of each set lie. Less effort does without the finest, whose many marks
+/// cost the same on any plan.
 pub(super) fn mark_gaps(fineness: f32) -> impl Iterator<Item = f32> {
     let washes = GLAZES[..WASH_BRUSHES].iter().map(|glaze| 2.8 * glaze.brush);
-    washes.chain(strokes::brushes(fineness).map(|brush| brush.gap)).map(move |gap| gap * fineness)
+    let finest = (fineness > 0.6).then_some(FINEST_GAP);
+    washes
+        .chain(strokes::BRUSHES.map(|brush| brush.gap))
+        .chain(finest)
+        .map(move |gap| gap * fineness)
 }
 
 pub(super) struct Plan {
     pub layers: [Layer; GLAZES.len()],
     /// The density of a unit of strength: in the first wash, and in all that lies over it.
     pub hues: [[Grid; 3]; 2],
-    /// See [`steps::firmness`].
-    pub steps: Grid,
-    pub touches: Touches,
+    /// See [`steps::firmness`]. This and the touches are absent where they would do nothing.
+    pub steps: Option<Grid>,
+    pub touches: Option<Touches>,
     pub rigger: Rigger,
     pub strokes: Vec<Stroke>,
     pub drawing: Drawing,
@@ -103,8 +109,11 @@ impl Plan {
         let layers: [_; GLAZES.len()] =
             std::array::from_fn(|index| progress.lay(index, &GLAZES[index]));
         let mut hues = progress.hues();
-        let (touches, steps) = (Touches::new(&scene), steps::firmness(&scene));
-        checks::restore_skin(&scene, &progress, &touches, &steps, &mut hues);
+        let (touches, steps) =
+            (Touches::new(&scene), scene.has_skin.then(|| steps::firmness(&scene)));
+        if let Some(steps) = &steps {
+            checks::restore_skin(&scene, &progress, touches.as_ref(), steps, &mut hues);
+        }
         checks::balance_night(&scene, &layers, &mut hues);
         let (chance, granulation) = (&scene.chance, glazing.effects.granulation);
         Self {
@@ -126,7 +135,7 @@ impl Plan {
     }
 
     /// Takes out what is not down yet: the drawing comes first, then each glaze in its turn. The
-    /// strokes go on with the first of the small shapes, and the rigger with the last.
+    /// strokes and the rigger go on with the last.
     pub fn hold_back(&mut self, cue: &Cue) {
         let (passes, pressure) = (1 + self.layers.len(), &mut self.drawing.pressure);
         if let Some(reach) = cue.reach(0, passes, pressure) {
@@ -137,7 +146,7 @@ impl Plan {
         for (index, Layer { edge, .. }) in self.layers.iter_mut().enumerate() {
             let Some(reach) = cue.reach(1 + index, passes, edge) else { continue };
             *edge = cells!([edge, reach] => min(edge, reach));
-            if GLAZES[index].role == Role::Detail {
+            if GLAZES[index].role == Role::Accents {
                 hold_back(&mut self.strokes, &reach, 1.0);
             }
         }

@@ -2,8 +2,8 @@
 
 use super::accidents::{blooms, gaps};
 use super::passing;
-use super::target::{Hand, Target, vignette};
-use crate::grid::{Curve, Grid, Walls, cells, luma, max, min, ramp, squash};
+use super::target::{self, Target};
+use crate::grid::{Curve, Grid, Walls, cells, luma_of, max, min, ramp, squash};
 use crate::paint::glaze::brush::{Heading, Lie};
 use crate::paint::glaze::state::{Chance, Seed, Snapshot};
 use crate::paint::glaze::study::Guides;
@@ -17,6 +17,7 @@ pub(super) struct Scene<'a> {
     pub guides: &'a Guides,
     pub chance: Chance,
     pub whole: Whole,
+    pub has_skin: bool,
 
     // At half the plan's size:
     pub target: Target<[Grid; 3]>,
@@ -24,8 +25,6 @@ pub(super) struct Scene<'a> {
     pub wanted: Grid,
     /// Skin, and the cells beside it.
     pub by_skin: Grid,
-    /// The guide of that name, less where an edge is to be lost.
-    pub care: Grid,
     /// From 0 to 1 on the edges of forms, where wet colour stops.
     pub found: Grid,
     pub walls: Walls,
@@ -50,23 +49,15 @@ impl<'a> Scene<'a> {
     pub fn new(glazing: &'a Glazing, snapshot: &'a Snapshot) -> Self {
         let (study, effects) = (&snapshot.study, &glazing.effects);
         let (guides, chance) = (&study.guides, glazing.textures.carry(snapshot, &glazing.sizes));
-        // Here and there a silhouette meets wet paper, and runs.
-        let dampest = 1.54 - 1.5 * effects.bleed;
-        let lost = cells!([damp = chance.wetness[0], skin = guides.skin.haze(4.0), care = guides.care.haze(4.0), sharp = guides.sharp.haze(4.0)] => {
-            ramp(-0.4, 0.5, damp - dampest) * ramp(0.3, 0.05, skin) * ramp(0.4, 0.15, care) * ramp(1.0, 0.75, sharp)
-        });
-        let care = cells!([care = guides.care, lost] => care * (1.0 - lost));
-        let left = vignette(snapshot, &chance);
-        let hand = Hand { glazing, study, chance: &chance, lost: &lost, care: &care, left: &left };
-        let (target, whole_target) = hand.copy();
+        let (target, whole_target) = target::copy(glazing, snapshot, &chance);
         let (found, walls) = edges(&target.all, guides, &chance, effects.bleed);
         let per_form = walls
-            .flood(chance.blots.each_ref(), 7.0 * glazing.fineness)
-            .map(|noise| cells!([noise] => squash(1.6 * noise)));
+            .flood(chance.blots.each_ref(), 16.0 * glazing.fineness)
+            .map(|noise| cells!([noise] => squash(3.2 * noise)));
         let inside = snapshot.now.depth.resize(glazing.sizes.plan, Curve::Cubic);
         let (by_skin, wanted) = (guides.skin.greatest(), strength(&target.all));
         let whole = Whole {
-            care: glazing.enlarge(&care),
+            care: glazing.enlarge(&guides.care),
             skin: glazing.enlarge(&guides.skin),
             found: glazing.enlarge(&found),
             blooms: blooms(glazing, guides, &chance, [&per_form[0], &wanted], &inside),
@@ -80,10 +71,10 @@ impl<'a> Scene<'a> {
             guides,
             chance,
             whole,
+            has_skin: guides.skin.mean() > 0.0,
             wanted,
             by_skin,
             target,
-            care,
             found,
             walls,
             per_form,
@@ -127,13 +118,10 @@ impl<'a> Scene<'a> {
 
 /// The edges that stand out on dry paper, and the walls that they make.
 fn edges(target: &[Grid; 3], guides: &Guides, chance: &Chance, bleed: f32) -> (Grid, Walls) {
-    let light = target.each_ref().map(|density| cells!([density] => passing(density)));
-    let [r, g, b] = &light;
-    let colours = [
-        cells!([luma = luma(&light)] => 0.7 * luma),
-        cells!([r, g] => 1.4 * (r - g)),
-        cells!([g, b] => 1.2 * (g - b)),
-    ];
+    let colours = cells!([r = target[0], g = target[1], b = target[2]] => {
+        let [r, g, b] = [passing(r), passing(g), passing(b)];
+        [0.7 * luma_of([r, g, b]), 1.4 * (r - g), 1.2 * (g - b)]
+    });
     let Walls([across, down]) = Walls::between(&colours, 1.0);
     let steep = cells!([across, down] => (across * across + down * down).sqrt());
     let found = cells!([steep, usual = steep.haze(3.5), damp = chance.wetness[0], subject = guides.subject, care = guides.care, sharp = guides.sharp.greatest(), face = guides.face] => {
@@ -141,8 +129,7 @@ fn edges(target: &[Grid; 3], guides: &Guides, chance: &Chance, bleed: f32) -> (G
         let dry = (1.0 - 0.5 * face * (1.0 - care)) * (1.0 - 0.95 * min(2.0 * bleed, 1.0) * wet);
         ramp(0.009, 0.038, steep - usual * (1.0 - 0.5 * care)) * dry
     });
-    let walls =
-        [across, down].map(|change| cells!([change, found] => change * (1.0 + 22.0 * found)));
+    let walls = cells!([across, down, found] => [across * (1.0 + 22.0 * found), down * (1.0 + 22.0 * found)]);
     // A wall stands between two cells, so both are on the edge.
     let found =
         cells!([a = found, b = found.at(-1, 0), c = found.at(0, -1)] => 0.5 * (a + max(b, c)));

@@ -1,5 +1,5 @@
-//! Steps: where tone changes quickly, a brush gives a few flat tones with crisp edges, and a lens
-//! gives a blur. The press cuts them at full size.
+//! Steps: in an eye or a lip, a brush gives a few flat tones with crisp edges, and a lens gives a
+//! blur. The press cuts them at full size.
 
 use super::scene::Scene;
 use crate::grid::{Grid, cells, max, min, mix, ramp};
@@ -21,9 +21,8 @@ pub(super) fn share(strength: &Grid, firmness: &Grid) -> Grid {
 pub(super) fn firmness(scene: &Scene) -> Grid {
     let (guides, most) = (scene.guides, 0.72 * min(scene.effects.glazes / 0.75, 1.0));
     let root = cells!([wanted = scene.wanted] => (max(wanted, 0.0) + 0.02).sqrt());
-    cells!([slope = root.slope().blur(1.5), features = guides.features, skin = guides.skin, face = guides.face] => {
+    cells!([slope = root.slope().blur(1.5), features = guides.features, face = guides.face] => {
         // Steps would band a cheek, and break up a small face.
-        let on_skin = mix(0.05, 1.0, features * ramp(0.0, 0.6, face));
-        most * mix(1.0, on_skin, max(skin, features)) * ramp(0.032, 0.07, 1.5 * slope + 0.01 * features)
+        most * features * ramp(0.0, 0.6, face) * ramp(0.032, 0.07, 1.5 * slope + 0.01 * features)
     })
 }

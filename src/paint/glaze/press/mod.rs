@@ -13,7 +13,7 @@ use super::brush::{Ground, draw_row};
 use super::plan::Plan;
 use super::study::Bars;
 use super::{Analysis, Stroke};
-use crate::grid::{Curve, Resampler};
+use crate::grid::{Curve, Grid, Resampler};
 use crate::image::rows::RgbRows;
 use crate::image::{Depth, PictureMut};
 use crate::paint::sheet::SheetRow;
@@ -82,21 +82,21 @@ impl Press<'_> {
         let mut tooth = linear.band(&plan.tooth, rows.clone());
         let mut line = self.half_cubic.band(&plan.drawing.line, rows.clone());
         let mut lettering = now.bars.lettering.as_ref().map(|grid| linear.band(grid, rows.clone()));
-        let mut touches =
-            plan.touches.edges.each_ref().map(|edge| self.half_cubic.band(edge, rows.clone()));
         let in_pairs = |grid| self.paired.band(grid, pairs.clone());
         let mut ridges = cubic.band(&plan.rigger.ridges, rows.clone());
-        let mut rigger_hue = plan.rigger.hue.each_ref().map(in_pairs);
+        // Most rows have no skin, and so neither steps nor touches.
+        let is_felt = |grid: &Grid| self.paired.reaches(grid, pairs.clone());
+        let mut steps = plan.steps.as_ref().filter(|steps| is_felt(steps)).map(in_pairs);
+        let mut touches = plan.touches.as_ref().filter(|own| is_felt(&own.amount)).map(|own| {
+            let edges = own.edges.each_ref().map(|edge| self.half_cubic.band(edge, rows.clone()));
+            (edges, [&own.amount, &own.between].map(in_pairs), &own.tints)
+        });
         let mut hues = plan.hues.each_ref().map(|hue| hue.each_ref().map(in_pairs));
         let mut smooth = [
             &plan.settling,
             &plan.stray,
             &plan.drawing.pressure,
-            &plan.touches.amount,
-            &plan.touches.between,
-            &plan.steps,
             &plan.rigger.load,
-            &plan.rigger.lift,
             &plan.rigger.around,
         ]
         .map(in_pairs);
@@ -113,18 +113,25 @@ impl Press<'_> {
                 strokes = crossing(in_band.iter().copied(), &(2 * pair..2 * pair + 8), pixel[1]);
             }
             let hues = hues.each_mut().map(|hue| hue.each_mut().map(|band| band.row(pair)));
-            let [settling, stray, pressure, amount, between, steps, load, lift, around] =
+            let [settling, stray, pressure, load, around] =
                 smooth.each_mut().map(|band| band.row(pair));
-            let hue = rigger_hue.each_mut().map(|band| band.row(pair));
+            let steps = steps.as_mut().map(|band| band.row(pair));
+            let mut touches = touches.as_mut().map(|(edges, shares, tints)| {
+                (edges, shares.each_mut().map(|band| band.row(pair)), *tints)
+            });
             for y in 2 * pair..rows.end.min(2 * pair + 2) {
                 let (colours, tooth) = (painted.row(y), tooth.row(y));
                 let edges = edges.each_mut().map(|band| band.row(y));
                 let strengths = strengths.each_mut().map(|band| band.row(y));
                 dispatch!(level, simd => glaze_row(simd, colours, &mut tone, edges, strengths, hues));
-                dispatch!(level, simd => step_row(simd, colours, [&tone, steps, tooth]));
-                let touches = touches.each_mut().map(|band| band.row(y));
-                dispatch!(level, simd => touch_row(simd, colours, touches, &plan.touches.tints, [amount, between, tooth]));
-                let rigger = RiggerRow { ridges: ridges.row(y), load, lift, around, hue };
+                if let Some(steps) = steps {
+                    dispatch!(level, simd => step_row(simd, colours, [&tone, steps, tooth]));
+                }
+                if let Some((edges, [amount, between], tints)) = &mut touches {
+                    let edges = edges.each_mut().map(|band| band.row(y));
+                    dispatch!(level, simd => touch_row(simd, colours, edges, tints, [amount, between, tooth]));
+                }
+                let rigger = RiggerRow { ridges: ridges.row(y), load, around, hue: hues[1] };
                 dispatch!(level, simd => rigger_row(simd, colours, &tone, &rigger));
                 let ground = Ground {
                     y: (y as f32 + 0.5) * pixel[1],

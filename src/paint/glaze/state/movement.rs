@@ -5,7 +5,7 @@ use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, unit};
 use crate::paint::glaze::{Analysis, Glazing};
 
 /// How far outward finished paint may trail the vignette.
-const VIGNETTE_LAG: f32 = 0.075;
+const VIGNETTE_LAG: f32 = 0.065;
 
 /// Its grids have half the plan's size.
 pub(super) struct Movement {

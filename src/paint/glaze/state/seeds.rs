@@ -8,6 +8,8 @@ const FADE: f32 = 0.125;
 /// Lengths in gaps: how near two seeds may come, and how far any place may be from one.
 const CROWDED: f32 = 0.4;
 const LONELY: f32 = 0.85;
+/// How far apart the sites lie at which a new seed may be born.
+const STEP: f32 = 0.5;
 
 #[derive(Clone, Copy)]
 pub(in crate::paint::glaze) struct Seed {
@@ -55,10 +57,31 @@ impl Seeds {
         u64::from(hash(self.key ^ birth << 40, column, row).to_bits())
     }
 
+    fn lattice(&self, step: f32) -> [i64; 2] {
+        self.size.map(|side| ((side + self.gap) / (step * self.gap)).round() as i64 + 1)
+    }
+
+    /// For each site of birth, whether a living seed is near. It is far quicker than a search for each.
+    fn covered(&self) -> Vec<bool> {
+        let [columns, rows] = self.lattice(STEP);
+        let mut covered = vec![false; (columns * rows) as usize];
+        for seed in self.all.iter().filter(|seed| !seed.dying) {
+            let [x, y] = seed.place.map(|place| (place / self.gap + 0.5) / STEP);
+            let around = |at: f32, length: i64| (at as i64 - 1).max(0)..(at as i64 + 3).min(length);
+            for row in around(y, rows) {
+                for column in around(x, columns) {
+                    let distance = (column as f32 - x).powi(2) + (row as f32 - y).powi(2);
+                    covered[(row * columns + column) as usize] |=
+                        distance < (LONELY / STEP).powi(2);
+                }
+            }
+        }
+        covered
+    }
+
     /// A lattice whose step is `step` gaps.
     fn sites(&self, step: f32) -> impl Iterator<Item = (i64, i64, [f32; 2])> + use<> {
-        let (gap, step) = (self.gap, step * self.gap);
-        let [columns, rows] = self.size.map(|side| ((side + gap) / step).round() as i64 + 1);
+        let ([columns, rows], gap, step) = (self.lattice(step), self.gap, step * self.gap);
         let site =
             move |column, row| (column, row, [column, row].map(|at| at as f32 * step - 0.5 * gap));
         (0..rows).flat_map(move |row| (0..columns).map(move |column| site(column, row)))
@@ -69,7 +92,7 @@ impl Seeds {
         let scale = [back[0].size.0 as f32 / self.size[0], back[0].size.1 as f32 / self.size[1]];
         let back_at = |[x, y]: [f32; 2]| {
             let [across, down] = Grid::sample_all(back.each_ref(), x * scale[0], y * scale[1]);
-            [across / scale[0], down / scale[1]]
+            [across * scale[0].recip(), down * scale[1].recip()]
         };
         let reach = 0.4 * self.gap;
         for seed in &mut self.all {
@@ -77,10 +100,10 @@ impl Seeds {
             let guess = back_at(seed.place);
             let [x, y] = [0, 1].map(|axis| seed.place[axis] - guess[axis]);
             // The median leaves a wide mark with the ground when something small passes over it.
-            let around = [[x, y], [x - reach, y], [x + reach, y], [x, y - reach], [x, y + reach]]
-                .map(back_at);
+            let [a, b, c] = [back_at([x, y]), back_at([x - reach, y]), back_at([x + reach, y])];
+            let [d, e] = [back_at([x, y - reach]), back_at([x, y + reach])];
             for axis in 0..2 {
-                let step = median(around.map(|back| back[axis]));
+                let step = median([a[axis], b[axis], c[axis], d[axis], e[axis]]);
                 seed.place[axis] -= step;
                 seed.origin[axis] += step;
             }
@@ -105,15 +128,13 @@ impl Seeds {
     fn fill_gaps(&mut self, birth: u64, weight: f32) {
         let mut living = Neighbours::new(self);
         self.all.iter().filter(|seed| !seed.dying).for_each(|seed| living.add(seed));
-        let mut last_origin = self.all.first().map_or([0.0; 2], |seed| seed.origin);
-        for (column, row, place) in self.sites(0.5) {
-            if let Some(near) = living.nearest(place, LONELY * self.gap) {
-                last_origin = near.origin;
+        let mut origin = self.all.first().map_or([0.0; 2], |seed| seed.origin);
+        for ((column, row, place), is_covered) in self.sites(STEP).zip(self.covered()) {
+            if is_covered || living.nearest(place, LONELY * self.gap).is_some() {
                 continue;
             }
             // Taking a neighbour's origin lets wide patterns run on into new ground.
-            let origin =
-                living.nearest(place, 2.0 * self.gap).map_or(last_origin, |near| near.origin);
+            origin = living.nearest(place, 2.0 * self.gap).map_or(origin, |near| near.origin);
             let seed =
                 Seed { place, origin, weight, dying: false, key: !self.key_at(column, row, birth) };
             living.add(&seed);
@@ -149,7 +170,8 @@ impl Neighbours {
 
     fn square(&self, place: [f32; 2], offset: f32) -> [usize; 2] {
         [0, 1].map(|axis| {
-            (((place[axis] + offset) / self.side + 2.0) as usize).min(self.squares[axis] - 1)
+            (((place[axis] + offset) / self.side + 2.0).max(0.0) as i32 as usize)
+                .min(self.squares[axis] - 1)
         })
     }
 
@@ -183,6 +205,23 @@ impl Neighbours {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_site_is_covered_if_a_living_seed_is_near_it() {
+        let mut seeds = Seeds::new((130, 70), 12.0, 3);
+        for seed in &mut seeds.all {
+            seed.place = [seed.place[0] + 20.0 * seed.whim(1), seed.place[1] + 20.0 * seed.whim(2)];
+            seed.dying = seed.whim(3) > 0.3;
+        }
+        let plain = seeds.sites(STEP).map(|(.., [x, y])| {
+            let is_near =
+                |seed: &Seed| (seed.place[0] - x).hypot(seed.place[1] - y) < LONELY * 12.0;
+            seeds.all.iter().any(|seed| !seed.dying && is_near(seed))
+        });
+        let covered = seeds.covered();
+        assert!(covered.contains(&true) && covered.contains(&false));
+        assert_eq!(covered, Vec::from_iter(plain));
+    }
 
     #[test]
     fn the_median_is_the_middle_of_every_order() {

@@ -1,9 +1,7 @@
 //! What to draw exactly, what to merge, and which way the brush goes.
 
-use super::people::comb_hair;
 use super::{People, Photo, rarity};
-use crate::grid::{Grid, Walls, Warp, cells, max, min, mix, ramp};
-use crate::paint::glaze::brush::ways;
+use crate::grid::{Grid, Walls, cells, max, min, mix, ramp};
 
 /// Maps at half the plan's size. [`Guides`](super::Guides) says what each means.
 pub(super) struct Focus {
@@ -30,14 +28,11 @@ impl Focus {
         // more in the lights and the darks, so that a pale subject on a pale ground is kept.
         let boldness = |marks: &Grid| cells!([marks, wide] => marks / min(0.35 + min(wide, 1.1 - wide), 0.23 + 2.0 * wide));
         let (marks, shapes) = (boldness(fine), boldness(&coarse));
-        let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
+        let clutter = marks.haze(14.0);
         let People { subject, motif, head, features, skin, presence, .. } = people;
 
         let presence = *presence;
-        let distinct = cells!([marks, clutter, shapes, crowding, subject, motif] => {
-            let lone = ramp(0.0, 0.011, shapes - 0.9 * crowding) * ramp(0.067, 0.038, crowding);
-            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject + motif) - clutter), lone)
-        });
+        let distinct = cells!([marks, clutter, subject, motif] => ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject + motif) - clutter));
         let portrait = people.portrait * presence;
         // Focus is judged against the sharpest parts of the frame, so soft footage has one too.
         let energy = marks.haze(3.0);
@@ -55,7 +50,7 @@ impl Focus {
         };
         let sharp = cells!([sharp, motif, rare = rare.haze(3.0)] => max(max(sharp, motif), min(1.5 * rare, 1.0)));
         let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), frail = frail(people), shapes, lettering, head, features, sharp, energy, rare] => {
-            let focal = 1.1 * (1.0 - portrait) * ramp(0.9, 1.5, energy / (usual + 0.004));
+            let focal = 1.1 * (1.0 - presence) * ramp(0.9, 1.5, energy / (usual + 0.004));
             let rivals = (1.0 - portrait * (0.8 - 0.5 * near)) * mix(0.46, 1.0, sharp);
             let telling = max(max(1.5 * distinct * rivals, focal), 1.5 * frail * ramp(0.01, 0.04, shapes));
             let exact = max(max(features, rare), lettering * (1.0 - head));
@@ -85,7 +80,7 @@ impl Focus {
             sharp,
             plain: cells!([slope = soft.slope().haze(4.0), subject] => ramp(0.012, 0.004, slope) * (1.0 - 0.7 * subject)),
             rough: cells!([clutter] => ramp(0.004, 0.035, clutter)),
-            along: comb_hair(along, photo, people),
+            along,
             tangent: [0, 1]
                 .map(|c| cells!([part = near[c], whole = near[2]] => part / (whole + 1e-5))),
         }
@@ -102,18 +97,6 @@ impl Focus {
             *map = cells!([map, chosen] => map * chosen);
         }
         people.spread_heads();
-    }
-
-    /// Draws shapes out along their contours, so that they taper as a brush's marks do.
-    pub fn comb(&self, grids: [Grid; 3]) -> [Grid; 3] {
-        let way = ways(self.tangent.each_ref(), 1.3);
-        let [ahead, behind] = [1.7, -1.7].map(|step| {
-            let way = way
-                .each_ref()
-                .map(|way| cells!([way, care = self.care] => way * step * (1.0 - 0.7 * care)));
-            Warp::new(&way).apply_all_linear(grids.each_ref())
-        });
-        [0, 1, 2].map(|c| cells!([a = ahead[c], b = grids[c], c = behind[c]] => (a + b + c) / 3.0))
     }
 }
 

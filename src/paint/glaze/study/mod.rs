@@ -5,7 +5,6 @@ mod bars;
 mod colour;
 mod focus;
 mod key;
-mod modelling;
 mod people;
 mod photo;
 mod pigments;
@@ -76,8 +75,6 @@ guides! {
     /// The way the forms run, as the cosine and sine of twice the angle. Shorter where unsure.
     along_cos,
     along_sin,
-    /// About 1 in the folds of a subject's clothes, and -1 on their crests, however faint they are.
-    folds,
     /// How much further [outward](Analysis::outward) the vignette would let paint go. At 0 it ends.
     room,
 }
@@ -159,7 +156,7 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     }
     let broad = washes.broad(&people, &focus, effects.looseness);
     let tone = Tone::new(&photo, &broad, &people, &focus, effects);
-    let broad = focus.comb(colour::called_for(&broad, &tone, &people, glazing).density);
+    let broad = colour::called_for(&broad, &tone, &people, glazing).density;
     let Fine { luma: fine_luma, colours } = washes.fine(&photo, &people, &focus);
     let Called { density: fine, light } = colour::called_for(&colours, &tone, &people, glazing);
     // What hue adds to the strength is known only at half the size.
@@ -168,16 +165,12 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
     let load = strength(&broad);
     let thinned = key::thinning(load.mean(), &people, &focus, photo.day * effects.dilution);
     let even = |value| Grid::filled(*level, sizes.half_plan, value);
-    let (thinned, room, outward) = match vignette {
-        Some(vignette) => (
-            vignette.enrich(&thinned, &photo, &people),
-            vignette.room(&photo, &people, &focus, &load),
-            vignette.outward,
-        ),
-        None => (thinned, even(1.0), even(0.0)),
+    let (room, outward) = match vignette {
+        Some(vignette) => (vignette.room(&photo, &people, &focus, &load), vignette.outward),
+        None => (even(1.0), even(0.0)),
     };
     let [fine, broad] = [fine, broad]
-        .map(|density| density.map(|density| cells!([density, thinned] => density * thinned)));
+        .map(|[r, g, b]| cells!([r, g, b, thinned] => [r * thinned, g * thinned, b * thinned]));
     let fine_strength = cells!([by_hue = glazing.enlarged(&by_hue), log = tone.light(&fine_luma).log2(), thinned = glazing.enlarged(&thinned)] => max(by_hue - 1.1 * log, 0.0) * thinned);
 
     let ridges = match effects.strokes > 0.0 {
@@ -209,7 +202,6 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
         rough,
         along_cos,
         along_sin,
-        folds: tone.folds,
         room,
     };
     let study =

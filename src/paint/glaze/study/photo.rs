@@ -3,6 +3,9 @@
 use crate::grid::{Grid, cells, luma, mix, ramp};
 use crate::paint::glaze::Glazing;
 
+/// A picture with this mean luma is day, whatever it says of its [`hour`].
+const BROAD_DAY: f32 = 0.43;
+
 /// All but `whole_luma` and `soft_luma` is at half the plan's size.
 pub(super) struct Photo {
     pub whole_luma: Grid,
@@ -63,7 +66,8 @@ fn daylight(ambient: f32) -> f32 {
 /// The [`hour`] adds to it.
 pub(in crate::paint::glaze) fn ambient(luma: &Grid, subject: &Grid) -> f32 {
     let behind = cells!([luma, subject] => luma * (1.0 - subject)).mean();
-    luma.mean().max(behind / (1.02 - subject.mean())) + hour(luma)
+    let mean = luma.mean().max(behind / (1.02 - subject.mean()));
+    if mean < BROAD_DAY { mean + hour(luma) } else { mean }
 }
 
 /// What a picture says of its hour, as a change of luma. Lamps under a dark sky say night, and

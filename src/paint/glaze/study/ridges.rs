@@ -1,4 +1,4 @@
-//! Thin darks and lights that one stroke can state: a lash, the line of a lip, a mast.
+//! Thin darks that one stroke can state: a lash, the line of a lip, a mast.
 //!
 //! They are differences of Gaussians, smoothed along the contours (after Kang, Lee and Chui, 2007).
 

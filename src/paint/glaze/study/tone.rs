@@ -4,7 +4,7 @@
 //! lifted, and what differs from its ground is made bolder. So wide darks stay transparent, small
 //! ones are crisp, and lights reach the paper. Skin has a gentler curve, pinned to its own colour.
 
-use super::{Focus, People, Photo, modelling};
+use super::{Focus, People, Photo};
 use crate::grid::{Curve, Grid, Walls, cells, luma, max, min, mix, ramp, squash};
 use crate::paint::style::Effects;
 
@@ -13,8 +13,6 @@ pub(super) struct Tone {
     /// The ground as filmed, and as painted.
     pub ground: Grid,
     lifted: Grid,
-    /// See [`Guides::folds`](super::Guides::folds).
-    pub folds: Grid,
     /// How much lighter than its ground a mark can become.
     headroom: Grid,
     /// How much bolder a lighter and a darker mark become.
@@ -63,16 +61,13 @@ impl Tone {
             min(max(mix(lifted, usual + 0.18 * min(lead, 0.0) + 1.1 * shine * gloss * (1.0 - 0.4 * small), skin), 0.06), 1.0)
         });
         let bolder = cells!([sharp = focus.sharp, care = focus.care] => contrast * mix(0.75, 1.0, max(sharp, care)));
-        let petals = cells!([sharp = focus.sharp, pure] => 0.6 * sharp * pure);
-        let modelling = modelling::gain(photo, &walls, &ground, people, &petals);
         // By day no dark is quite black, and on skin none is a hole.
         let thinning = 0.15 * dilution * photo.day;
         let darkest = 0.03 * photo.day;
         let floor = cells!([lifted, skin, features] => min(mix(0.075 + darkest * (1.0 - features), 0.5 * lifted, skin * (1.0 - features)), 0.7 * lifted));
         // At night a light as bold as by day would be a glare.
-        let lights = mix(0.5, 1.0, photo.day);
+        let lights = mix(0.55, 1.2, photo.day);
         Self {
-            folds: modelling::folds(photo, &walls, people),
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A light that reached the paper would be a hole in a face, and a chip in a dark.
             headroom: cells!([lifted, skin, head, bare = people.bare, features, small, gloss, lettering = photo.lettering, rare = focus.rare] => {
@@ -81,15 +76,15 @@ impl Tone {
                 max(mix(elsewhere, 0.9 * (1.0 - lifted) * mix(0.72 * gloss, 1.0, features), flesh), 0.03)
             }),
             lifted,
-            light_gain: cells!([bolder, small, skin, features, pure, modelling] => {
+            light_gain: cells!([bolder, small, skin, features, pure] => {
                 let on_skin = contrast * (0.77 * features * (1.0 - 0.5 * small) + 0.33) * (1.0 - 0.4 * small) * (1.0 + 0.1 * features);
-                1.0 + 0.6 * contrast * modelling + mix(1.05 * lights * bolder * (1.0 - 0.7 * pure), on_skin, skin)
+                1.0 + mix(1.05 * lights * bolder * (1.0 - 0.7 * pure), on_skin, skin)
             }),
             // Only a faint shadow parts a pale subject from a pale ground. On skin a bold one is mud.
-            dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small, modelling] => {
+            dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
                 let on_skin = contrast * (0.15 * features + 0.1 * small - 0.4);
-                1.0 + contrast * modelling + mix(0.27 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
+                1.0 + mix(0.27 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
             }),
             accents: cells!([features, small, care = focus.care, skin] => max(features * (1.0 - 0.7 * small), 0.85 * care * care * (1.0 - skin))),
             thinning: cells!([skin, features, held, sharp = focus.sharp, care = focus.care] => thinning * (1.0 - 0.4 * care * (1.0 - features)) * sharp * mix(1.0 - skin, 0.6, features) * (1.0 - held)),
@@ -111,7 +106,8 @@ impl Tone {
         ]
         .map(|grid| grid.stretched(filmed.size, Curve::Linear));
         cells!([filmed, ground, lifted, above, up, down, accents, floor, thinning] => {
-            let lead = modelling::lead(filmed, ground);
+            // How far it is above its ground, as the eye takes it.
+            let lead = (filmed - ground) / min(ground + 0.45, 0.3 + 2.0 * ground);
             let below = lifted - floor;
             // Lashes are deepened, and not their shadow.
             let (lighter, darker) = (max(lead, 0.0) * up, max(-lead, 0.0) * (down - 5.5 * accents * lead));
@@ -140,12 +136,12 @@ fn lift(
         let light = ground * (1.0 + lift) / (1.0 + lift * ground);
         let light = light + (0.032 + 0.2 * lit * dilution * (1.0 - 0.4 * subject * portrait)) * (1.0 - light).powi(3);
         // A dark beside lights stays deep, or a lit subject would sink into its ground.
-        let light = light * (1.0 - 0.65 * day * (1.0 - portrait) * ramp(0.3, 0.08, ground) * ramp(0.0, 0.12, around - ground));
+        let light = light * (1.0 - 0.75 * day * (1.0 - portrait) * ramp(0.33, 0.13, ground) * ramp(0.0, 0.12, around - ground));
         let beside = near * (1.0 - subject);
         // A pale ground keeps a tint, so that something paler can be left as paper.
         let light = light - (0.095 + 0.1 * beside) * dilution * ramp(0.72, 0.97, light) * ramp(0.96, 0.86, ground);
         // A dark one gives way, so that dark hair and clothes keep their outline.
-        let light = light + 0.48 * dilution * beside * (1.0 - light).powi(3) * (1.0 - 0.5 * day);
+        let light = light + 0.6 * dilution * beside * (1.0 - light).powi(3) * (1.0 - 0.5 * day);
         let behind = max(portrait * (1.0 - subject), 0.46 * day * (1.0 - sharp));
         mix(light, 1.0, (0.14 + (0.04 + 0.5 * portrait) * day) * dilution * behind * ramp(0.02, 0.15, ground) * ramp(0.9, 0.4, light))
     })

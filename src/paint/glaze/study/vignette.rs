@@ -9,8 +9,6 @@ const WHOLE: f32 = 0.5;
 const LOOSE: [f32; 2] = [0.52, 0.92];
 /// How far outward plain paint goes.
 const REACH: f32 = 1.04;
-/// With paper around it, what is painted can bear this much more pigment.
-const RICHER: f32 = 0.3;
 
 /// Its grids have half the plan's size.
 pub(super) struct Vignette {
@@ -19,8 +17,6 @@ pub(super) struct Vignette {
     pub outward: Grid,
     /// From 0 to 1 on what is painted in full, wherever it lies.
     spared: Grid,
-    /// How much of the vignette there is, from 0 to 1.
-    amount: f32,
 }
 
 impl Vignette {
@@ -36,7 +32,7 @@ impl Vignette {
             let (x, y) = (1.0 - max(across, 0.0) / half_width, 1.0 - max(down, 0.0) / half_height);
             (x.powi(4) + y.powi(4)).sqrt().sqrt() + shift
         });
-        Self { outward, spared, amount: min(border / WHOLE, 1.0) }
+        Self { outward, spared }
     }
 
     /// Takes the care out of what lies far out. A sitter's clothes go too, but not their hands,
@@ -49,14 +45,6 @@ impl Vignette {
         });
         focus.care = cells!([care = focus.care, slack] => care * (1.0 - slack));
         focus.sharp = cells!([sharp = focus.sharp, slack] => sharp * (1.0 - 0.7 * slack));
-    }
-
-    /// Gives back some of the pigment that a `thinning` took.
-    pub fn enrich(&self, thinning: &Grid, photo: &Photo, people: &People) -> Grid {
-        let more = RICHER * self.amount * photo.day;
-        cells!([thinning, spared = self.spared, skin = people.skin.greatest(), subject = people.subject] => {
-            thinning * (1.0 + more * (1.0 - max(spared, max(skin, subject))))
-        })
     }
 
     /// See [`Guides::room`](super::Guides::room). `strength` is that of the big shapes.

@@ -21,12 +21,10 @@ impl Washes {
     pub fn new(filter: Option<Filter>, photo: &Photo) -> Self {
         let (half, fineness) = (photo.half_luma.size, photo.fineness);
         let quarter = (half.0.div_ceil(2), half.1.div_ceil(2));
-        let small = photo.half.each_ref().map(|grid| grid.resize(quarter, Curve::Linear));
-        Self {
-            middle: wash(filter, fineness, &photo.half),
-            coarse: wash(filter, 1.9 * fineness, &small)
-                .map(|grid| grid.resize(half, Curve::Cubic)),
-        }
+        let middle = wash(filter, fineness, &photo.half);
+        let small = middle.each_ref().map(|grid| grid.resize(quarter, Curve::Linear));
+        let coarse = wash(filter, fineness, &small).map(|grid| grid.resize(half, Curve::Cubic));
+        Self { middle, coarse }
     }
 
     /// The big shapes: coarser away from what matters, and run together where nothing is in focus.
@@ -54,9 +52,8 @@ impl Washes {
         let (plan, washed) = (photo.whole_luma.size, luma(&self.middle));
         let share = cells!([photo = photo.half_luma, washed, faintest] => kept(1.3 * (photo - washed), faintest));
         Fine {
-            luma: cells!([photo = photo.whole_luma, soft = photo.soft_luma, washed = washed.stretched(plan, Curve::Cubic), faintest = faintest.stretched(plan, Curve::Linear), features = features.stretched(plan, Curve::Linear)] => {
-                // Eyes and lips are made crisper than the lens left them.
-                0.9 * features * (photo - soft) + mix(washed, mix(photo, soft, unit(7.0 * faintest - 0.15)), kept(1.2 * (soft - washed), faintest))
+            luma: cells!([photo = photo.whole_luma, soft = photo.soft_luma, washed = washed.stretched(plan, Curve::Cubic), faintest = faintest.stretched(plan, Curve::Linear)] => {
+                mix(washed, mix(photo, soft, unit(7.0 * faintest - 0.15)), kept(1.2 * (soft - washed), faintest))
             }),
             colours: [0, 1, 2].map(|c| cells!([washed = self.middle[c], photo = photo.half[c], share] => mix(washed, photo, share))),
         }

@@ -19,23 +19,6 @@ fn a_soft_flower_keeps_its_colour_beside_sharp_clutter() {
 }
 
 #[test]
-fn faint_folds_show_in_a_dark_coat() {
-    let (sitter, fold) = (astronaut(WIDE, [20.0, 0.0], 420.0), |x: usize, y: usize| {
-        (x as f64 / 3.5 + y as f64 / 9.0).sin()
-    });
-    let photo = drawn(sitter.layout, |c, x, y| match y > 135 {
-        true => [22.0, 24.0, 34.0][c] + 5.0 * fold(x, y),
-        false => sample(&sitter, c, x, y),
-    });
-    let painted = paint(&glaze(), &photo);
-    let [crests, dips] = [1.0, -1.0].map(|side| {
-        let is_chest = |x, y| (126..215).contains(&x) && (151..200).contains(&y);
-        mean_luma(&painted, |x, y| is_chest(x, y) && side * fold(x, y) > 0.5)
-    });
-    check("crests less dips", crests - dips, 11.0..);
-}
-
-#[test]
 fn a_fine_print_on_clothes_is_only_hinted_at() {
     let sitter = astronaut((768, 432), [20.0, 0.0], 420.0);
     let print = |x: usize, y: usize| (x as f64 / 1.1).sin() * (y as f64 / 1.1).sin();
@@ -50,31 +33,6 @@ fn a_fine_print_on_clothes_is_only_hinted_at() {
         dots(1.0) - dots(-1.0)
     });
     check("the share of its contrast", after / before, ..=0.3);
-}
-
-#[test]
-fn flat_black_hair_is_pulled_in_locks_that_hang_down() {
-    let sitter = astronaut(WIDE, [60.0, 0.0], 340.0);
-    let from_nose =
-        |x: usize, y: usize| [x, y].map(|at| (at as f64 + 0.5) * 340.0 / WIDE.0 as f64 - 135.0);
-    let photo = drawn(sitter.layout, |c, x, y| {
-        let [across, down] = from_nose(x, y);
-        let is_head = ((across - 31.0) / 78.0).hypot((down + 30.0) / 98.0) < 1.0 && down < 30.0;
-        match is_head && ((across - 30.0) / 46.0).hypot(down / 66.0) > 1.0 {
-            true => [40.0, 32.0, 28.0][c],
-            false => sample(&sitter, c, x, y),
-        }
-    });
-    let shades = luma(&paint(&glaze(), &photo));
-    let sides = places(WIDE, |x, y| {
-        let [across, down] = from_nose(x, y);
-        ((across - 30.0).abs() - 61.0).abs() < 8.0 && (-40.0..10.0).contains(&down)
-    });
-    let [across, down] = [(2, 0), (0, 2)].map(|(dx, dy)| {
-        let step = |&(x, y): &Size| f64::from(shades.row(y)[x] - shades.row(y - dy)[x - dx]).abs();
-        sides.iter().map(step).sum::<f64>() / sides.len() as f64
-    });
-    check("the change across the hair, less that down it", across - down, 8.0..);
 }
 
 #[test]

@@ -17,24 +17,24 @@ const DENSITY: [f32; 2] = [0.85, 1.5];
 pub(in crate::paint::glaze::plan) fn restore(
     scene: &Scene,
     progress: &Progress,
-    touches: &Touches,
+    touches: Option<&Touches>,
     firmness: &Grid,
     hues: &mut Hues,
 ) {
     let skin = &scene.guides.skin;
-    if skin.mean() == 0.0 {
-        return;
-    }
     let Progress { under, dried, .. } = progress;
-    let share = cells!([touched = touches.share(), stepped = steps::share(dried, firmness)] => touched * stepped);
-    let over = cells!([under, dried, share] => (dried - under) * share);
-    let painted = passed([&cells!([under, share] => under * share), &over], hues);
+    let share = touches.iter().fold(
+        steps::share(dried, firmness),
+        |stepped, touches| cells!([stepped, touched = touches.share()] => stepped * touched),
+    );
+    let laid = cells!([under, dried, share] => [under * share, (dried - under) * share]);
+    let painted = passed(laid.each_ref(), hues);
     let (greener, deeper) = (green_share(scene, &painted), depth(scene, &painted));
     for hue in hues {
-        for (c, part) in hue.iter_mut().enumerate() {
-            let is_green = f32::from(c == 1);
-            *part = cells!([part, greener, skin] => part * mix(1.0, greener, is_green) * mix(1.0, deeper, skin));
-        }
+        *hue = cells!([r = hue[0], g = hue[1], b = hue[2], greener, skin] => {
+            let deeper = mix(1.0, deeper, skin);
+            [r * deeper, g * greener * deeper, b * deeper]
+        });
     }
 }
 

@@ -6,8 +6,8 @@ use crate::paint::glaze::plan::Layer;
 use crate::paint::glaze::plan::scene::Scene;
 use crate::paint::glaze::study::ambient;
 
-/// How much a night's mean luma may rise.
-const MOST_RISE: f32 = 0.134;
+/// How much a night's mean luma may rise, as measured here. The press adds about 0.01.
+const MOST_RISE: f32 = 0.126;
 /// Shares of density: what is added to learn how the luma answers, and the most that is changed.
 const TRIAL: f32 = 0.3;
 const MOST_ADDED: f32 = 0.6;

@@ -7,10 +7,10 @@ use crate::paint::glaze::brush::{Heading, Lie, PENCIL, Stroke};
 use crate::paint::glaze::plan::scene::Scene;
 use crate::paint::glaze::state::Seed;
 
-const HALF_LENGTH: f32 = 20.0;
+const HALF_LENGTH: f32 = 26.0;
 const HALF_WIDTH: f32 = 0.76;
 /// A lighter line could not be seen.
-const FAINTEST: f32 = 0.02;
+const FAINTEST: f32 = 0.04;
 
 /// The source's edges, at half the plan's size.
 struct Contours<'a> {
@@ -21,7 +21,7 @@ struct Contours<'a> {
     along: [Grid; 2],
 }
 
-/// One line, at most, from each seed of the finest brush. `slope` is that of `light`.
+/// One line, at most, from each seed of the finest set. `slope` is that of `light`.
 pub(super) fn lines(scene: &Scene, light: &Grid, slope: &Grid) -> Vec<Stroke> {
     let finest = scene.glazing.mark_gaps.iter().enumerate().next_back();
     let Some((set, &gap)) = finest.filter(|_| scene.effects.pencil > 0.0) else {

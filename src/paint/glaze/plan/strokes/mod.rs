@@ -3,15 +3,15 @@
 //! A stroke is whole, and of one colour. Only its strength, place and direction follow the study,
 //! and they follow it smoothly, so no stroke can pop.
 
-mod locks;
 mod spatter;
 
 use super::WASH_BRUSHES;
+use super::drying::Colour;
 use super::scene::Scene;
 use crate::grid::{Grid, cells, mix, ramp};
 use crate::paint::glaze::brush::{Heading, Lie, Stroke};
 use crate::paint::glaze::state::Seed;
-use crate::paint::glaze::{strength, strength_of};
+use crate::paint::glaze::strength_of;
 
 pub(super) struct Brush {
     half_width: f32,
@@ -20,58 +20,46 @@ pub(super) struct Brush {
     /// The least need that gets a stroke, and how much bolder than its need that is.
     least: f32,
     gain: f32,
-    /// The share of that which is left on skin, and where care is needed.
-    on_skin: f32,
+    /// The share of that which is left where care is needed.
     with_care: f32,
 }
 
 #[rustfmt::skip]
-const BRUSHES: [Brush; 3] = [
-    Brush { half_width: 15.0, gap: 46.0, least: 0.06, gain: 1.2, on_skin: 0.6, with_care: 0.1 },
-    Brush { half_width: 6.5,  gap: 23.0, least: 0.085, gain: 1.9, on_skin: 0.6, with_care: 0.25 },
-    Brush { half_width: 2.4,  gap: 12.0, least: 0.14, gain: 2.0, on_skin: 0.0, with_care: 0.8 },
+pub(super) const BRUSHES: [Brush; 2] = [
+    Brush { half_width: 15.0, gap: 46.0, least: 0.06, gain: 1.2, with_care: 0.1 },
+    Brush { half_width: 6.5,  gap: 23.0, least: 0.085, gain: 1.9, with_care: 0.25 },
 ];
 
-/// Less effort does without the small brushes, whose many strokes cost the same on any plan.
-pub(super) fn brushes(fineness: f32) -> impl Iterator<Item = &'static Brush> {
-    BRUSHES.iter().filter(move |brush| brush.gap * fineness > 8.2)
-}
-
 /// A weaker stroke could not be seen.
-const FAINTEST: f32 = 0.008;
+const FAINTEST: f32 = 0.025;
 
 /// What one brush is to lay.
 struct Task<'a> {
     scene: &'a Scene<'a>,
     brush: &'a Brush,
-    missing: &'a [Grid; 3],
+    missing: &'a Colour,
     /// The missing strength, in shapes of this brush's size.
     need: Grid,
     /// The strength of the glazes that are down.
     laid: &'a Grid,
 }
 
-pub(super) fn choose(scene: &Scene, missing: &[Grid; 3]) -> Vec<Stroke> {
-    let all = strength(missing);
+pub(super) fn choose(scene: &Scene, missing: &Colour) -> Vec<Stroke> {
+    let all = &missing[3];
     let laid = cells!([wanted = scene.wanted, all] => wanted - all);
     let (wide, near) = (all.haze(7.0), all.haze(3.0));
     let needs = [
         cells!([near, wide] => near - 0.6 * wide),
         cells!([all = all.blur(1.2), wide] => all - 0.9 * wide),
-        cells!([all, near, sharp = scene.guides.sharp] => (all - 0.9 * near) * sharp),
     ];
     let mut strokes = Vec::new();
-    for ((set, brush), need) in (WASH_BRUSHES..).zip(brushes(scene.glazing.fineness)).zip(needs) {
+    for ((set, brush), need) in (WASH_BRUSHES..).zip(&BRUSHES).zip(needs) {
         let task = Task { scene, brush, missing, need, laid: &laid };
         strokes.extend(
             scene.snapshot.marks(set).filter_map(|(seed, weight)| task.stroke(seed, weight)),
         );
     }
-    let finest = scene.glazing.mark_gaps.len() - 1;
-    if brushes(scene.glazing.fineness).count() == BRUSHES.len() {
-        strokes.extend(spatter::flick(scene, finest));
-    }
-    strokes.extend(locks::pull(scene, finest));
+    strokes.extend(spatter::flick(scene));
     strokes
 }
 
@@ -115,16 +103,14 @@ impl Task<'_> {
         if need < 0.1 * brush.least {
             return None;
         }
-        let (laid, skin, plain) = (mean(self.laid), mean(&guides.skin), here(&guides.plain));
-        let least =
-            brush.least * (1.0 + 0.5 * seed.whim(7)) * (0.7 + 0.4 * laid) * (1.0 - 0.4 * skin);
-        // On skin a round dab would be a spot.
-        let on_skin = brush.on_skin * heading.drawn_out * heading.sureness.sqrt();
+        let (laid, plain) = (mean(self.laid), here(&guides.plain));
+        let least = brush.least * (1.0 + 0.5 * seed.whim(7)) * (0.7 + 0.4 * laid);
+        // On skin a stroke would be a scar.
         let free = (1.0 - plain)
+            * ramp(0.4, 0.0, mean(&scene.by_skin))
             * (1.0 - mean(&guides.features))
-            * mix(1.0, on_skin, skin)
-            * mix(1.0, brush.with_care, (1.5 * mean(&scene.care)).min(1.0));
-        let load = 0.35 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
+            * mix(1.0, brush.with_care, (1.5 * mean(&scene.guides.care)).min(1.0));
+        let load = 0.45 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
         let amount = weight
             * free
             * (need * load).min(0.75 - 0.15 * laid)
@@ -133,27 +119,25 @@ impl Task<'_> {
         if amount < FAINTEST {
             return None;
         }
-        let hue = [0, 1, 2].map(|c| {
-            mean(&self.missing[c]).max(0.0) + (0.15 + skin) * here(&scene.target.all[c]) + 1e-3
-        });
+        let hue = [0, 1, 2]
+            .map(|c| mean(&self.missing[c]).max(0.0) + 0.15 * here(&scene.target.all[c]) + 1e-3);
         let scale = (amount - FAINTEST) / strength_of(hue);
-        let coolness = 1.5 * effects.drift * seed.whim(9) * (1.0 - 0.5 * skin);
+        let coolness = 1.5 * effects.drift * seed.whim(9);
         let damp = here(&scene.chance.wetness[0])
             + 0.6 * seed.whim(10)
             + 0.9 * (1.0 - here(&guides.sharp))
-            + 0.4 * plain
-            + 0.8 * skin;
+            + 0.4 * plain;
         let parting = scene.glazing.pigments.parting;
         Some(Stroke {
             lie,
             tail: heading.lopsided(seed.whim(5)),
-            wet_side: heading.lopsided(seed.whim(13)) * ramp(0.0, 1.0, seed.whim(14) + 0.8 * skin),
+            wet_side: heading.lopsided(seed.whim(13)) * ramp(0.0, 1.0, seed.whim(14)),
             softness: lie.half_width * ramp(1.1, 2.1, damp),
+            // A round dab has no length to run dry in.
             dryness: ramp(0.1, -1.0, damp - 0.5 * here(&guides.rough))
-                * (1.0 - skin)
                 * heading.drawn_out
                 * heading.sureness.sqrt(),
-            rim: 0.5 * effects.edges * (1.0 - 0.7 * skin),
+            rim: 0.5 * effects.edges,
             phase: 2.0 + seed.whim(8),
             least_tone: 0.55 * laid - 0.06,
             density: [0, 1, 2].map(|c| hue[c] * scale * (1.0 + parting[c] * coolness).max(0.0)),

@@ -5,8 +5,8 @@ use crate::paint::glaze::brush::{Lie, Stroke};
 use crate::paint::glaze::plan::scene::Scene;
 use crate::paint::glaze::strength;
 
-/// One, at most, from each seed of a `set`.
-pub(super) fn flick<'a>(scene: &'a Scene, set: usize) -> impl Iterator<Item = Stroke> + 'a {
+/// One, at most, from each seed of the finest set.
+pub(super) fn flick<'a>(scene: &'a Scene) -> impl Iterator<Item = Stroke> + 'a {
     let (guides, wetness) = (scene.guides, &scene.chance.wetness[1]);
     let colour = scene.snapshot.study.broad.each_ref().map(|grid| grid.haze(14.0));
     let looseness = 1.7 * scene.effects.looseness;
@@ -14,6 +14,7 @@ pub(super) fn flick<'a>(scene: &'a Scene, set: usize) -> impl Iterator<Item = St
         let beside = ramp(0.05, 0.25, near) * ramp(0.6, 0.2, sharp) * ramp(0.3, 0.05, skin);
         looseness * ramp(0.3, 1.5, wetness) * beside * ramp(1.6, 1.0, dark)
     });
+    let set = scene.glazing.mark_gaps.len() - 1;
     scene.snapshot.marks(set).filter_map(move |(seed, weight)| {
         let amount =
             weight * ramp(0.0, 0.2, scene.read(&odds, seed.place) - 0.5 - 0.5 * seed.whim(20));

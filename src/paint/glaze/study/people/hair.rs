@@ -1,10 +1,9 @@
-//! Where hair is, and which way it lies.
+//! Where hair is.
 
 use super::People;
 use super::survey::{Survey, belief};
 use crate::face::Face;
-use crate::grid::{Curve, Grid, cells, max, min, mix, ramp};
-use crate::paint::glaze::study::Photo;
+use crate::grid::{Grid, cells, max, ramp};
 
 /// From 0 to 1: the top of each head, and what hangs around it in the same colour.
 pub(super) fn find(faces: &[Face], survey: &Survey, people: &People) -> Grid {
@@ -44,36 +43,5 @@ fn add(known: Grid, face: &Face, survey: &Survey, skin: &Grid) -> Grid {
         let alike = ramp(0.09, 0.04, ((r - b) / sum - own_warmth).abs()) * ramp(2.4, 1.7, sum / own_sum);
         let hanging = alike * ramp(1.15, 0.9, fall) * ramp(0.85, 1.1, throat);
         max(known, sure * ramp(0.4, 0.8, figure) * max(ramp(1.3, 1.0, crown), hanging))
-    })
-}
-
-/// Turns the forms' direction, in hair, to that of the strands, however faint they are. Where none
-/// shows, it goes round the head, or down.
-pub(in crate::paint::glaze::study) fn comb(
-    along: [Grid; 2],
-    photo: &Photo,
-    people: &People,
-) -> [Grid; 2] {
-    let hair = &people.hair;
-    if hair.mean() == 0.0 {
-        return along;
-    }
-    let contours = |grid: &Grid| {
-        let [dx, dy] = grid.gradient();
-        [
-            cells!([dx, dy] => (dy * dy - dx * dx) / (dx * dx + dy * dy + 2e-5)),
-            cells!([dx, dy] => -2.0 * dx * dy / (dx * dx + dy * dy + 2e-5)),
-        ]
-    };
-    let (strands, outline) = (contours(&photo.soft_luma), contours(&people.subject.haze(9.0)));
-    let own = [0, 1].map(|c| {
-        let (strands, down) = (strands[c].resize(hair.size, Curve::Linear), [-0.02, 0.0][c]);
-        cells!([strands, outline = outline[c], hair] => (hair + 0.05) * (strands + 0.15 * outline + down)).haze(4.5)
-    });
-    let near = hair.haze(3.0);
-    [0, 1].map(|c| {
-        cells!([along = along[c], own = own[c], cos = own[0], sin = own[1], near] => {
-            mix(along, own / ((cos * cos + sin * sin).sqrt() + 0.03), min(2.0 * near, 1.0))
-        })
     })
 }

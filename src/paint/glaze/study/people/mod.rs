@@ -5,8 +5,7 @@ mod survey;
 
 use super::Photo;
 use crate::face::{self, Face};
-use crate::grid::{Curve, Grid, LUMA, cells, max, min, mix, ramp};
-pub(super) use hair::comb as comb_hair;
+use crate::grid::{Curve, Grid, cells, luma_of, max, min, mix, ramp};
 pub(in crate::paint::glaze) use survey::yellowness;
 use survey::{Survey, belief, within};
 
@@ -131,13 +130,12 @@ impl People {
         });
 
         let own = survey.middle_colour(&reach);
-        let (own_luma, own_sum) =
-            ((0..3).map(|c| LUMA[c] * own[c]).sum::<f32>(), own.iter().sum::<f32>());
+        let (own_luma, own_sum) = (luma_of(own), own.iter().sum::<f32>());
         let [r, g, b] = &survey.colours;
         self.skin = cells!([skin = self.skin, r, g, b, reach, within, figure = survey.figure, strands = survey.strands, brow = survey.distance(face, face.centre, -0.55, [0.75, 0.42])] => {
             let (scale, own_scale) = (1.0 / (r + g + b + 0.08), 1.0 / (own_sum + 0.08));
             let [dr, dg, db] = [r * scale - own[0] * own_scale, g * scale - own[1] * own_scale, b * scale - own[2] * own_scale];
-            let lightness = (LUMA[0] * r + LUMA[1] * g + LUMA[2] * b) / (own_luma + 0.01);
+            let lightness = luma_of([r, g, b]) / (own_luma + 0.01);
             // Within the face, a deep shadow is still skin.
             let inside = ramp(1.05, 0.85, reach);
             let alike = ramp(0.088, 0.036, (dr * dr + dg * dg + db * db).sqrt() * (1.0 - 0.55 * inside)) * ramp(0.25, 0.55, lightness + 0.15 * inside);
