@@ -39,7 +39,7 @@ use margin::Margin;
 use plan::Plan;
 use state::Textures;
 pub(super) use state::{Motion, PERIOD, Snapshot, State};
-use study::{Bars, Pigments, Study};
+use study::{Bars, Details, Pigments, Study};
 
 /// A glaze style, made ready for frames of one size.
 pub(super) struct Glazing {
@@ -61,6 +61,7 @@ pub(super) struct Glazing {
 /// What one frame says by itself.
 pub(super) struct Analysis {
     study: Arc<Study>,
+    details: Details,
     /// Absent if frames are painted alone.
     pyramid: Option<Pyramid>,
     bars: Bars,
@@ -136,10 +137,10 @@ impl Glazing {
         study::analyse(self, frame, cue)
     }
 
-    /// What each frame in flight takes: its own study, the steadied one, its motion, and its paint
+    /// What each frame in flight takes: its own study, the steadied one, its details, its motion, and its paint
     /// before that is held.
     pub fn frame_bytes(&self) -> usize {
-        2 * Study::bytes(&self.sizes) + 4 * self.plane_bytes() + 2 * self.pixels()
+        2 * Study::bytes(&self.sizes) + 5 * self.plane_bytes() + 2 * self.pixels()
     }
 
     /// Two steadied studies, three held frames, the textures and the sheet.

@@ -104,7 +104,7 @@ impl<'a> Progress<'a> {
                 // What is drawn exactly has its own colour dropped in, whatever the wash around it.
                 let exact = 0.9 * ramp(0.6, 1.0, care) * (1.0 - subject);
                 let elsewhere = (1.05 * wide + 0.73 * mottle * (1.0 - 0.5 * plain) + 0.8 * form * (1.0 - plain)) * mix(1.0 + 0.4 * hair, 0.5, exact);
-                let coolness = drift * mix(elsewhere, mottle + 0.07 * form, skin) / (1.0 + 0.114 * dried * dried);
+                let coolness = drift * mix(elsewhere, mottle + 0.07 * form, skin) / (1.0 + 0.16 * dried * dried);
                 let dropped = 0.6 * (wetness - 0.3) * (1.0 - 0.7 * skin) / (1.0 + 0.3 * dried);
                 let exact = exact * ramp(0.0, 0.1, wanted);
                 let (laid, aimed) = ((1.0 - exact) / (strength_of([r, g, b]) + 1e-9), exact / (wanted + 1e-3));

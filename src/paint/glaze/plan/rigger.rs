@@ -20,7 +20,7 @@ impl Rigger {
         let (guides, chance) = (scene.guides, &scene.chance);
         let (care, features, strokes) = (&guides.care, &guides.features, scene.effects.strokes);
         Self {
-            ridges: cells!([ridges = scene.snapshot.study.ridges, grain = chance.grain] => ridges * (1.0 + 0.06 * grain)),
+            ridges: cells!([ridges = scene.snapshot.now.details.ridges, grain = chance.grain] => ridges * (1.0 + 0.06 * grain)),
             load: cells!([mottle = chance.mottle[0], inside = scene.snapshot.now.depth, skin = guides.skin, wanted = scene.wanted.soften(), care, features] => {
                 let uneven = max(1.0 + 0.3 * mottle * (1.0 - features), 0.2);
                 let pressure = 1.25 * min(strokes, 1.0) * ramp(0.0, 3.0, inside) * uneven * (1.0 - 0.45 * skin * (1.0 - features));

@@ -22,7 +22,7 @@ pub(super) fn copy(
     snapshot: &Snapshot,
     chance: &Chance,
 ) -> (Target<[Grid; 3]>, Target<Grid>) {
-    let (study, guides) = (&snapshot.study, &snapshot.study.guides);
+    let (study, guides, details) = (&snapshot.study, &snapshot.study.guides, &snapshot.now.details);
     // What is left by the vignette is shared between the big shapes and the small ones.
     let [left, washed, described] = cells!([carried = guides.room, own = snapshot.now.study.guides.room, sweep = chance.wide[0], care = guides.care, subject = guides.subject, sharp = guides.sharp, face = guides.face] => [
         ramp(0.0, THINNING, max(carried, own - SLACK) + 0.12 * squash(sweep)),
@@ -33,9 +33,9 @@ pub(super) fn copy(
         [left * mix(broad, fine, washed), left * mix(broad, fine, described)]
     };
     let [[a, r], [b, g], [c, blue]] = [0, 1, 2].map(|c| {
-        cells!([broad = study.broad[c], fine = study.fine[c], left, washed, described] => refined([broad, fine, left, washed, described]))
+        cells!([broad = study.broad[c], fine = details.density[c], left, washed, described] => refined([broad, fine, left, washed, described]))
     });
-    let [washes, all] = cells!([broad = strength(&study.broad).stretched(glazing.sizes.plan, Curve::Cubic), fine = study.fine_strength, left = glazing.enlarged(&left), washed = glazing.enlarged(&washed), described = glazing.enlarged(&described)] => {
+    let [washes, all] = cells!([broad = strength(&study.broad).stretched(glazing.sizes.plan, Curve::Cubic), fine = details.strength, left = glazing.enlarged(&left), washed = glazing.enlarged(&washed), described = glazing.enlarged(&described)] => {
         refined([broad, fine, left, washed, described])
     });
     (Target { washes: [a, b, c], all: [r, g, blue] }, Target { washes, all })

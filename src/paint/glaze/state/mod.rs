@@ -112,8 +112,8 @@ impl Mean {
     }
 
     fn follow(&mut self, now: &Study, movement: &Movement, longest: f32) {
-        let past = self.study.moved(&movement.whole, &movement.half);
-        let age = movement.half.apply_linear(&self.age);
+        let past = self.study.moved(&movement.warp);
+        let age = movement.warp.apply_linear(&self.age);
         // Trust scales the share, so that a change half believed is half taken.
         let share = cells!([age, alike = Change::between(now, &past).likeness(), sure = movement.confidence, fit = movement.fit] => {
             let age = min(age + 1.0, longest);
@@ -171,7 +171,7 @@ impl Glazing {
                     _ => mean.follow(&now.study, movement, longest),
                 };
                 let carry = || {
-                    let past = shown.moved(&movement.whole, &movement.half);
+                    let past = shown.moved(&movement.warp);
                     (Change::between(&now.study, &past), past)
                 };
                 // The next frame waits for all three, so they go side by side.

@@ -1,7 +1,7 @@
 //! What one pair of frames says about carrying the past forward. Pairs are worked on in parallel.
 
 use crate::flow::Flow;
-use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, unit};
+use crate::grid::{Grid, Warp, cells, max, min, mix, ramp, unit};
 use crate::paint::glaze::{Analysis, Glazing};
 
 /// How far outward finished paint may trail the vignette.
@@ -18,22 +18,15 @@ pub(super) struct Movement {
     pub fit: Grid,
     /// The share of finished paint that is kept, where the source is unchanged.
     pub firmness: Grid,
-    pub whole: Warp,
-    pub half: Warp,
+    pub warp: Warp,
 }
 
 impl Movement {
     pub fn new(glazing: &Glazing, flow: Flow, before: &Analysis, now: &Analysis) -> Self {
-        let (plan, half) = (glazing.sizes.plan, glazing.sizes.half_plan);
         let length = |[x, y]: &[Grid; 2]| cells!([x, y] => (x * x + y * y).sqrt());
         // A camera's tremble is not followed: hard edges would magnify it.
         let moving = cells!([speed = length(&flow.back)] => ramp(0.17, 0.28, speed));
         let back = flow.back.each_ref().map(|back| cells!([back, moving] => back * moving));
-        let zoom = [plan.0 as f32 / half.0 as f32, plan.1 as f32 / half.1 as f32];
-        let whole = [0, 1].map(|axis| {
-            let zoom = zoom[axis];
-            cells!([back = back[axis]] => back * zoom).resize(plan, Curve::Linear)
-        });
         let speed = length(&back);
         let shear =
             cells!([across = back[0].slope(), down = back[1].slope()] => across + down).greatest();
@@ -42,10 +35,10 @@ impl Movement {
         let steadiness =
             glazing.steadiness * same_bars * ramp(0.02, 0.0, (now.fade - before.fade).abs());
         let outside = if now.bars.exist() { 2.0 } else { -1.0 };
-        let half_warp = Warp::new(&back);
+        let warp = Warp::new(&back);
         let (lumas, guides) = ([before, now].map(|own| &own.study.source[0]), &now.study.guides);
-        let fit = fit(&half_warp, &shear, lumas, &guides.features, &guides.care);
-        let firmness = cells!([fit, speed, shear, sure = flow.confidence, inset = now.inset, was = half_warp.apply_linear(&now.inset)] => {
+        let fit = fit(&warp, &shear, lumas, &guides.features, &guides.care);
+        let firmness = cells!([fit, speed, shear, sure = flow.confidence, inset = now.inset, was = warp.apply_linear(&now.inset)] => {
             // Bars stay where they are, and what comes into view has no past.
             let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
             let seen = unit(inset - outside) * mix(1.0, inside, ramp(0.1, 0.5, speed));
@@ -53,22 +46,14 @@ impl Movement {
             steadiness * fit * mix(0.985, 0.945, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
         });
         // Nor can paint be carried over the margin's edge.
-        let firmness = cells!([firmness, deep = now.depth, was = half_warp.apply_linear(&before.depth), speed] => {
+        let firmness = cells!([firmness, deep = now.depth, was = warp.apply_linear(&before.depth), speed] => {
             firmness * (1.0 - ramp(0.1, 0.5, speed) * ramp(1.4, 0.4, max(min(deep, was), -max(deep, was))))
         });
         // What comes in through the vignette must be painted before it is far in.
-        let firmness = cells!([firmness, outward = now.outward, was = half_warp.apply_linear(&before.outward)] => {
+        let firmness = cells!([firmness, outward = now.outward, was = warp.apply_linear(&before.outward)] => {
             min(firmness, 1.0 / (1.0 + ramp(0.4, 0.6, outward) * max(was - outward, 0.0) / VIGNETTE_LAG))
         });
-        Self {
-            whole: Warp::new(&whole),
-            half: half_warp,
-            confidence: flow.confidence,
-            back,
-            shear,
-            fit,
-            firmness,
-        }
+        Self { warp, confidence: flow.confidence, back, shear, fit, firmness }
     }
 }
 

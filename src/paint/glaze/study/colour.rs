@@ -24,7 +24,7 @@ pub(super) fn called_for(
     glazing: &Glazing,
 ) -> Called {
     let light = tone.light(&luma(wash));
-    let [r, g, b] = match mixed(wash, &light, people, glazing) {
+    let [r, g, b] = match mixed(wash, &light, tone.day, people, glazing) {
         [r, g, b, _] if people.presence == 0.0 => [r, g, b],
         all => with_flesh(all, wash, [&light, &tone.ground], people, glazing),
     };
@@ -39,7 +39,13 @@ pub(super) fn called_for(
 }
 
 /// The light that all but skin should pass, and last what its chroma was multiplied by.
-fn mixed([r, g, b]: &[Grid; 3], light: &Grid, people: &People, glazing: &Glazing) -> [Grid; 4] {
+fn mixed(
+    [r, g, b]: &[Grid; 3],
+    light: &Grid,
+    day: f32,
+    people: &People,
+    glazing: &Glazing,
+) -> [Grid; 4] {
     let (vivid, shadows) = (1.0 + glazing.effects.vividness, shadows(glazing));
     cells!([r, g, b, light, head = people.head, crown = people.crown, subject = people.subject, by_head = people.by_head] => {
         let (filmed, chroma) = (luma_of([r, g, b]), chroma_of([r, g, b]));
@@ -58,7 +64,9 @@ fn mixed([r, g, b]: &[Grid; 3], light: &Grid, people: &People, glazing: &Glazing
         // Dark hair and a beard would look dyed, and black clothes blue.
         let worn = 1.0 - 0.5 * subject * min(0.4 + 4.0 * by_head, 1.0);
         let cool = shadows * blue * mix(0.75, 0.6, ramp(0.35, 0.15, light)) * (1.0 - 0.6 * crown) * worn;
-        let passed = |c: usize, own: f32| light + (own - filmed) * gain + VIOLET[c] * cool;
+        // A night cannot be made lighter, so colour alone keeps it transparent.
+        let glowing = 1.0 + 0.3 * (1.0 - day) * ramp(0.6, 0.2, light);
+        let passed = |c: usize, own: f32| light + glowing * ((own - filmed) * gain + VIOLET[c] * cool);
         [passed(0, r), passed(1, g), passed(2, b), gain]
     })
 }

@@ -28,11 +28,14 @@ impl Focus {
         // more in the lights and the darks, so that a pale subject on a pale ground is kept.
         let boldness = |marks: &Grid| cells!([marks, wide] => marks / min(0.35 + min(wide, 1.1 - wide), 0.23 + 2.0 * wide));
         let (marks, shapes) = (boldness(fine), boldness(&coarse));
-        let clutter = marks.haze(14.0);
+        let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
         let People { subject, motif, head, features, skin, presence, .. } = people;
 
         let presence = *presence;
-        let distinct = cells!([marks, clutter, subject, motif] => ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject + motif) - clutter));
+        let distinct = cells!([marks, clutter, shapes, crowding, subject, motif] => {
+            let lone = ramp(0.0, 0.011, shapes - 0.9 * crowding) * ramp(0.067, 0.038, crowding);
+            max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject + motif) - clutter), lone)
+        });
         let portrait = people.portrait * presence;
         // Focus is judged against the sharpest parts of the frame, so soft footage has one too.
         let energy = marks.haze(3.0);

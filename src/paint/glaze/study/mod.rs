@@ -18,7 +18,7 @@ use std::sync::Arc;
 
 use super::{Analysis, Glazing, strength};
 use crate::flow::Pyramid;
-use crate::grid::{Curve, Grid, Warp, cells, max, min, mix, ramp, shrink, unit};
+use crate::grid::{Grid, Warp, cells, max, min, mix, ramp, shrink, unit};
 use crate::image::{Depth, Picture};
 use crate::paint::cue::Cue;
 use crate::paint::sizes::Sizes;
@@ -79,13 +79,18 @@ guides! {
     room,
 }
 
-pub(super) struct Study {
-    /// The strength that the small shapes call for.
-    pub fine_strength: Grid,
-    /// See [`ridges::find`]. The rest is at half the plan's size.
+/// The small shapes. They are not steadied: what they tremble, the hold takes out.
+pub(super) struct Details {
+    /// At the plan's size: the strength that they call for, and see [`ridges::find`].
+    pub strength: Grid,
     pub ridges: Grid,
-    /// The density that the small shapes call for, and that which the big ones do.
-    pub fine: [Grid; 3],
+    /// Their density, at half of it.
+    pub density: [Grid; 3],
+}
+
+/// At half the plan's size.
+pub(super) struct Study {
+    /// The density that the big shapes call for.
     pub broad: [Grid; 3],
     /// The source's luma, and its red and blue less that. Change is judged by them.
     pub source: [Grid; 3],
@@ -94,20 +99,15 @@ pub(super) struct Study {
 
 impl Study {
     pub fn bytes(sizes: &Sizes) -> usize {
-        let [whole, half] = [sizes.plan, sizes.half_plan].map(|size| size.0 * size.1);
-        size_of::<f32>() * (2 * whole + (9 + Guides::COUNT) * half)
+        size_of::<f32>() * (6 + Guides::COUNT) * sizes.half_plan.0 * sizes.half_plan.1
     }
 
-    /// Carries the study along a flow, given at the plan's size and at half of it.
-    pub fn moved(&self, whole: &Warp, half: &Warp) -> Self {
-        let [fine_strength, ridges] = whole.apply_all([&self.fine_strength, &self.ridges]);
+    /// Carries the study along a flow.
+    pub fn moved(&self, warp: &Warp) -> Self {
         Self {
-            fine_strength,
-            ridges,
-            fine: half.apply_all(self.fine.each_ref()),
-            broad: half.apply_all(self.broad.each_ref()),
-            source: half.apply_all(self.source.each_ref()),
-            guides: Guides::from(half.apply_all_linear(self.guides.all())),
+            broad: warp.apply_all(self.broad.each_ref()),
+            source: warp.apply_all(self.source.each_ref()),
+            guides: Guides::from(warp.apply_all_linear(self.guides.all())),
         }
     }
 
@@ -116,12 +116,8 @@ impl Study {
         let blend = |now: &Grid, past: &Grid, share: &Grid| cells!([now, past, share] => mix(now, past, share));
         let blend_all =
             |now: &[Grid; 3], past: &[Grid; 3]| [0, 1, 2].map(|c| blend(&now[c], &past[c], share));
-        let whole = share.resize(self.fine_strength.size, Curve::Linear);
         let (guides, past_guides) = (self.guides.all(), past.guides.all());
         Self {
-            fine_strength: blend(&self.fine_strength, &past.fine_strength, &whole),
-            ridges: blend(&self.ridges, &past.ridges, &whole),
-            fine: blend_all(&self.fine, &past.fine),
             broad: blend_all(&self.broad, &past.broad),
             source: blend_all(&self.source, &past.source),
             guides: Guides::from(std::array::from_fn(|at| {
@@ -178,9 +174,10 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
         false => Grid::filled(*level, sizes.plan, 0.0),
     };
     let Photo { half: [r, g, b], half_luma, mean, .. } = photo;
-    let brightest = cells!([r, g, b] => max(max(r, g), b).powi(8)).mean().powf(0.125);
+    let [power, red, blue] =
+        cells!([r, g, b, half_luma] => [max(max(r, g), b).powi(8), r - half_luma, b - half_luma]);
+    let brightest = power.mean().powf(0.125);
     let pyramid = (glazing.steadiness > 0.0).then(|| Pyramid::new(&half_luma));
-    let [red, blue] = [r, b].map(|colour| cells!([colour, half_luma] => colour - half_luma));
     // Where nothing is bright, the paper itself dims, or dusk would be day and a fade would be late.
     let fade = 1.0 - (1.0 - unit((brightest - 0.012) / 0.45)).powf(1.7);
     let depth = match &glazing.margin {
@@ -204,7 +201,7 @@ pub(super) fn analyse<T: Depth>(glazing: &Glazing, frame: &Picture<T>, cue: &Cue
         along_sin,
         room,
     };
-    let study =
-        Study { fine_strength, ridges, fine, broad, source: [half_luma, red, blue], guides };
-    Analysis { study: Arc::new(study), pyramid, bars, inset, depth, outward, fade }
+    let study = Study { broad, source: [half_luma, red, blue], guides };
+    let details = Details { strength: fine_strength, ridges, density: fine };
+    Analysis { study: Arc::new(study), details, pyramid, bars, inset, depth, outward, fade }
 }

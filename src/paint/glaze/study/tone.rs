@@ -10,6 +10,8 @@ use crate::paint::style::Effects;
 
 /// Maps at half the plan's size.
 pub(super) struct Tone {
+    /// See [`Photo::day`].
+    pub day: f32,
     /// The ground as filmed, and as painted.
     pub ground: Grid,
     lifted: Grid,
@@ -65,9 +67,10 @@ impl Tone {
         let thinning = 0.15 * dilution * photo.day;
         let darkest = 0.03 * photo.day;
         let floor = cells!([lifted, skin, features] => min(mix(0.075 + darkest * (1.0 - features), 0.5 * lifted, skin * (1.0 - features)), 0.7 * lifted));
-        // At night a light as bold as by day would be a glare.
-        let lights = mix(0.55, 1.2, photo.day);
+        // At night a light as bold as by day would be a glare, and the darks have to draw the forms.
+        let (lights, darks) = (mix(0.55, 1.2, photo.day), 0.3 * contrast * (1.0 - photo.day));
         Self {
+            day: photo.day,
             ground: cells!([ground, skin_ground, skin] => mix(ground, skin_ground, skin)),
             // A light that reached the paper would be a hole in a face, and a chip in a dark.
             headroom: cells!([lifted, skin, head, bare = people.bare, features, small, gloss, lettering = photo.lettering, rare = focus.rare] => {
@@ -84,7 +87,7 @@ impl Tone {
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
                 let on_skin = contrast * (0.15 * features + 0.1 * small - 0.4);
-                1.0 + mix(0.27 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
+                1.0 + mix(darks + 0.27 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
             }),
             accents: cells!([features, small, care = focus.care, skin] => max(features * (1.0 - 0.7 * small), 0.85 * care * care * (1.0 - skin))),
             thinning: cells!([skin, features, held, sharp = focus.sharp, care = focus.care] => thinning * (1.0 - 0.4 * care * (1.0 - features)) * sharp * mix(1.0 - skin, 0.6, features) * (1.0 - held)),
