@@ -247,6 +247,9 @@ mod tests {
                 let mut random = random(seed);
                 let [a, b] = [(); 2].map(|()| grid(level, size, |_, _| random() as f32));
                 let [out, product] = cells!([a, b = b.at(dx, dy)] => [a - 2.0 * b, a * b]);
+                let total: f32 = (0..size.1).flat_map(|y| &product.row(y)[..size.0]).sum();
+                let mean = total / (size.0 * size.1) as f32;
+                prop_assert!((product.mean() - mean).abs() < 1e-4 && (a.mean_of_product(&cells!([b = b.at(dx, dy)] => b)) - mean).abs() < 1e-4, "{}", name);
                 let again = cells!([out = out.at(-dx, -dy)] => out);
                 for (x, y) in (0..size.0 as isize).flat_map(|x| (0..size.1 as isize).map(move |y| (x, y))) {
                     prop_assert_eq!(cell(&out, x, y), cell(&a, x, y) - 2.0 * cell(&b, x + dx, y + dy), "{}", name);

@@ -23,7 +23,7 @@ pub(crate) use curves::{max, min, mix, ramp, squash, unit};
 pub(crate) use flood::Walls;
 use formula::BLOCK;
 pub(crate) use formula::{View, cells};
-pub(crate) use neighbourhood::slope_of;
+pub(crate) use neighbourhood::{slope_of, soft_of};
 pub(crate) use noise::{Noise, Recipe, hash};
 pub(crate) use resample::Resampler;
 pub(crate) use scratch::Scratch;
@@ -174,9 +174,17 @@ impl Grid {
     }
 
     pub fn mean(&self) -> f32 {
+        self.mean_of(self, |own, _| own)
+    }
+
+    pub fn mean_of_product(&self, other: &Self) -> f32 {
+        self.mean_of(other, |own, other| own * other)
+    }
+
+    fn mean_of(&self, other: &Self, term: impl Fn(f32, f32) -> f32 + Copy) -> f32 {
         let mut sums = vec![0.0; self.size.0];
         for y in 0..self.size.1 {
-            sums.iter_mut().zip(self.row(y)).for_each(|(sum, value)| *sum += value);
+            dispatch!(self.level, simd => add_terms(simd, &mut sums, [self.row(y), other.row(y)], term));
         }
         sums.iter().sum::<f32>() / (self.size.0 * self.size.1) as f32
     }
@@ -214,6 +222,18 @@ pub(crate) fn luma_of([r, g, b]: [f32; 3]) -> f32 {
 }
 
 pub(crate) const LUMA: [f32; 3] = [0.3, 0.56, 0.14];
+
+#[simd]
+fn add_terms<S: Simd, F: Fn(f32, f32) -> f32>(
+    _: S,
+    sums: &mut [f32],
+    [a, b]: [&[f32]; 2],
+    term: F,
+) {
+    for ((sum, &a), &b) in sums.iter_mut().zip(a).zip(b) {
+        *sum += term(a, b);
+    }
+}
 
 #[simd]
 fn log2_row<S: Simd>(simd: S, out: &mut [f32], row: &[f32]) {

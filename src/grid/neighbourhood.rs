@@ -8,11 +8,17 @@ pub(crate) fn slope_of([w, e, n, s]: [f32; 4]) -> f32 {
     0.5 * ((e - w) * (e - w) + (s - n) * (s - n)).sqrt()
 }
 
+/// [`Grid::soften`] for one cell and its [neighbours](Grid::neighbours).
+#[inline(always)]
+pub(crate) fn soft_of([a, b, c, d, e, f, g, h, i]: [f32; 9]) -> f32 {
+    (a + c + g + i + 2.0 * (b + d + f + h) + 4.0 * e) / 16.0
+}
+
 impl Grid {
     /// The least blur there is: 1, 2, 1 each way.
     pub fn soften(&self) -> Self {
         let [a, b, c, d, e, f, g, h, i] = self.neighbours();
-        cells!([a, b, c, d, e, f, g, h, i] => (a + c + g + i + 2.0 * (b + d + f + h) + 4.0 * e) / 16.0)
+        cells!([a, b, c, d, e, f, g, h, i] => soft_of([a, b, c, d, e, f, g, h, i]))
     }
 
     /// The least of each cell and its eight neighbours.

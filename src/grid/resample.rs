@@ -298,6 +298,35 @@ mod tests {
         }
 
         #[test]
+        fn enlarging_a_long_row_whose_weights_repeat_equals_the_plain_sums(
+            (from, to) in prop::sample::select(vec![(1, 2), (2, 5), (1, 5), (3, 5), (3, 10)]),
+            (times, cubic, seed) in (10..40usize, any::<bool>(), any::<u64>()),
+        ) {
+            let (curve, step) = (if cubic { Curve::Cubic } else { Curve::Linear }, from as f32 / to as f32);
+            for (name, level) in crate::simd::available() {
+                let mut random = random(seed);
+                let grid = Grid::from_rows(level, (from * times, 1), |_, row| row.fill_with(|| random() as f32));
+                for (x, found) in grid.resize((to * times, 2), curve).row(0)[..to * times].iter().enumerate() {
+                    let weight = |at: isize| curve.at(at as f32 + 0.5 - (x as f32 + 0.5) * step);
+                    let cell = |at: isize| grid.row(0)[(at.max(0) as usize).min(from * times - 1)];
+                    let expected = (-3..125).map(|at| weight(at) * cell(at)).sum::<f32>() / (-3..125).map(weight).sum::<f32>();
+                    prop_assert!((found - expected).abs() < 1e-4, "{}, {}", name, x);
+                }
+            }
+        }
+
+        #[test]
+        fn rows_that_a_cell_does_not_reach_are_nought(lit in 0..12usize, to in 12..60usize, top in 0..11usize) {
+            let level = crate::simd::level().unwrap();
+            let grid = crate::testing::grid(level, (20, 12), |x, y| f32::from((x, y) == (19, lit)));
+            let (rows, large) = (top * to / 12..top * to / 12 + 2, grid.resize((20, to), Curve::Linear));
+            let shows = rows.clone().any(|y| large.row(y)[19] > 0.0);
+            let reaches = Resampler::new(grid.size, large.size, Curve::Linear).reaches(&grid, rows);
+            prop_assert!(reaches || !shows);
+            prop_assert!(!reaches || lit.abs_diff(top) <= 3);
+        }
+
+        #[test]
         fn blurring_a_long_row_equals_the_plain_sums(width in 30..150usize, sigma in 0.3..7f32, seed: u64) {
             let weights = bell(sigma);
             for (name, level) in crate::simd::available() {

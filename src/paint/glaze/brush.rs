@@ -1,14 +1,13 @@
 //! The geometry of brush marks, and one stroke as a formula, which the press draws at full size.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
 use crate::grid::{max, min, ramp};
 use crate::simd::Aligned;
 use crate::simd::math::{load, store, unit};
-
-/// The density of a soft, warm pencil.
-pub(super) const PENCIL: [f32; 3] = [0.95, 1.1, 1.1];
 
 /// The way a brush goes. Forms have no front or back, so `way` may flip as they turn: whatever is
 /// lopsided flips with it, and the mark stays the same.
@@ -83,6 +82,14 @@ impl Lie {
         [self.centre[1] - tall, self.centre[1] + tall]
     }
 
+    /// Those of `all` the pixels, each `pixel` cells long, that lie between two places.
+    #[inline(always)]
+    pub fn pixels([from, to]: [f32; 2], pixel: f32, all: Range<usize>) -> Range<usize> {
+        // Floats convert to and from `i32` in far fewer steps than they do `usize`.
+        let whole = |place: f32| max(place * pixel.recip(), 0.0) as i32 as usize;
+        whole(from).max(all.start)..whole(to + pixel).min(all.end)
+    }
+
     /// The ends of what it may touch, `dy` below its centre.
     #[inline(always)]
     pub fn columns(&self, dy: f32) -> [f32; 2] {
@@ -141,11 +148,6 @@ impl Stroke {
         }
     }
 
-    /// A pencil's line, which lifts off toward its `tail`.
-    pub fn line(lie: Lie, tail: f32, density: [f32; 3]) -> Self {
-        Self { tail: 0.5 * tail, rim: 0.0, ..Self::drop(lie, density) }
-    }
-
     /// The share of its density that it lays on a run of pixels, unless it misses them all.
     #[inline(always)]
     fn at<S: Simd>(
@@ -198,16 +200,13 @@ pub(super) fn draw_row<S: Simd>(
     ground: &Ground,
 ) {
     let (pixel, lanes, length) = (ground.pixel, S::f32s::LEN, ground.tone.len());
-    let (middles, zoom) =
-        (S::f32s::from_fn(simd, |lane| (lane as f32 + 0.5) * pixel), pixel.recip());
+    let middles = S::f32s::from_fn(simd, |lane| (lane as f32 + 0.5) * pixel);
     let [reds, greens, blues] = sums.each_mut().map(|row| &mut row[..length]);
     let [tones, tooths, strays] = [ground.tone, &ground.tooth[..length], &ground.stray[..length]];
     for &&stroke in strokes {
         let dy = ground.y - stroke.lie.centre[1];
-        let [left, right] = stroke.lie.columns(dy);
-        // Floats convert to and from `i32` in far fewer steps than they do `usize`.
-        let [first, end] = [left * zoom, right * zoom + 1.0].map(|at| max(at, 0.0) as i32 as usize);
-        let (mut x, end) = (first / lanes * lanes, end.min(length));
+        let columns = Lie::pixels(stroke.lie.columns(dy), pixel, 0..length);
+        let (mut x, end) = (columns.start / lanes * lanes, columns.end);
         let start = middles - stroke.lie.centre[0];
         while x < end {
             let dx = start + x as i32 as f32 * pixel;

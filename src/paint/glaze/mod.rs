@@ -14,6 +14,7 @@
 mod brush;
 mod hold;
 mod margin;
+mod pencil;
 mod plan;
 mod press;
 mod state;
@@ -33,7 +34,6 @@ use crate::filter::Filter;
 use crate::flow::Pyramid;
 use crate::grid::{Curve, Grid, Size, View, cells, luma_of, max};
 use crate::image::{Depth, Picture, PictureMut};
-use brush::Stroke;
 pub(super) use hold::{HANDOVER, Held};
 use margin::Margin;
 use plan::Plan;

@@ -73,7 +73,7 @@ impl Pass<'_> {
             let brushed = 0.22 * load * strokes * (1.0 + 0.35 * plain / (1.0 + strength)) * (1.0 - 0.8 * care) * (1.0 - 0.45 * skin) * max(ramp(0.4, 0.05, softness), 0.6);
             let evenness = evenness + brushed / (1.0 + 0.25 * strength);
             // However the chances add up, they must not wash a colour away.
-            let evenness = max(evenness, 1.0 + 0.46 * squash(min(evenness - 1.0, 0.0) / 0.46));
+            let evenness = max(evenness, 1.0 + 0.43 * squash(min(evenness - 1.0, 0.0) / 0.43));
             evenness * (1.0 + 0.16 * edges * found * (1.0 - 0.8 * skin))
         })
     }

@@ -20,7 +20,7 @@ mod target;
 mod touches;
 
 use super::Glazing;
-use super::brush::Stroke;
+use super::brush::{Lie, Stroke};
 use super::state::Snapshot;
 use crate::grid::{Grid, cells, max, min, mix, ramp};
 use crate::paint::cue::Cue;
@@ -63,7 +63,7 @@ struct Glaze {
 const GLAZES: [Glaze; 3] = [
     Glaze { role: Role::FirstWash, least: 0.108, careless: 1.0,  on_skin: 0.5,  on_features: 0.5,  most: 0.48, share: 0.95, reach: 50.0, brush: 26.0, wobble: 1.2 },
     Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0,  on_skin: 0.78, on_features: 0.6,  most: 3.0,  share: 0.88, reach: 40.0, brush: 16.0, wobble: 1.8 },
-    Glaze { role: Role::Accents,   least: 0.22,  careless: 2.4,  on_skin: 2.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
+    Glaze { role: Role::Accents,   least: 0.22,  careless: 1.8,  on_skin: 2.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
 ];
 
 /// How many sets of seeds shape the washes. The strokes' sets come after them.
@@ -141,13 +141,18 @@ impl Plan {
         if let Some(reach) = cue.reach(0, passes, pressure) {
             *pressure = cells!([pressure, reach] => pressure * ramp(-1.0, 1.0, reach));
             let scale = reach.size.0 as f32 / self.tooth.size.0 as f32;
-            hold_back(&mut self.drawing.sketch, &reach, scale);
+            for line in &mut self.drawing.sketch {
+                line.pressure *= reached(&line.lie, &reach, scale);
+            }
         }
         for (index, Layer { edge, .. }) in self.layers.iter_mut().enumerate() {
             let Some(reach) = cue.reach(1 + index, passes, edge) else { continue };
             *edge = cells!([edge, reach] => min(edge, reach));
             if GLAZES[index].role == Role::Accents {
-                hold_back(&mut self.strokes, &reach, 1.0);
+                for stroke in &mut self.strokes {
+                    let share = reached(&stroke.lie, &reach, 1.0);
+                    stroke.density = stroke.density.map(|density| density * share);
+                }
             }
         }
         if let Some(reach) = cue.reach(passes - 1, passes, &self.rigger.around) {
@@ -156,13 +161,10 @@ impl Plan {
     }
 }
 
-/// Fades the strokes that the hand has yet to `reach`, a grid of `scale` times the plan's size.
-fn hold_back(strokes: &mut [Stroke], reach: &Grid, scale: f32) {
-    for stroke in strokes {
-        let [x, y] = stroke.lie.centre.map(|place| place * scale);
-        let down = ramp(-8.0, 8.0, reach.sample(x, y));
-        stroke.density = stroke.density.map(|density| density * down);
-    }
+/// How much of a mark is down, by the hand's `reach`, a grid of `scale` times the plan's size.
+fn reached(lie: &Lie, reach: &Grid, scale: f32) -> f32 {
+    let [x, y] = lie.centre.map(|place| place * scale);
+    ramp(-8.0, 8.0, reach.sample(x, y))
 }
 
 /// Close to 2 to the power of minus `density`.

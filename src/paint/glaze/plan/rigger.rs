@@ -4,10 +4,8 @@
 use super::scene::Scene;
 use crate::grid::{Grid, cells, max, min, mix, ramp};
 
-/// All but `ridges` is at half the plan's size.
+/// At half the plan's size.
 pub(in crate::paint::glaze) struct Rigger {
-    /// The study's, as the paper's tooth breaks them.
-    pub ridges: Grid,
     /// The strength of a mark.
     pub load: Grid,
     /// The strength of the glazes nearby. Where they have stated a ridge, less is needed.
@@ -20,12 +18,11 @@ impl Rigger {
         let (guides, chance) = (scene.guides, &scene.chance);
         let (care, features, strokes) = (&guides.care, &guides.features, scene.effects.strokes);
         Self {
-            ridges: cells!([ridges = scene.snapshot.now.details.ridges, grain = chance.grain] => ridges * (1.0 + 0.06 * grain)),
             load: cells!([mottle = chance.mottle[0], inside = scene.snapshot.now.depth, skin = guides.skin, wanted = scene.wanted.soften(), care, features] => {
                 let uneven = max(1.0 + 0.3 * mottle * (1.0 - features), 0.2);
                 let pressure = 1.25 * min(strokes, 1.0) * ramp(0.0, 3.0, inside) * uneven * (1.0 - 0.45 * skin * (1.0 - features));
                 // The darker it is already, the more it takes to show.
-                pressure * (0.153 + 0.21 * min(max(wanted, 0.0), 1.6)) * (1.0 + mix(0.5 * care, 1.0, features))
+                pressure * (0.165 + 0.21 * min(max(wanted, 0.0), 1.6)) * (1.0 + mix(0.5 * care, 1.0, features))
             }),
             around: dried.blur(2.0),
         }

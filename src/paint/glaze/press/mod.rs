@@ -9,16 +9,19 @@ use fearless_simd::dispatch;
 use rayon::prelude::*;
 
 use super::Glazing;
-use super::brush::{Ground, draw_row};
+use super::brush::{Ground, Lie, draw_row};
 use super::plan::Plan;
 use super::study::Bars;
-use super::{Analysis, Stroke};
-use crate::grid::{Curve, Grid, Resampler};
+use super::{Analysis, pencil};
+use crate::grid::{Curve, Grid, Resampler, Scratch};
 use crate::image::rows::RgbRows;
 use crate::image::{Depth, PictureMut};
 use crate::paint::sheet::SheetRow;
 use crate::simd::{Aligned, LANES};
 use rows::{Finish, RiggerRow, dry_row, glaze_row, rigger_row, step_row, touch_row};
+
+/// For how many rows at a time the marks are sorted out, and the sketch is drawn.
+const STRIP: usize = 12;
 
 struct Press<'a> {
     glazing: &'a Glazing,
@@ -51,17 +54,15 @@ pub(super) fn lay<T: Depth>(
     out.bands(rows).into_par_iter().for_each(|(top, mut band)| press.band(top, &mut band));
 }
 
-/// The strokes that may touch those rows.
-fn crossing<'a>(
-    strokes: impl IntoIterator<Item = &'a Stroke>,
+/// The marks that may touch those rows.
+fn crossing<'a, M>(
+    marks: impl IntoIterator<Item = &'a M>,
+    lie: impl Fn(&M) -> &Lie,
     rows: &Range<usize>,
     pixel: f32,
-) -> Vec<&'a Stroke> {
-    let touches = |stroke: &&Stroke| {
-        let [top, bottom] = stroke.lie.rows();
-        top < rows.end as f32 * pixel && bottom > rows.start as f32 * pixel
-    };
-    strokes.into_iter().filter(touches).collect()
+) -> Vec<&'a M> {
+    let touches = |mark: &&M| !Lie::pixels(lie(mark).rows(), pixel, rows.clone()).is_empty();
+    marks.into_iter().filter(touches).collect()
 }
 
 impl Press<'_> {
@@ -83,7 +84,7 @@ impl Press<'_> {
         let mut line = self.half_cubic.band(&plan.drawing.line, rows.clone());
         let mut lettering = now.bars.lettering.as_ref().map(|grid| linear.band(grid, rows.clone()));
         let in_pairs = |grid| self.paired.band(grid, pairs.clone());
-        let mut ridges = cubic.band(&plan.rigger.ridges, rows.clone());
+        let mut ridges = cubic.band(&now.details.ridges, rows.clone());
         // Most rows have no skin, and so neither steps nor touches.
         let is_felt = |grid: &Grid| self.paired.reaches(grid, pairs.clone());
         let mut steps = plan.steps.as_ref().filter(|steps| is_felt(steps)).map(in_pairs);
@@ -100,17 +101,19 @@ impl Press<'_> {
             &plan.rigger.around,
         ]
         .map(in_pairs);
-        let (in_band, mut strokes) = (
-            crossing(plan.strokes.iter().chain(&plan.drawing.sketch), &rows, pixel[1]),
-            Vec::new(),
-        );
+        let all_strokes = crossing(&plan.strokes, |own| &own.lie, &rows, pixel[1]);
+        let all_lines = crossing(&plan.drawing.sketch, |own| &own.lie, &rows, pixel[1]);
 
         let span = sizes.frame.0.next_multiple_of(LANES);
         let (mut sheet, mut painted, mut tone) =
             (SheetRow::new(span), RgbRows::new(span), Aligned::new(span));
+        let (mut strokes, mut sketch) = (Vec::new(), Scratch::new(STRIP * span));
         for pair in pairs.clone() {
-            if (pair - pairs.start) % 4 == 0 {
-                strokes = crossing(in_band.iter().copied(), &(2 * pair..2 * pair + 8), pixel[1]);
+            if (2 * pair - top).is_multiple_of(STRIP) {
+                let strip = 2 * pair..2 * pair + STRIP;
+                strokes = crossing(all_strokes.iter().copied(), |own| &own.lie, &strip, pixel[1]);
+                let lines = crossing(all_lines.iter().copied(), |own| &own.lie, &strip, pixel[1]);
+                dispatch!(level, simd => pencil::draw_rows(simd, &mut sketch, strip, &lines, pixel));
             }
             let hues = hues.each_mut().map(|hue| hue.each_mut().map(|band| band.row(pair)));
             let [settling, stray, pressure, load, around] =
@@ -131,7 +134,7 @@ impl Press<'_> {
                     let edges = edges.each_mut().map(|band| band.row(y));
                     dispatch!(level, simd => touch_row(simd, colours, edges, tints, [amount, between, tooth]));
                 }
-                let rigger = RiggerRow { ridges: ridges.row(y), load, around, hue: hues[1] };
+                let rigger = RiggerRow { ridges: ridges.row(y), tooth, load, around, hue: hues[1] };
                 dispatch!(level, simd => rigger_row(simd, colours, &tone, &rigger));
                 let ground = Ground {
                     y: (y as f32 + 0.5) * pixel[1],
@@ -149,6 +152,7 @@ impl Press<'_> {
                     settling,
                     line: line.row(y),
                     pressure,
+                    sketch: &sketch[(y - top) % STRIP * span..],
                     sheet: &sheet,
                 };
                 dispatch!(level, simd => dry_row(simd, colours, &finish, &glazing.effects, glazing.zoom(), now.fade));

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd_macros::simd;
 
-use crate::paint::glaze::brush::PENCIL;
+use crate::paint::glaze::pencil::PENCIL;
 use crate::paint::glaze::plan::STEPS;
 use crate::paint::sheet::{INK, SheetRow, ground};
 use crate::paint::style::Effects;
@@ -15,9 +15,10 @@ const LEAST_RIDGE: f32 = 0.85;
 /// How much less grey the rigger's colour is than that of the place. A grey mark would read as ink.
 const PURITY: f32 = 0.3;
 
-/// One row of each grid of the plan's rigger.
+/// One row of all that the rigger goes by.
 pub(super) struct RiggerRow<'a> {
     pub ridges: &'a [f32],
+    pub tooth: &'a [f32],
     pub load: &'a [f32],
     pub around: &'a [f32],
     pub hue: [&'a [f32]; 3],
@@ -31,6 +32,7 @@ pub(super) struct Finish<'a> {
     pub settling: &'a [f32],
     pub line: &'a [f32],
     pub pressure: &'a [f32],
+    pub sketch: &'a [f32],
     pub sheet: &'a SheetRow,
 }
 
@@ -121,7 +123,7 @@ pub(super) fn rigger_row<S: Simd>(
     row: &RiggerRow,
 ) {
     for x in (0..tone.len()).step_by(S::f32s::LEN) {
-        let ridge = load(simd, row.ridges, x);
+        let ridge = load(simd, row.ridges, x) * load(simd, row.tooth, x).mul_add(0.06, 1.0);
         if !ridge.simd_gt(LEAST_RIDGE).any_true() {
             continue;
         }
@@ -158,10 +160,9 @@ pub(super) fn dry_row<S: Simd>(
             * load(simd, row.tone, x).mul_add(0.13, -1.0).min(-0.8);
 
         let (pressure, distance) = (load(simd, row.pressure, x), load(simd, row.line, x).abs());
-        let graphite = unit::<S>(distance.mul_add(-fineness, 1.1))
-            * pressure
-            * tooth.mul_add(0.2, 1.0)
-            * (0.7 * effects.pencil);
+        let contour = unit::<S>(distance.mul_add(-fineness, 1.1)) * pressure;
+        let graphite = contour.mul_add(0.7 * effects.pencil, load(simd, row.sketch, x))
+            * tooth.mul_add(0.2, 1.0);
         let nib = pressure.mul_add(1.15, -0.2) - distance;
         let ink = unit::<S>(nib.mul_add(zoom.max(1.0), 0.3))
             * unit::<S>(pressure.mul_add(5.0, -0.5))
@@ -230,7 +231,7 @@ mod tests {
     #[test]
     fn ridges_are_stated_as_the_plain_formula_says() {
         for (case, level, mut row) in cases() {
-            let mut ridges = row(-3.0, 4.0);
+            let (mut ridges, tooth) = (row(-3.0, 4.0), row(-3.0, 3.0));
             ridges[10..40].fill(0.3);
             let (before, tone, around) = (row(0.0, 3.0), row(0.0, 2.0), row(0.0, 2.0));
             let (load, hue) = (row(0.0, 1.0), [(); 3].map(|()| row(0.0, 1.4)));
@@ -238,13 +239,14 @@ mod tests {
             colours.iter_mut().for_each(|out| out.copy_from_slice(&before));
             let rigger = RiggerRow {
                 ridges: &ridges,
+                tooth: &tooth,
                 load: &load,
                 around: &around,
                 hue: hue.each_ref().map(|row| &row[..]),
             };
             dispatch!(level, simd => rigger_row(simd, &mut colours, &tone, &rigger));
             for (x, c) in (0..3 * WIDTH).map(|at| (at / 3, at % 3)) {
-                let (ridge, lead) = (ridges[x], tone[x] - around[x]);
+                let (ridge, lead) = (ridges[x] * (1.0 + 0.06 * tooth[x]), tone[x] - around[x]);
                 let dark = load[x] * unit(3.0 * (ridge - 0.85)) * (0.6 + 0.25 * ridge.min(3.0));
                 let plain =
                     before[x] + mix(hue[c][x], 1.0, -0.3) * (dark - 0.6 * lead.max(0.0)).max(0.0);

@@ -61,11 +61,7 @@ impl Focus {
         });
 
         let [dx, dy] = soft.gradient();
-        let tensor = [
-            cells!([dx, dy] => dy * dy - dx * dx),
-            cells!([dx, dy] => -2.0 * dx * dy),
-            cells!([dx, dy] => dx * dx + dy * dy),
-        ];
+        let tensor = cells!([dx, dy] => [dy * dy - dx * dx, -2.0 * dx * dy, dx * dx + dy * dy]);
         let near = tensor.each_ref().map(|part| part.blur(1.5));
         let far = near
             .each_ref()

@@ -1,6 +1,6 @@
 //! The frame as it was filmed, and the first things that are measured of it.
 
-use crate::grid::{Grid, cells, luma, mix, ramp};
+use crate::grid::{Grid, cells, luma, mix, ramp, soft_of};
 use crate::paint::glaze::Glazing;
 
 /// A picture with this mean luma is day, whatever it says of its [`hour`].
@@ -31,8 +31,8 @@ impl Photo {
         let half = whole.each_ref().map(|grid| glazing.halve(grid));
         let (whole_luma, half_luma) = (luma(whole), luma(&half));
         let soft_luma = whole_luma.soften();
-        let marks =
-            cells!([whole_luma, soft = soft_luma.soften()] => 1.25 * (whole_luma - soft).abs());
+        let [a, b, c, d, e, f, g, h, i] = soft_luma.neighbours();
+        let marks = cells!([whole_luma, a, b, c, d, e, f, g, h, i] => 1.25 * (whole_luma - soft_of([a, b, c, d, e, f, g, h, i])).abs());
         let marks = glazing.halve(&marks).blur(1.5);
         let bold = cells!([near = marks.haze(2.0), around = marks.haze(14.0)] => ramp(0.04, 0.07, near - 0.7 * around));
         let (lettering, mean) = (bold.greatest().greatest().soften(), half_luma.mean());
@@ -65,7 +65,7 @@ fn daylight(ambient: f32) -> f32 {
 /// The mean luma, or that behind the `subject` if it is more: a dark suit does not make it night.
 /// The [`hour`] adds to it.
 pub(in crate::paint::glaze) fn ambient(luma: &Grid, subject: &Grid) -> f32 {
-    let behind = cells!([luma, subject] => luma * (1.0 - subject)).mean();
+    let behind = luma.mean() - luma.mean_of_product(subject);
     let mean = luma.mean().max(behind / (1.02 - subject.mean()));
     if mean < BROAD_DAY { mean + hour(luma) } else { mean }
 }

@@ -30,10 +30,10 @@ fn mahalanobis_squared(axes: [Grid; 3]) -> Grid {
     for (axis, least) in axes.into_iter().zip(LEAST_SPREAD) {
         let mean = axis.mean();
         let rest = whitened.iter().fold(cells!([axis] => axis - mean), |rest, earlier| {
-            let shared = cells!([rest, earlier] => rest * earlier).mean();
+            let shared = rest.mean_of_product(earlier);
             cells!([rest, earlier] => rest - shared * earlier)
         });
-        let scale = (cells!([rest] => rest * rest).mean() + least * least).sqrt().recip();
+        let scale = (rest.mean_of_product(&rest) + least * least).sqrt().recip();
         whitened.push(cells!([rest] => rest * scale));
     }
     cells!([a = whitened[0], b = whitened[1], c = whitened[2]] => a * a + b * b + c * c)

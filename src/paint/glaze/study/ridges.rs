@@ -3,7 +3,7 @@
 //! They are differences of Gaussians, smoothed along the contours (after Kang, Lee and Chui, 2007).
 
 use super::{Focus, People, Photo};
-use crate::grid::{Grid, cells, max};
+use crate::grid::{Grid, cells, max, slope_of};
 use crate::paint::glaze::Glazing;
 
 /// Above 0 on a dark ridge and below on a light one, at the plan's size. About 1 is bold enough to
@@ -12,10 +12,11 @@ pub(super) fn find(glazing: &Glazing, photo: &Photo, people: &People, focus: &Fo
     let (People { skin, features, subject, face, .. }, Focus { care, sharp, pattern, .. }) =
         (people, focus);
     let (luma, wide) = (&photo.whole_luma, photo.whole_luma.blur(1.7));
+    let [_, n, _, w, _, e, _, s, _] = wide.neighbours();
     // What a step between two tones would explain is left out, or each would get an outline.
-    let darker = cells!([luma, soft = photo.soft_luma, wide, slope = wide.slope()] => {
+    let darker = cells!([luma, soft = photo.soft_luma, wide, w, e, n, s] => {
         let lead = wide - 0.3 * luma - 0.7 * soft;
-        max(lead.abs() - 0.8 * slope, 0.0).copysign(lead) / (wide + 0.2)
+        max(lead.abs() - 0.8 * slope_of([w, e, n, s]), 0.0).copysign(lead) / (wide + 0.2)
     });
     let tangent = focus.tangent.each_ref().map(|part| glazing.enlarge(part));
     let ridges = combed(&combed(&darker, &tangent), &tangent);

@@ -5,6 +5,7 @@ mod look;
 mod subjects;
 mod time;
 mod vignette;
+mod water;
 
 use std::fmt::Display;
 use std::ops::RangeBounds;

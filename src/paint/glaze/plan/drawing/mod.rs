@@ -5,7 +5,7 @@ mod sketch;
 
 use super::scene::Scene;
 use crate::grid::{Grid, cells, max, min, ramp};
-use crate::paint::glaze::brush::Stroke;
+use crate::paint::glaze::pencil::Line;
 
 /// Its grids have half the plan's size.
 pub(in crate::paint::glaze) struct Drawing {
@@ -13,7 +13,7 @@ pub(in crate::paint::glaze) struct Drawing {
     pub line: Grid,
     /// How hard the line is pressed, from 0 to 1.
     pub pressure: Grid,
-    pub sketch: Vec<Stroke>,
+    pub sketch: Vec<Line>,
 }
 
 impl Drawing {

@@ -3,7 +3,8 @@
 //! Each belongs to a seed. Its place and its pressure follow the study smoothly, so none can pop.
 
 use crate::grid::{Grid, cells, max, min, mix, ramp};
-use crate::paint::glaze::brush::{Heading, Lie, PENCIL, Stroke};
+use crate::paint::glaze::brush::{Heading, Lie};
+use crate::paint::glaze::pencil::Line;
 use crate::paint::glaze::plan::scene::Scene;
 use crate::paint::glaze::state::Seed;
 
@@ -22,7 +23,7 @@ struct Contours<'a> {
 }
 
 /// One line, at most, from each seed of the finest set. `slope` is that of `light`.
-pub(super) fn lines(scene: &Scene, light: &Grid, slope: &Grid) -> Vec<Stroke> {
+pub(super) fn lines(scene: &Scene, light: &Grid, slope: &Grid) -> Vec<Line> {
     let finest = scene.glazing.mark_gaps.iter().enumerate().next_back();
     let Some((set, &gap)) = finest.filter(|_| scene.effects.pencil > 0.0) else {
         return Vec::new();
@@ -42,7 +43,7 @@ impl<'a> Contours<'a> {
         });
         let boldness = cells!([slope, usual = slope.haze(5.5), wanted] => wanted * slope / (usual / (1.0 + 9.0 * usual) + 0.008));
         let [dx, dy] = light.gradient();
-        let along = [cells!([dx, dy] => dy * dy - dx * dx), cells!([dx, dy] => -2.0 * dx * dy)];
+        let along = cells!([dx, dy] => [dy * dy - dx * dx, -2.0 * dx * dy]);
         Self { scene, boldness, along: along.map(|part| part.blur(1.2)) }
     }
 
@@ -68,7 +69,7 @@ impl<'a> Contours<'a> {
         [x - pull / total * sin, y + pull / total * cos]
     }
 
-    fn line(&self, seed: &Seed, weight: f32, gap: f32) -> Option<Stroke> {
+    fn line(&self, seed: &Seed, weight: f32, gap: f32) -> Option<Line> {
         let (scene, fineness) = (self.scene, self.scene.glazing.fineness);
         let place = self.nearest(seed.place, scene.along(seed.place), 0.55 * gap);
         let near = ramp(0.3, 0.7, self.boldness(place));
@@ -101,12 +102,10 @@ impl<'a> Contours<'a> {
             * 1.75
             * mix(0.79, 1.0, ramp(0.3, 1.2, scene.read(&scene.whole.target.all, centre)))
             * scene.effects.pencil;
-        (pressure > FAINTEST).then(|| {
-            Stroke::line(
-                lie,
-                heading.lopsided(seed.whim(35)),
-                PENCIL.map(|density| density * (pressure - FAINTEST)),
-            )
+        (pressure > FAINTEST).then(|| Line {
+            lie,
+            tail: heading.lopsided(seed.whim(35)),
+            pressure: pressure - FAINTEST,
         })
     }
 }

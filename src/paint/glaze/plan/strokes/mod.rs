@@ -110,7 +110,7 @@ impl Task<'_> {
             * ramp(0.4, 0.0, mean(&scene.by_skin))
             * (1.0 - mean(&guides.features))
             * mix(1.0, brush.with_care, (1.5 * mean(&scene.guides.care)).min(1.0));
-        let load = 0.45 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
+        let load = 0.37 * brush.gain * effects.strokes * (1.0 + 0.4 * seed.whim(12));
         let amount = weight
             * free
             * (need * load).min(0.75 - 0.15 * laid)

@@ -7,7 +7,7 @@ use super::Photo;
 use crate::face::{self, Face};
 use crate::grid::{Curve, Grid, cells, luma_of, max, min, mix, ramp};
 pub(in crate::paint::glaze) use survey::yellowness;
-use survey::{Survey, belief, within};
+use survey::{Oval, Survey, belief, within};
 
 /// In a smaller plan no face could be told, and the networks would cost more than the painting.
 const LEAST_CELLS: usize = 6000;
@@ -109,30 +109,35 @@ impl People {
         self.portrait = self.portrait.max(belief * ramp(0.11, 0.26, size / lines));
 
         let reach = survey.reach(face);
-        let [right, left] = face.eyes.map(|eye| survey.distance(face, eye, -0.03, [0.19, 0.15]));
-        let nose = survey.distance(face, face.nose, 0.04, [0.15, 0.1]);
-        let mouth = survey.distance(face, face.mouth, 0.0, [0.24, 0.12]);
+        let [right, left] = face.eyes.map(|eye| Oval::new(face, eye, -0.03, [0.19, 0.15]));
+        let nose = Oval::new(face, face.nose, 0.04, [0.15, 0.1]);
+        let mouth = Oval::new(face, face.mouth, 0.0, [0.24, 0.12]);
         let [one, other] = face.eyes.map(|eye| {
             let cheek = [0, 1].map(|axis| {
                 eye[axis] + 0.3 * (eye[axis] - 0.5 * (face.eyes[0][axis] + face.eyes[1][axis]))
             });
-            survey.distance(face, cheek, 0.22, [0.15, 0.14])
+            Oval::new(face, cheek, 0.22, [0.15, 0.14])
         });
-        self.flush = cells!([flush = self.flush, one, other, nose] => max(flush, belief * ramp(1.5, 0.0, min(min(one, other), 0.3 + nose))));
         let smallness = belief * ramp(61.0, 25.0, size / survey.fineness);
-        let within = within(&survey.figure, &reach, 1.0 - smallness);
-        self.head = cells!([head = self.head, reach, within] => max(head, within * belief * ramp(1.25, 0.85, reach)));
-        self.face = cells!([face = self.face, reach] => max(face, (belief - smallness) * ramp(0.85, 0.6, reach)));
-        self.small =
-            cells!([small = self.small, reach] => max(small, smallness * ramp(1.25, 0.75, reach)));
-        self.features = cells!([known = self.features, small = self.small, right, left, nose, mouth, within] => {
-            max(max(known, small), within * belief * ramp(1.2, 0.7, min(min(right, left) - 0.13, min(nose, mouth))))
+        let (within, [x, y]) = (within(&survey.figure, &reach, 1.0 - smallness), &survey.places);
+        [self.flush, self.head, self.face, self.small, self.features] = cells!([x, y, reach, within, flush = self.flush, head = self.head, face = self.face, small = self.small, features = self.features] => {
+            let (nose, mouth) = (nose.distance(x, y), mouth.distance(x, y));
+            let (eye, cheek) = (min(right.distance(x, y), left.distance(x, y)), min(one.distance(x, y), other.distance(x, y)));
+            let small = max(small, smallness * ramp(1.25, 0.75, reach));
+            [
+                max(flush, belief * ramp(1.5, 0.0, min(cheek, 0.3 + nose))),
+                max(head, within * belief * ramp(1.25, 0.85, reach)),
+                max(face, (belief - smallness) * ramp(0.85, 0.6, reach)),
+                small,
+                max(max(features, small), within * belief * ramp(1.2, 0.7, min(eye - 0.13, min(nose, mouth)))),
+            ]
         });
 
         let own = survey.middle_colour(&reach);
         let (own_luma, own_sum) = (luma_of(own), own.iter().sum::<f32>());
-        let [r, g, b] = &survey.colours;
-        self.skin = cells!([skin = self.skin, r, g, b, reach, within, figure = survey.figure, strands = survey.strands, brow = survey.distance(face, face.centre, -0.55, [0.75, 0.42])] => {
+        let ([r, g, b], brow) =
+            (&survey.colours, Oval::new(face, face.centre, -0.55, [0.75, 0.42]));
+        self.skin = cells!([skin = self.skin, r, g, b, reach, within, figure = survey.figure, strands = survey.strands, x, y] => {
             let (scale, own_scale) = (1.0 / (r + g + b + 0.08), 1.0 / (own_sum + 0.08));
             let [dr, dg, db] = [r * scale - own[0] * own_scale, g * scale - own[1] * own_scale, b * scale - own[2] * own_scale];
             let lightness = luma_of([r, g, b]) / (own_luma + 0.01);
@@ -140,15 +145,16 @@ impl People {
             let inside = ramp(1.05, 0.85, reach);
             let alike = ramp(0.088, 0.036, (dr * dr + dg * dg + db * db).sqrt() * (1.0 - 0.55 * inside)) * ramp(0.25, 0.55, lightness + 0.15 * inside);
             let hair = ramp(0.68, 0.95, reach) * strands;
-            let fringe = ramp(1.1, 0.9, brow) * ramp(0.25, 0.45, reach) * ramp(0.55, 0.35, lightness) * ramp(0.6, 0.35, (r - b) / max(own[0] - own[2], 0.02));
+            let fringe = ramp(1.1, 0.9, brow.distance(x, y)) * ramp(0.25, 0.45, reach) * ramp(0.55, 0.35, lightness) * ramp(0.6, 0.35, (r - b) / max(own[0] - own[2], 0.02));
             let on_body = max(figure * ramp(5.0, 2.5, reach), ramp(1.1, 0.8, reach));
             max(skin, within * belief * (1.0 - fringe) * max(alike * (1.0 - hair) * on_body, ramp(0.7, 0.45, reach - 0.42 * figure * ramp(1.0, 1.4, lightness) * (1.0 - hair))))
         });
 
-        let claim = cells!([reach] => belief / (1.0 + reach * reach).powi(4));
-        survey.claims = cells!([claims = survey.claims, claim] => claims + claim);
-        for (complexion, own) in self.complexion.iter_mut().zip(own) {
-            *complexion = cells!([complexion, claim, claims = survey.claims] => mix(complexion, own, claim / claims));
-        }
+        let [r, g, b, claims] = cells!([reach, claims = survey.claims, r = self.complexion[0], g = self.complexion[1], b = self.complexion[2]] => {
+            let claim = belief / (1.0 + reach * reach).powi(4);
+            let share = claim / (claims + claim);
+            [mix(r, own[0], share), mix(g, own[1], share), mix(b, own[2], share), claims + claim]
+        });
+        (self.complexion, survey.claims) = ([r, g, b], claims);
     }
 }

@@ -22,9 +22,45 @@ fn middle(reach: &Grid) -> Grid {
 /// by a `share`, and only if it has the middle of that face.
 pub(super) fn within(figure: &Grid, reach: &Grid, share: f32) -> Grid {
     let middle = middle(reach);
-    let seen = cells!([middle, figure] => middle * figure).mean() / (middle.mean() + 1e-9);
+    let seen = middle.mean_of_product(figure) / (middle.mean() + 1e-9);
     let trust = share * ramp(0.5, 0.85, seen);
     cells!([figure] => 1.0 - trust * ramp(0.6, 0.2, figure))
+}
+
+/// A part of a face.
+#[derive(Clone, Copy)]
+pub(super) struct Oval {
+    centre: [f32; 2],
+    /// From an offset to radii across and down, and what is added to the latter.
+    across: [f32; 2],
+    down: [f32; 3],
+}
+
+impl Oval {
+    /// It lies `below` the `centre`. That and the `radii` are shares of the face's size, and lean as
+    /// the face does.
+    pub fn new(face: &Face, centre: [f32; 2], below: f32, radii: [f32; 2]) -> Self {
+        let [dx, dy] =
+            [0, 1].map(|axis| face.mouth[axis] - 0.5 * (face.eyes[0][axis] + face.eyes[1][axis]));
+        let length = dx.hypot(dy).max(1e-3) * face.size;
+        let (sin, cos) = (dx / length, (dy + 1e-3) / length);
+        Self {
+            centre,
+            across: [cos, -sin].map(|part| part / radii[0]),
+            down: [sin, cos, -below].map(|part| part / radii[1]),
+        }
+    }
+
+    /// 1 on its outline.
+    #[inline(always)]
+    pub fn distance(&self, x: f32, y: f32) -> f32 {
+        let (x, y) = (x - self.centre[0], y - self.centre[1]);
+        let (across, down) = (
+            x * self.across[0] + y * self.across[1],
+            x * self.down[0] + y * self.down[1] + self.down[2],
+        );
+        (across * across + down * down).sqrt()
+    }
 }
 
 /// What is measured once, for all the faces.
@@ -34,7 +70,7 @@ pub(super) struct Survey {
     pub colours: [Grid; 3],
     /// Fine texture, which tells hair from skin of the same colour.
     pub strands: Grid,
-    places: [Grid; 2],
+    pub places: [Grid; 2],
     /// The sum of the faces' claims on each cell.
     pub claims: Grid,
 }
@@ -54,36 +90,21 @@ impl Survey {
         }
     }
 
-    /// The distance from a place `below` the `centre`, in `radii`. Those two are shares of the
-    /// face's size, and lean as the face does.
-    pub fn distance(&self, face: &Face, centre: [f32; 2], below: f32, radii: [f32; 2]) -> Grid {
-        let [dx, dy] =
-            [0, 1].map(|axis| face.mouth[axis] - 0.5 * (face.eyes[0][axis] + face.eyes[1][axis]));
-        let length = dx.hypot(dy).max(1e-3) * face.size;
-        let (sin, cos) = (dx / length, (dy + 1e-3) / length);
-        cells!([x = self.places[0], y = self.places[1]] => {
-            let (x, y) = (x - centre[0], y - centre[1]);
-            let (across, down) = ((x * cos - y * sin) / radii[0], (x * sin + y * cos - below) / radii[1]);
-            (across * across + down * down).sqrt()
-        })
-    }
-
     /// 1 on the face's outline.
     pub fn reach(&self, face: &Face) -> Grid {
-        self.distance(face, face.centre, -0.05, [0.5, 0.62])
+        let outline = Oval::new(face, face.centre, -0.05, [0.5, 0.62]);
+        cells!([x = self.places[0], y = self.places[1]] => outline.distance(x, y))
     }
 
     pub fn mean_colour(&self, weight: &Grid) -> [f32; 3] {
         let total = weight.mean() + 1e-12;
-        self.colours
-            .each_ref()
-            .map(|colour| cells!([colour, weight] => colour * weight).mean() / total)
+        self.colours.each_ref().map(|colour| colour.mean_of_product(weight) / total)
     }
 
     /// The usual colour in the middle of a face. The second round leaves out eyes, lips and glints.
     pub fn middle_colour(&self, reach: &Grid) -> [f32; 3] {
         let middle = middle(reach);
-        let green = self.mean_colour(&middle)[1];
+        let green = self.colours[1].mean_of_product(&middle) / (middle.mean() + 1e-12);
         self.mean_colour(
             &cells!([middle, own = self.colours[1]] => middle / (1.0 + ((own - green) / 0.12).powi(2))),
         )
