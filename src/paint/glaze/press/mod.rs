@@ -98,6 +98,7 @@ impl Press<'_> {
             &plan.stray,
             &plan.drawing.pressure,
             &plan.rigger.load,
+            &plan.rigger.lift,
             &plan.rigger.around,
         ]
         .map(in_pairs);
@@ -116,7 +117,7 @@ impl Press<'_> {
                 dispatch!(level, simd => pencil::draw_rows(simd, &mut sketch, strip, &lines, pixel));
             }
             let hues = hues.each_mut().map(|hue| hue.each_mut().map(|band| band.row(pair)));
-            let [settling, stray, pressure, load, around] =
+            let [settling, stray, pressure, load, lift, around] =
                 smooth.each_mut().map(|band| band.row(pair));
             let steps = steps.as_mut().map(|band| band.row(pair));
             let mut touches = touches.as_mut().map(|(edges, shares, tints)| {
@@ -134,7 +135,8 @@ impl Press<'_> {
                     let edges = edges.each_mut().map(|band| band.row(y));
                     dispatch!(level, simd => touch_row(simd, colours, edges, tints, [amount, between, tooth]));
                 }
-                let rigger = RiggerRow { ridges: ridges.row(y), tooth, load, around, hue: hues[1] };
+                let rigger =
+                    RiggerRow { ridges: ridges.row(y), tooth, load, lift, around, hue: hues[1] };
                 dispatch!(level, simd => rigger_row(simd, colours, &tone, &rigger));
                 let ground = Ground {
                     y: (y as f32 + 0.5) * pixel[1],

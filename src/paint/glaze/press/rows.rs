@@ -20,6 +20,7 @@ pub(super) struct RiggerRow<'a> {
     pub ridges: &'a [f32],
     pub tooth: &'a [f32],
     pub load: &'a [f32],
+    pub lift: &'a [f32],
     pub around: &'a [f32],
     pub hue: [&'a [f32]; 3],
 }
@@ -124,18 +125,20 @@ pub(super) fn rigger_row<S: Simd>(
 ) {
     for x in (0..tone.len()).step_by(S::f32s::LEN) {
         let ridge = load(simd, row.ridges, x) * load(simd, row.tooth, x).mul_add(0.06, 1.0);
-        if !ridge.simd_gt(LEAST_RIDGE).any_true() {
+        if !ridge.abs().simd_gt(LEAST_RIDGE).any_true() {
             continue;
         }
         let dark = unit::<S>((ridge - LEAST_RIDGE) * 3.0)
             * ridge.min(3.0).mul_add(0.25, 0.6)
             * load(simd, row.load, x);
+        let lifted = unit::<S>(ridge.mul_add(-3.0, -2.85)) * load(simd, row.lift, x);
         let around = load(simd, row.around, x).max(0.0);
         let lead = load(simd, tone, x) - around;
         let added = lead.max(0.0).mul_add(-0.6, dark).max(0.0);
+        let left = (-lifted - lead.min(0.0) / (around + 0.1)).min(0.0) + 1.0;
         for (out, hue) in colours.iter_mut().zip(row.hue) {
             let hue = load(simd, hue, x).mul_add(1.0 + PURITY, -PURITY);
-            store(added.mul_add(hue, load(simd, out, x)), out, x);
+            store(load(simd, out, x).mul_add(left, added * hue), out, x);
         }
     }
 }
@@ -234,13 +237,14 @@ mod tests {
             let (mut ridges, tooth) = (row(-3.0, 4.0), row(-3.0, 3.0));
             ridges[10..40].fill(0.3);
             let (before, tone, around) = (row(0.0, 3.0), row(0.0, 2.0), row(0.0, 2.0));
-            let (load, hue) = (row(0.0, 1.0), [(); 3].map(|()| row(0.0, 1.4)));
+            let (load, lift, hue) = (row(0.0, 1.0), row(0.0, 0.7), [(); 3].map(|()| row(0.0, 1.4)));
             let mut colours = [(); 3].map(|()| Aligned::new(WIDTH));
             colours.iter_mut().for_each(|out| out.copy_from_slice(&before));
             let rigger = RiggerRow {
                 ridges: &ridges,
                 tooth: &tooth,
                 load: &load,
+                lift: &lift,
                 around: &around,
                 hue: hue.each_ref().map(|row| &row[..]),
             };
@@ -248,8 +252,10 @@ mod tests {
             for (x, c) in (0..3 * WIDTH).map(|at| (at / 3, at % 3)) {
                 let (ridge, lead) = (ridges[x] * (1.0 + 0.06 * tooth[x]), tone[x] - around[x]);
                 let dark = load[x] * unit(3.0 * (ridge - 0.85)) * (0.6 + 0.25 * ridge.min(3.0));
-                let plain =
-                    before[x] + mix(hue[c][x], 1.0, -0.3) * (dark - 0.6 * lead.max(0.0)).max(0.0);
+                let lifted = lift[x] * unit(3.0 * (-ridge - 0.95));
+                let left = 1.0 - (lifted - (-lead).max(0.0) / (around[x] + 0.1)).max(0.0);
+                let plain = before[x] * left
+                    + mix(hue[c][x], 1.0, -0.3) * (dark - 0.6 * lead.max(0.0)).max(0.0);
                 assert!((colours[c][x] - plain).abs() < 1e-4, "{case}, {x}");
             }
         }

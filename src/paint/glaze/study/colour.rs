@@ -47,7 +47,7 @@ fn mixed(
     glazing: &Glazing,
 ) -> [Grid; 4] {
     let (vivid, shadows) = (1.0 + glazing.effects.vividness, shadows(glazing));
-    cells!([r, g, b, light, head = people.head, crown = people.crown, subject = people.subject, by_head = people.by_head] => {
+    cells!([r, g, b, light, head = people.head, crown = people.crown, subject = people.subject, by_head = people.by_head, hair = people.hair] => {
         let (filmed, chroma) = (luma_of([r, g, b]), chroma_of([r, g, b]));
         let bleached = 0.5 * ramp(0.88, 1.0, light) * ramp(0.35, 0.2, chroma);
         // A sunset's glow has to be said with colour, as nothing is lighter than the paper.
@@ -64,9 +64,11 @@ fn mixed(
         // Dark hair and a beard would look dyed, and black clothes blue.
         let worn = 1.0 - 0.5 * subject * min(0.4 + 4.0 * by_head, 1.0);
         let cool = shadows * blue * mix(0.75, 0.6, ramp(0.35, 0.15, light)) * (1.0 - 0.6 * crown) * worn;
+        // Black hair goes to umber, not to grey or green.
+        let umber = 0.3 * shadows * hair * ramp(0.75, 0.45, light) * ramp(0.12, 0.03, r - b);
         // A night cannot be made lighter, so colour alone keeps it transparent.
         let glowing = 1.0 + 0.3 * (1.0 - day) * ramp(0.6, 0.2, light);
-        let passed = |c: usize, own: f32| light + glowing * ((own - filmed) * gain + VIOLET[c] * cool);
+        let passed = |c: usize, own: f32| light + glowing * ((own - filmed) * gain + VIOLET[c] * cool + ROSE[c] * umber);
         [passed(0, r), passed(1, g), passed(2, b), gain]
     })
 }

@@ -1,4 +1,4 @@
-//! Thin darks that one stroke can state: a lash, the line of a lip, a mast.
+//! Thin darks and lights that one stroke can state: a lash, the line of a lip, a mast.
 //!
 //! They are differences of Gaussians, smoothed along the contours (after Kang, Lee and Chui, 2007).
 
@@ -16,7 +16,7 @@ pub(super) fn find(glazing: &Glazing, photo: &Photo, people: &People, focus: &Fo
     // What a step between two tones would explain is left out, or each would get an outline.
     let darker = cells!([luma, soft = photo.soft_luma, wide, w, e, n, s] => {
         let lead = wide - 0.3 * luma - 0.7 * soft;
-        max(lead.abs() - 0.8 * slope_of([w, e, n, s]), 0.0).copysign(lead) / (wide + 0.2)
+        max(lead.abs() - slope_of([w, e, n, s]), 0.0).copysign(lead) / (wide + 0.2)
     });
     let tangent = focus.tangent.each_ref().map(|part| glazing.enlarge(part));
     let ridges = combed(&combed(&darker, &tangent), &tangent);

@@ -52,8 +52,9 @@ impl Washes {
         let (plan, washed) = (photo.whole_luma.size, luma(&self.middle));
         let share = cells!([photo = photo.half_luma, washed, faintest] => kept(1.3 * (photo - washed), faintest));
         Fine {
-            luma: cells!([photo = photo.whole_luma, soft = photo.soft_luma, washed = washed.stretched(plan, Curve::Cubic), faintest = faintest.stretched(plan, Curve::Linear)] => {
-                mix(washed, mix(photo, soft, unit(7.0 * faintest - 0.15)), kept(1.2 * (soft - washed), faintest))
+            luma: cells!([photo = photo.whole_luma, soft = photo.soft_luma, washed = washed.stretched(plan, Curve::Cubic), faintest = faintest.stretched(plan, Curve::Linear), features = features.stretched(plan, Curve::Linear)] => {
+                // Eyes and lips are made crisper than the lens left them.
+                0.9 * features * (photo - soft) + mix(washed, mix(photo, soft, unit(7.0 * faintest - 0.15)), kept(1.2 * (soft - washed), faintest))
             }),
             colours: [0, 1, 2].map(|c| cells!([washed = self.middle[c], photo = photo.half[c], share] => mix(washed, photo, share))),
         }

@@ -8,7 +8,7 @@ use crate::paint::glaze::pencil::Line;
 use crate::paint::glaze::plan::scene::Scene;
 use crate::paint::glaze::state::Seed;
 
-const HALF_LENGTH: f32 = 26.0;
+const HALF_LENGTH: f32 = 21.0;
 const HALF_WIDTH: f32 = 0.76;
 /// A lighter line could not be seen.
 const FAINTEST: f32 = 0.04;

@@ -10,8 +10,8 @@ pub(super) fn flick<'a>(scene: &'a Scene) -> impl Iterator<Item = Stroke> + 'a {
     let (guides, wetness) = (scene.guides, &scene.chance.wetness[1]);
     let colour = scene.snapshot.study.broad.each_ref().map(|grid| grid.haze(14.0));
     let looseness = 1.7 * scene.effects.looseness;
-    let odds = cells!([wetness, near = guides.sharp.haze(12.0), sharp = guides.sharp, dark = strength(&colour), skin = guides.skin.haze(3.0)] => {
-        let beside = ramp(0.05, 0.25, near) * ramp(0.6, 0.2, sharp) * ramp(0.3, 0.05, skin);
+    let odds = cells!([wetness, near = guides.sharp.haze(12.0), sharp = guides.sharp, dark = strength(&colour), skin = guides.skin.haze(3.0), hair = guides.hair] => {
+        let beside = ramp(0.05, 0.25, near) * ramp(0.6, 0.2, sharp) * ramp(0.3, 0.05, skin) * (1.0 - hair);
         looseness * ramp(0.3, 1.5, wetness) * beside * ramp(1.6, 1.0, dark)
     });
     let set = scene.glazing.mark_gaps.len() - 1;
