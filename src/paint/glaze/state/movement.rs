@@ -43,7 +43,7 @@ impl Movement {
             let inside = unit(min(inset, was) - 0.5 - max(outside, 0.0));
             let seen = unit(inset - outside) * mix(1.0, inside, ramp(0.1, 0.5, speed));
             // Paint softens a little as it is carried, and would smear where the flow tears.
-            steadiness * fit * mix(0.985, 0.945, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
+            steadiness * fit * mix(0.99, 0.948, ramp(0.0, 0.3, speed)) * ramp(0.86, 0.17, shear) * min(0.65 + sure, 1.0) * seen
         });
         // Nor can paint be carried over the margin's edge.
         let firmness = cells!([firmness, deep = now.depth, was = warp.apply_linear(&before.depth), speed] => {

@@ -87,7 +87,7 @@ impl Tone {
             dark_gain: cells!([bolder, ground, subject = people.subject, skin, features, small] => {
                 let pale = ramp(0.66, 0.8, ground) * (1.0 - subject);
                 let on_skin = contrast * (0.15 * features + 0.1 * small - 0.4);
-                1.0 + mix(darks + 0.27 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
+                1.0 + mix(darks * (1.0 - subject) + 0.27 * bolder * (1.0 + 1.22 * pale - 0.3 * subject), on_skin, skin)
             }),
             accents: cells!([features, small, care = focus.care, skin] => max(features * (1.0 - 0.7 * small), 0.85 * care * care * (1.0 - skin))),
             thinning: cells!([skin, features, held, sharp = focus.sharp, care = focus.care] => thinning * (1.0 - 0.4 * care * (1.0 - features)) * sharp * mix(1.0 - skin, 0.6, features) * (1.0 - held)),
