@@ -31,7 +31,7 @@ impl Focus {
         let (clutter, crowding) = (marks.haze(14.0), shapes.haze(12.0));
         let People { subject, motif, head, features, skin, presence, .. } = people;
 
-        let presence = *presence;
+        let (presence, prominence) = (*presence, people.prominence());
         let distinct = cells!([marks, clutter, shapes, crowding, subject, motif] => {
             let lone = ramp(0.0, 0.011, shapes - 0.9 * crowding) * ramp(0.067, 0.038, crowding);
             max(ramp(0.002, 0.019, marks * (1.0 + 0.6 * subject + motif) - clutter), lone)
@@ -53,7 +53,7 @@ impl Focus {
         };
         let sharp = cells!([sharp, motif, rare = rare.haze(3.0)] => max(max(sharp, motif), min(1.5 * rare, 1.0)));
         let care = cells!([distinct = distinct.blur(1.5), near = subject.haze(3.0), frail = frail(people), shapes, lettering, head, features, sharp, energy, rare] => {
-            let focal = 1.1 * (1.0 - presence) * ramp(0.9, 1.5, energy / (usual + 0.004));
+            let focal = 1.1 * (1.0 - prominence) * ramp(0.9, 1.5, energy / (usual + 0.004));
             let rivals = (1.0 - portrait * (0.8 - 0.5 * near)) * mix(0.46, 1.0, sharp);
             let telling = max(max(1.5 * distinct * rivals, focal), 1.5 * frail * ramp(0.01, 0.04, shapes));
             let exact = max(max(features, rare), lettering * (1.0 - head));

@@ -13,7 +13,7 @@ const BEHIND: f32 = 0.25;
 /// What each density is multiplied by, at half the plan's size, in a picture whose mean strength is
 /// `load`. `water` runs from 0 to 1.
 pub(super) fn thinning(load: f32, people: &People, focus: &Focus, water: f32) -> Grid {
-    let behind = BEHIND * water * people.presence;
+    let behind = BEHIND * water * people.prominence();
     let water = water * (1.0 - HEAVIEST / max(load, HEAVIEST)).min(MOST_WATER);
     cells!([skin = people.skin.greatest().soften(), features = people.features, subject = people.subject, hair = people.hair, rare = focus.rare, care = focus.care.haze(3.0), sharp = focus.sharp] => {
         let (matters, spared) = (max(max(subject, care), sharp), max(max(skin, features), max(0.7 * rare, 0.5 * hair)));

@@ -97,6 +97,12 @@ impl People {
         people
     }
 
+    /// How surely people are the picture's point. Unlike `presence`, it is not swayed by a small face,
+    /// which the detector finds in one frame and not in the next.
+    pub fn prominence(&self) -> f32 {
+        min(3.0 * self.portrait, 1.0)
+    }
+
     /// Makes `by_head` from `head`.
     pub fn spread_heads(&mut self) {
         self.by_head = self.head.haze(14.0);
