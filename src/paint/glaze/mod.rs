@@ -137,8 +137,8 @@ impl Glazing {
         study::analyse(self, frame, cue)
     }
 
-    /// What each frame in flight takes: its own study, the steadied one, its details, its motion, and its paint
-    /// before that is held.
+    /// What each frame in flight takes: its own study, the steadied one, its details, its motion,
+    /// and its paint before that is held.
     pub fn frame_bytes(&self) -> usize {
         2 * Study::bytes(&self.sizes) + 5 * self.plane_bytes() + 2 * self.pixels()
     }

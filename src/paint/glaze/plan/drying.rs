@@ -40,7 +40,7 @@ impl Pass<'_> {
             [own(r), own(g), own(b), weight]
         });
         let [red, green, blue, weight] = match glaze.role {
-            Role::Accents => weighed.map(|grid| grid.blur(1.3)),
+            Role::Accents => weighed.map(|grid| grid.blur(glaze.reach)),
             _ => scene.walls.flood(weighed.each_ref(), 0.5 * glaze.reach * scene.glazing.fineness),
         };
         let (thin, graded) = (glaze.share, max(1.0 - scene.effects.glazes / 0.6, 0.0));

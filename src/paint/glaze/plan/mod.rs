@@ -63,7 +63,7 @@ struct Glaze {
 const GLAZES: [Glaze; 3] = [
     Glaze { role: Role::FirstWash, least: 0.108, careless: 1.0,  on_skin: 0.5,  on_features: 0.5,  most: 0.48, share: 0.95, reach: 50.0, brush: 26.0, wobble: 1.2 },
     Glaze { role: Role::Shadow,    least: 0.22,  careless: 1.0,  on_skin: 0.78, on_features: 0.6,  most: 3.0,  share: 0.88, reach: 40.0, brush: 16.0, wobble: 1.8 },
-    Glaze { role: Role::Accents,   least: 0.22,  careless: 2.3,  on_skin: 2.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 3.0,  brush: 0.0,  wobble: 0.2 },
+    Glaze { role: Role::Accents,   least: 0.22,  careless: 2.3,  on_skin: 2.0,  on_features: 0.85, most: 2.2,  share: 1.0,  reach: 1.3,  brush: 0.0,  wobble: 0.2 },
 ];
 
 /// How many sets of seeds shape the washes. The strokes' sets come after them.

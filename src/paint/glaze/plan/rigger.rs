@@ -1,6 +1,6 @@
 //! The rigger, a long thin brush, states the study's ridges last of all. It tops a dark one up to
-//! full strength, in the hue of the later glazes, and leaves a light one paler.
-//! The press cuts them at full size.
+//! full strength, in the hue of the later glazes, and leaves a light one paler. The press
+//! cuts them at full size.
 
 use super::scene::Scene;
 use crate::grid::{Grid, cells, max, min, mix, ramp};
